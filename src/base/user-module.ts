@@ -1,0 +1,32 @@
+import { existsSync } from 'node:fs';
+import { register } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { BrownoutError } from './errors.js';
+
+const PACKAGE_ROOT = new URL('../', import.meta.url).href;
+let loaders: Promise<void> | undefined;
+
+/** The URL of a module given as a URL, or as a path from the working directory. */
+export function moduleUrl(module: string | URL): string {
+  return module instanceof URL || module.startsWith('file:') ? String(module) : pathToFileURL(module).href;
+}
+
+export function isBuiltIn(url: string): boolean {
+  return url.startsWith(PACKAGE_ROOT);
+}
+
+async function registerLoaders(): Promise<void> {
+  register('./user-module-hooks.js', import.meta.url);
+  (await import('tsx/esm/api')).register();
+}
+
+/** Imports a module on any thread. tsx is slow to start, so it is registered only for a user's own code. */
+export async function importModule(url: string): Promise<Record<string, unknown>> {
+  if (!isBuiltIn(url)) {
+    const path = fileURLToPath(url);
+    if (!existsSync(path)) throw new BrownoutError('BAD_INPUT', `cannot load ${path}: no such file`);
+    loaders ??= registerLoaders();
+    await loaders;
+  }
+  return import(url);
+}
