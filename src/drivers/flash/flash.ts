@@ -1,0 +1,282 @@
+// The fault model: programming only moves bits away from the erased value; a word takes a limited number of writes
+// between erases; a page can be locked or worn out; and a power cut leaves the first part of an operation done.
+import { copyOf, hexNumber, isFilledWith, readU8 } from '../../base/bytes.js';
+import { BrownoutError } from '../../base/errors.js';
+import { Clock } from '../../kernel/clock.js';
+import { Power } from '../power.js';
+import { checkRange, type FlashDevice } from './device.js';
+import { FlashMemory, PageFlag } from './flash-memory.js';
+import { PageLayout } from './page-layout.js';
+import { type FlashOptions, type FlashSpec, resolveFlashSpec } from './spec.js';
+
+export type FlashOperation =
+  | { readonly kind: 'write'; readonly offset: number; readonly data: Uint8Array }
+  | { readonly kind: 'erase'; readonly offset: number; readonly size: number };
+
+/** Watches one thread's use of a device. */
+export interface FlashProbe {
+  /** After each operation that completed. */
+  onOperation?(operation: FlashOperation): void;
+  /** After each read. It may change the bytes or throw, as faulty cells do. */
+  onRead?(offset: number, bytes: Uint8Array): void;
+}
+
+/** An operation that a power cut interrupted counts as a whole one. */
+export interface FlashWear {
+  /** For each page: its erases, or on memory with no erase, the writes of its most written word. */
+  readonly cycles: number[];
+  readonly writes: number;
+  readonly bytesWritten: number;
+  readonly erases: number;
+}
+
+/** What devices on one board, and views of one device on several threads, have in common. */
+export interface FlashWiring {
+  readonly power?: Power;
+  readonly clock?: Clock;
+  readonly buffer?: SharedArrayBuffer;
+}
+
+const bump = (counters: Float64Array | Uint32Array, index: number, by = 1): void => {
+  counters[index] = (counters[index] ?? 0) + by;
+};
+
+/** Flash cells in shared memory. Each operation holds the locks of its pages, so no thread sees half of one. */
+export class Flash implements FlashDevice {
+  readonly spec: FlashSpec;
+  readonly layout: PageLayout;
+  readonly power: Power;
+  readonly clock: Clock;
+  probe: FlashProbe | undefined;
+  readonly #memory: FlashMemory;
+
+  constructor(options: FlashOptions, { power = new Power(), clock = new Clock(), buffer }: FlashWiring = {}) {
+    this.spec = resolveFlashSpec(options);
+    this.layout = new PageLayout(this.spec.pages);
+    this.power = power;
+    this.clock = clock;
+    this.#memory = new FlashMemory(this.spec, this.layout, buffer);
+  }
+
+  get size(): number {
+    return this.layout.size;
+  }
+
+  /** Pass it to another thread, with the spec, to see the same cells there. */
+  get buffer(): SharedArrayBuffer {
+    return this.#memory.buffer;
+  }
+
+  read(offset: number, length: number): Uint8Array {
+    this.power.check();
+    const bytes = this.snapshot(offset, length);
+    this.probe?.onRead?.(offset, bytes);
+    return bytes;
+  }
+
+  write(offset: number, data: Uint8Array): void {
+    if (!(data instanceof Uint8Array)) throw new BrownoutError('EINVAL', 'the data to write must be a Uint8Array');
+    checkRange('write', offset, data.length, this.size, 'the flash');
+    const { writeBlockSize, programMicroseconds } = this.spec;
+    if (((offset | data.length) & (writeBlockSize - 1)) !== 0) {
+      const asked = `cannot write ${data.length} bytes at ${hexNumber(offset)}`;
+      throw new BrownoutError('EINVAL', `${asked}: both must be multiples of the write block size ${writeBlockSize}`);
+    }
+    if (data.length === 0) return;
+    const first = this.layout.indexAt(offset);
+    const last = this.layout.indexAt(offset + data.length - 1);
+    this.#acquire(first, last);
+    try {
+      this.#checkWritable(first, last);
+      if (this.#memory.wordWrites.length > 0) this.#checkWords(offset, data);
+      const share = this.power.draw();
+      this.#program(offset, share === undefined ? data : data.subarray(0, Math.floor(data.length * share)));
+      bump(this.#memory.writes, first);
+      bump(this.#memory.bytesWritten, first, data.length);
+      if (share !== undefined) throw powerLoss('write', offset, data.length);
+    } finally {
+      this.#release(first, last);
+    }
+    this.clock.advance((programMicroseconds * data.length) / writeBlockSize);
+    this.probe?.onOperation?.({ kind: 'write', offset, data: data.slice() });
+  }
+
+  erase(offset: number, size: number): void {
+    checkRange('erase', offset, size, this.size, 'the flash');
+    if (!this.layout.isBoundary(offset) || !this.layout.isBoundary(offset + size)) {
+      const page = this.layout.pageAt(this.layout.isBoundary(offset) ? offset + size : offset);
+      const rule = `erases take whole pages, such as the ${page.size} bytes at ${hexNumber(page.offset)}`;
+      throw new BrownoutError('EINVAL', `cannot erase ${size} bytes at ${hexNumber(offset)}: ${rule}`);
+    }
+    if (!this.spec.explicitErase) this.write(offset, new Uint8Array(size).fill(this.spec.eraseValue));
+    else if (size > 0) this.#erasePages(offset, size);
+  }
+
+  /** Reads as a debug probe does: also while the power is off. */
+  snapshot(offset = 0, length = this.size - offset): Uint8Array {
+    checkRange('read', offset, length, this.size, 'the flash');
+    if (length === 0) return new Uint8Array(0);
+    const first = this.layout.indexAt(offset);
+    const last = this.layout.indexAt(offset + length - 1);
+    this.#acquire(first, last);
+    try {
+      return copyOf(this.#memory.cells, offset, length);
+    } finally {
+      this.#release(first, last);
+    }
+  }
+
+  /** Sets cells to any value, outside the part's rules and without wear. For loading images and planting damage. */
+  load(image: Uint8Array, offset = 0): void {
+    checkRange('load', offset, image.length, this.size, 'the flash');
+    if (image.length === 0) return;
+    const first = this.layout.indexAt(offset);
+    const last = this.layout.indexAt(offset + image.length - 1);
+    const { cells, wordWrites } = this.#memory;
+    const { rewriteUnit, eraseValue, explicitErase } = this.spec;
+    this.#acquire(first, last);
+    cells.set(image, offset);
+    const endWord = explicitErase ? Math.min(wordWrites.length, (offset + image.length) / rewriteUnit) : 0;
+    for (let word = Math.floor(offset / rewriteUnit); word < endWord; word++) {
+      wordWrites[word] = isFilledWith(cells, eraseValue, word * rewriteUnit, (word + 1) * rewriteUnit) ? 0 : 1;
+    }
+    this.#release(first, last);
+  }
+
+  /** Bars writes and erases of a page until the next reset. */
+  lockPage(index: number): void {
+    this.layout.page(index);
+    this.#acquire(index, index);
+    Atomics.or(this.#memory.flags, index, PageFlag.locked);
+    this.#release(index, index);
+  }
+
+  isPageLocked(index: number): boolean {
+    return (Atomics.load(this.#memory.flags, this.layout.page(index).index) & PageFlag.locked) !== 0;
+  }
+
+  /** While it is on, every write and erase fails with EACCES. It is off after a reset. */
+  setWriteProtection(enabled: boolean): void {
+    Atomics.store(this.#memory.writeProtection, 0, Number(enabled));
+  }
+
+  /** What a reset does to the controller. The cells keep their content. */
+  reset(): void {
+    const { flags } = this.#memory;
+    for (let index = 0; index < flags.length; index++) {
+      if (readU8(flags, index) & PageFlag.locked) Atomics.and(flags, index, ~PageFlag.locked);
+    }
+    this.setWriteProtection(false);
+  }
+
+  /** Frees the pages held by a thread that has ended. Its operation stays half done, as after a power cut. */
+  breakLocksOf(threadId: number): void {
+    this.#memory.locks.breakAllHeldBy(threadId);
+  }
+
+  wear(): FlashWear {
+    const { erases, writes, bytesWritten, wordWrites } = this.#memory;
+    const { explicitErase, rewriteUnit } = this.spec;
+    const total = (counters: Float64Array): number => counters.reduce((sum, count) => sum + count, 0);
+    const mostWritten = ({ offset, size }: { offset: number; size: number }): number =>
+      wordWrites.subarray(offset / rewriteUnit, (offset + size) / rewriteUnit).reduce((a, b) => Math.max(a, b), 0);
+    const cycles = explicitErase ? Array.from(erases) : this.layout.pages().map(mostWritten);
+    return { cycles, writes: total(writes), bytesWritten: total(bytesWritten), erases: total(erases) };
+  }
+
+  #erasePages(offset: number, size: number): void {
+    const { cells, erases, wordWrites } = this.#memory;
+    const { eraseValue, rewriteUnit, endurance, failWhenWorn, eraseMicroseconds } = this.spec;
+    const first = this.layout.indexAt(offset);
+    const last = this.layout.indexAt(offset + size - 1);
+    this.#acquire(first, last);
+    try {
+      this.#checkWritable(first, last);
+      const worn = failWhenWorn ? erases.subarray(first, last + 1).findIndex((count) => count >= endurance) : -1;
+      if (worn >= 0) throw new BrownoutError('EIO', `page ${first + worn} is worn out after ${endurance} erases`);
+      const share = this.power.draw();
+      const end = offset + Math.floor(size * (share ?? 1));
+      cells.fill(eraseValue, offset, end);
+      wordWrites.fill(0, offset / rewriteUnit, Math.floor(end / rewriteUnit));
+      for (let index = first; index <= last; index++) {
+        bump(erases, index);
+        this.clock.advance(this.layout.runOf(index).run.eraseMicroseconds ?? eraseMicroseconds);
+      }
+      if (share !== undefined) throw powerLoss('erase', offset, size);
+    } finally {
+      this.#release(first, last);
+    }
+    this.probe?.onOperation?.({ kind: 'erase', offset, size });
+  }
+
+  #program(offset: number, data: Uint8Array): void {
+    const { cells, wordWrites } = this.#memory;
+    if (!this.spec.explicitErase) cells.set(data, offset);
+    else if (this.spec.eraseValue === 0xff) {
+      for (let index = 0; index < data.length; index++) {
+        cells[offset + index] = readU8(cells, offset + index) & readU8(data, index);
+      }
+    } else {
+      for (let index = 0; index < data.length; index++) {
+        cells[offset + index] = readU8(cells, offset + index) | readU8(data, index);
+      }
+    }
+    if (wordWrites.length === 0) return;
+    const { rewriteUnit } = this.spec;
+    for (let word = Math.floor(offset / rewriteUnit); word * rewriteUnit < offset + data.length; word++) {
+      if (!this.spec.explicitErase || !this.#wordIs(this.spec.eraseValue, word, offset, data)) bump(wordWrites, word);
+    }
+  }
+
+  #checkWords(offset: number, data: Uint8Array): void {
+    const { explicitErase, rewriteUnit, rewriteLimit, zeroAfterLimit, eraseValue, endurance, failWhenWorn } = this.spec;
+    if (!explicitErase && !failWhenWorn) return;
+    const limit = explicitErase ? rewriteLimit : endurance;
+    for (let word = Math.floor(offset / rewriteUnit); word * rewriteUnit < offset + data.length; word++) {
+      if ((this.#memory.wordWrites[word] ?? 0) < limit) continue;
+      const name = `the word at ${hexNumber(word * rewriteUnit)}`;
+      if (!explicitErase) throw new BrownoutError('EIO', `${name} is worn out after ${limit} writes`);
+      if (this.#wordIs(eraseValue, word, offset, data) || (zeroAfterLimit && this.#wordIs(0, word, offset, data)))
+        continue;
+      throw new BrownoutError('EIO', `cannot program ${name} again: this part allows ${limit} between erases`);
+    }
+  }
+
+  /** Whether the part of `data` that falls in a word is all `value`. */
+  #wordIs(value: number, word: number, offset: number, data: Uint8Array): boolean {
+    const start = word * this.spec.rewriteUnit - offset;
+    return isFilledWith(data, value, Math.max(start, 0), Math.min(start + this.spec.rewriteUnit, data.length));
+  }
+
+  #checkWritable(first: number, last: number): void {
+    const { flags, writeProtection } = this.#memory;
+    if (writeProtection[0] === 1) throw new BrownoutError('EACCES', 'the flash is write-protected');
+    for (let index = first; index <= last; index++) {
+      if (readU8(flags, index) & PageFlag.locked)
+        throw new BrownoutError('EACCES', `page ${index} is locked until reset`);
+    }
+  }
+
+  // Always in rising order, so two operations cannot wait for each other.
+  #acquire(first: number, last: number): void {
+    const { locks, flags, cells } = this.#memory;
+    for (let index = first; index <= last; index++) {
+      locks.acquire(index);
+      if (readU8(flags, index) & PageFlag.filled) continue;
+      const { offset, size } = this.layout.page(index);
+      cells.fill(this.spec.eraseValue, offset, offset + size);
+      Atomics.or(flags, index, PageFlag.filled);
+    }
+  }
+
+  #release(first: number, last: number): void {
+    for (let index = first; index <= last; index++) this.#memory.locks.release(index);
+  }
+}
+
+function powerLoss(verb: string, offset: number, size: number): BrownoutError {
+  return new BrownoutError(
+    'POWER_LOSS',
+    `the power failed during the ${verb} of ${size} bytes at ${hexNumber(offset)}`,
+  );
+}
