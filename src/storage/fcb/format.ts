@@ -1,0 +1,165 @@
+// An FCB sector. Each part starts on a write block; integers are little-endian; E is the erase value.
+//
+//   header:  | magic (4) | version | E | id (2) |
+//   entry:   | length (1 or 2) | payload | end marker: CRC-8 of length and payload, or 0xAB |
+//
+// The magic and the length are XORed with ~E, so that erased flash reads as "nothing here" for either E.
+import { alignUp, isFilledWith, readU8, readU16, readU32, writeU16, writeU32 } from '../../base/bytes.js';
+import { crc8 } from '../../base/crc.js';
+
+export const HEADER_BYTES = 8;
+export const MAGIC_BYTES = 4;
+export const MAX_ENTRY_BYTES = 16_383;
+const FIXED_MARKER = 0xab;
+
+export interface FcbFormatOptions {
+  readonly writeBlockSize: number;
+  readonly eraseValue: number;
+  /** Entries end in a fixed marker instead of a CRC. Either is accepted when reading. */
+  readonly crcDisabled?: boolean;
+}
+
+export interface SectorHeader {
+  /** 0xFFFFFFFF on an erased sector. */
+  readonly magic: number;
+  readonly version: number;
+  readonly id: number;
+}
+
+/** Offsets count from the start of the sector. */
+export interface EntryPlace {
+  readonly offset: number;
+  readonly dataOffset: number;
+  readonly length: number;
+}
+
+export interface ScannedEntry extends EntryPlace {
+  /** Whether its end marker is right. */
+  readonly intact: boolean;
+}
+
+export interface SectorScan {
+  readonly header: SectorHeader;
+  readonly entries: readonly ScannedEntry[];
+  /** Where the entries end. */
+  readonly end: number;
+  /** The length at `end` reaches past the sector. */
+  readonly overruns: boolean;
+  /** Everything from `end` on is erased. */
+  readonly isBlankAhead: boolean;
+}
+
+/** Encodes and scans sectors. It touches no flash, and takes damage as an ordinary result. */
+export class FcbFormat {
+  readonly firstEntryOffset: number;
+  readonly #block: number;
+  readonly #erased: number;
+  readonly #mask: number;
+  readonly #crcDisabled: boolean;
+
+  constructor({ writeBlockSize, eraseValue, crcDisabled = false }: FcbFormatOptions) {
+    this.#block = writeBlockSize;
+    this.#erased = eraseValue;
+    this.#mask = ~eraseValue & 0xff;
+    this.#crcDisabled = crcDisabled;
+    this.firstEntryOffset = alignUp(HEADER_BYTES, writeBlockSize);
+  }
+
+  encodeHeader({ magic, version, id }: SectorHeader): Uint8Array {
+    const header = new Uint8Array(HEADER_BYTES);
+    writeU32(header, 0, magic ^ (this.#mask * 0x01010101));
+    header[4] = version;
+    header[5] = this.#erased;
+    writeU16(header, 6, id);
+    return header;
+  }
+
+  decodeHeader(sector: Uint8Array): SectorHeader {
+    const magic = (readU32(sector, 0) ^ (this.#mask * 0x01010101)) >>> 0;
+    return { magic, version: readU8(sector, 4), id: readU16(sector, 6) };
+  }
+
+  /** The length field, padded to a write block. */
+  encodeLength(length: number, bytes = lengthBytes(length)): Uint8Array {
+    const field = new Uint8Array(alignUp(bytes, this.#block)).fill(this.#erased);
+    field[0] = (bytes === 1 ? length : length | 0x80) ^ this.#mask;
+    if (bytes === 2) field[1] = (length >> 7) ^ this.#mask;
+    return field;
+  }
+
+  /** The entry whose length field begins with these two stored bytes, or undefined if they are erased. */
+  decodeLength(offset: number, first: number, second: number): EntryPlace | undefined {
+    if (first === this.#erased && second === this.#erased) return undefined;
+    const low = first ^ this.#mask;
+    if (low < 0x80) return this.place(offset, low, 1);
+    return this.place(offset, (low & 0x7f) | ((second ^ this.#mask) << 7), 2);
+  }
+
+  place(offset: number, length: number, bytes = lengthBytes(length)): EntryPlace {
+    return { offset, dataOffset: offset + alignUp(bytes, this.#block), length };
+  }
+
+  markerOffset({ dataOffset, length }: EntryPlace): number {
+    return dataOffset + alignUp(length, this.#block);
+  }
+
+  endOf(entry: EntryPlace): number {
+    return this.markerOffset(entry) + this.#block;
+  }
+
+  /** The marker that a writer gives the entry. `bytes` holds the sector from `origin` on. */
+  markerFor(bytes: Uint8Array, entry: EntryPlace, origin = 0): number {
+    return this.#crcDisabled ? FIXED_MARKER : this.#crcOf(bytes, entry, origin);
+  }
+
+  /** A marker that no reader accepts for the entry, and that does not look unwritten. */
+  wrongMarkerFor(bytes: Uint8Array, entry: EntryPlace, origin = 0): number {
+    return this.#crcOf(bytes, entry, origin) === 0x55 ? 0x5a : 0x55;
+  }
+
+  /** The marker's padding is 0xFF whatever the erase value is. */
+  encodeMarker(marker: number): Uint8Array {
+    return new Uint8Array(this.#block).fill(0xff).fill(marker, 0, 1);
+  }
+
+  isIntact(bytes: Uint8Array, entry: EntryPlace, origin = 0): boolean {
+    const marker = readU8(bytes, this.markerOffset(entry) - origin);
+    return (this.#crcDisabled && marker === FIXED_MARKER) || marker === this.#crcOf(bytes, entry, origin);
+  }
+
+  /** A torn entry whose CRC happens to be the erase value looks finished. This is what such an entry looks like. */
+  couldBeTorn(bytes: Uint8Array, entry: EntryPlace, origin = 0): boolean {
+    const lastByte = bytes[entry.dataOffset + entry.length - 1 - origin];
+    return entry.length > 0 && lastByte === this.#erased && this.#crcOf(bytes, entry, origin) === this.#erased;
+  }
+
+  scan(sector: Uint8Array): SectorScan {
+    const entries: ScannedEntry[] = [];
+    let end = this.firstEntryOffset;
+    let overruns = false;
+    while (end + 2 <= sector.length) {
+      const entry = this.decodeLength(end, readU8(sector, end), readU8(sector, end + 1));
+      overruns = entry !== undefined && this.endOf(entry) > sector.length;
+      if (!entry || overruns) break;
+      entries.push({
+        offset: end,
+        dataOffset: entry.dataOffset,
+        length: entry.length,
+        intact: this.isIntact(sector, entry),
+      });
+      end = this.endOf(entry);
+    }
+    const isBlankAhead = isFilledWith(sector, this.#erased, end);
+    return { header: this.decodeHeader(sector), entries, end, overruns, isBlankAhead };
+  }
+
+  #crcOf(bytes: Uint8Array, { offset, dataOffset, length }: EntryPlace, origin: number): number {
+    const start = offset - origin;
+    const fieldBytes = (readU8(bytes, start) ^ this.#mask) < 0x80 ? 1 : 2;
+    return crc8(bytes, dataOffset - origin, dataOffset - origin + length, crc8(bytes, start, start + fieldBytes));
+  }
+}
+
+function lengthBytes(length: number): number {
+  return length < 0x80 ? 1 : 2;
+}

@@ -1,0 +1,80 @@
+import { hexNumber } from '../base/bytes.js';
+import { BrownoutError } from '../base/errors.js';
+import { checkRange, copy, type FlashDevice, flatten } from '../drivers/flash/device.js';
+
+export interface AreaOptions {
+  readonly offset?: number;
+  /** By default, up to the end of the device. */
+  readonly size?: number;
+  /** For messages; a fixed partition's node label. */
+  readonly name?: string;
+}
+
+export interface Sector {
+  /** From the start of the area. */
+  readonly offset: number;
+  readonly size: number;
+}
+
+/** A range of a flash device with its own offsets and bounds: Zephyr's `flash_area`. All stores stand on one. */
+export class FlashArea {
+  readonly device: FlashDevice;
+  readonly name: string;
+  readonly offset: number;
+  readonly size: number;
+  readonly writeBlockSize: number;
+  readonly eraseValue: number;
+  readonly explicitErase: boolean;
+
+  constructor(
+    device: FlashDevice,
+    { offset = 0, size = device.layout.size - offset, name = 'the area' }: AreaOptions = {},
+  ) {
+    checkRange('make an area of', offset, size, device.layout.size, 'the flash');
+    this.device = device;
+    this.name = name;
+    this.offset = offset;
+    this.size = size;
+    this.writeBlockSize = device.spec.writeBlockSize;
+    this.eraseValue = device.spec.eraseValue;
+    this.explicitErase = device.spec.explicitErase;
+  }
+
+  read(offset: number, length: number): Uint8Array {
+    return this.device.read(this.#onDevice('read', offset, length), length);
+  }
+
+  write(offset: number, data: Uint8Array): void {
+    this.device.write(this.#onDevice('write', offset, data.length), data);
+  }
+
+  erase(offset: number, size: number): void {
+    this.device.erase(this.#onDevice('erase', offset, size), size);
+  }
+
+  /** Erases, or fills with the erase value on memory that has no erase. */
+  flatten(offset: number, size: number): void {
+    flatten(this.device, this.#onDevice('erase', offset, size), size);
+  }
+
+  /** Copies into another area, or another part of this one, without erasing. */
+  copy(from: number, target: FlashArea, to: number, size: number): void {
+    copy(this.device, this.#onDevice('copy', from, size), target.device, target.#onDevice('copy', to, size), size);
+  }
+
+  /** The flash pages that begin inside the area. */
+  sectors(): Sector[] {
+    return this.device.layout
+      .pages(this.offset, this.size)
+      .filter((page) => page.offset >= this.offset)
+      .map((page) => ({ offset: page.offset - this.offset, size: page.size }));
+  }
+
+  #onDevice(verb: string, offset: number, length: number): number {
+    checkRange(verb, offset, length, this.size, this.name);
+    // As in Zephyr, even an empty access at the very end is out of bounds.
+    if (offset === this.size)
+      throw new BrownoutError('EINVAL', `cannot ${verb} at ${hexNumber(offset)}, the end of ${this.name}`);
+    return this.offset + offset;
+  }
+}

@@ -1,0 +1,12 @@
+/**
+ * `'safe'` loses no acknowledged write, and writes Zephyr's bytes until one of Zephyr's weak spots is reached.
+ * `'zephyr'` does what Zephyr does, weak spots included, and throws NEVER_RETURNS where Zephyr would hang.
+ */
+export type Recovery = 'safe' | 'zephyr';
+
+export interface RecoveryOptions {
+  /** By default `'safe'`. */
+  readonly recovery?: Recovery;
+  /** Lets a safe mount erase a partition whose content it does not recognise, instead of refusing it. */
+  readonly eraseForeign?: boolean;
+}

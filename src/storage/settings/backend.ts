@@ -1,0 +1,17 @@
+export interface Setting {
+  readonly name: string;
+  readonly value: Uint8Array;
+}
+
+/** Where settings are kept. Names reach it checked, and whole. */
+export interface SettingsBackend {
+  mount(): void;
+  /** The live settings in a subtree, or all, in the order that this back end delivers them. It may tidy up. */
+  load(subtree?: string): Iterable<Setting>;
+  /** An empty value deletes. */
+  save(name: string, value: Uint8Array): void;
+  /** One value, without a search. If this is missing, a load is used. */
+  get?(name: string): Uint8Array | undefined;
+  /** What `load(name)` gives for exactly that name, and all that it writes, where that differs from `get`. */
+  getAsLoad?(name: string): Uint8Array | undefined;
+}

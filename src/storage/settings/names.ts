@@ -1,0 +1,60 @@
+// On flash a name is bytes. Here it is a string: UTF-8, except that each byte of a name that is not valid UTF-8
+// becomes a lone surrogate from U+DC80 up. So any name read from a dump can be used again unchanged.
+import { toBytes } from '../../base/bytes.js';
+import { BrownoutError } from '../../base/errors.js';
+import { printable } from '../../base/printable.js';
+
+/** The longest name that works on every one of Zephyr's back ends. */
+export const MAX_NAME_BYTES = 72;
+
+const ESCAPE_BASE = 0xdc00;
+const strictDecoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+
+export function decodeName(bytes: Uint8Array): string {
+  try {
+    return strictDecoder.decode(bytes);
+  } catch {
+    return Array.from(bytes, (byte) => String.fromCharCode(byte < 0x80 ? byte : ESCAPE_BASE + byte)).join('');
+  }
+}
+
+export function encodeName(name: string): Uint8Array {
+  const bytes = new Uint8Array(name.length);
+  let widest = 0;
+  for (let index = 0; index < name.length; index++) {
+    bytes[index] = name.charCodeAt(index);
+    widest |= name.charCodeAt(index);
+  }
+  return widest < 0x80 || !name.isWellFormed() ? bytes : toBytes(name);
+}
+
+function nameProblem(name: string): string | undefined {
+  if (name === '') return 'is empty';
+  let widest = 0;
+  for (let index = 0; index < name.length; index++) {
+    const code = name.charCodeAt(index);
+    if (code === 0x3d) return 'contains "=", which ends a name';
+    if (code === 0) return 'contains a NUL, which ends a name';
+    widest |= code;
+  }
+  const length = widest < 0x80 ? name.length : encodeName(name).length;
+  if (length > MAX_NAME_BYTES) return `has ${length} bytes; the limit is ${MAX_NAME_BYTES}`;
+  return widest < 0x80 || decodeName(encodeName(name)) === name ? undefined : 'is not valid Unicode';
+}
+
+export function checkName(name: string): void {
+  const problem = typeof name === 'string' ? nameProblem(name) : 'is not a string';
+  if (problem)
+    throw new BrownoutError('EINVAL', `the setting name "${printable(String(name).slice(0, 80))}" ${problem}`);
+}
+
+/** What follows the subtree and its slash: `''` for the subtree itself, undefined for a name outside it. */
+export function remainderIn(name: string, subtree: string | undefined): string | undefined {
+  if (subtree === undefined) return name;
+  if (name === subtree) return '';
+  return name[subtree.length] === '/' && name.startsWith(subtree) ? name.slice(subtree.length + 1) : undefined;
+}
+
+export function isInSubtree(name: string, subtree: string | undefined): boolean {
+  return remainderIn(name, subtree) !== undefined;
+}
