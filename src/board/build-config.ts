@@ -1,0 +1,6 @@
+import type { BoardConfig } from './config.js';
+
+/** The configuration that a Zephyr build folder implies, under what the user gave outright. */
+export async function withBuildFolder(config: BoardConfig): Promise<BoardConfig> {
+  return config;
+}

@@ -1,0 +1,142 @@
+import { BrownoutError } from '../../base/errors.js';
+import type { Client } from '../../kernel/actor.js';
+import type { ActorPlan } from '../../kernel/topology.js';
+import { warnOfInsecureKeys } from '../../storage/secure/key-warning.js';
+import type { ItsStore } from '../../storage/secure/stores.js';
+import { type ItsActorOptions, itsActor } from '../../workers/its.js';
+import { itsStoreActor } from '../../workers/its-store.js';
+import { INSECURE_KEYS_TOPIC, itsTransformActor, type TransformActorOptions } from '../../workers/its-transform.js';
+import type { Plugin } from '../../workers/plugin.js';
+import { type BoardLink, type BoardModule, type BoardSetup, claim, type ModulePlan } from '../module.js';
+import { builtInPlugin, PluginSet, pluginSchema } from '../plugins.js';
+import { flag, integer, oneOf, refuse, section, text } from '../schema.js';
+import type { BackendPlan } from './backend-kind.js';
+import { type ZmsItsStoreConfig, zmsItsStore } from './zms.js';
+
+export interface SecureConfig extends ItsActorOptions, Omit<TransformActorOptions, 'deviceId'>, ZmsItsStoreConfig {
+  /** By default `'settings'`. The ZMS store owns a partition; a store of your own may. */
+  readonly store?: 'settings' | 'zms' | Plugin<ItsStore>;
+  /** Of the names in the settings store. By default `its/`. */
+  readonly prefix?: string;
+}
+
+type Apis = Client<typeof itsActor>;
+export type ItsClient = Apis['its'];
+export type PsClient = Apis['ps'];
+export type KeysClient = Apis['keys'];
+
+/** What lies under ITS, PS and keys. */
+export interface SecureControls {
+  /** Mounts the store now, not at its first use. */
+  mount(): Promise<void>;
+  /** Counts on from a chosen nonce until the next boot, to reproduce a run byte for byte. Never with real secrets. */
+  setNextNonce(nonce: Uint8Array): Promise<void>;
+}
+
+type Part = Omit<ModulePlan<never>, 'connect'>;
+const ENTRY_CALLS = ['set', 'get', 'getInfo', 'remove'];
+
+/** A user's plug-in may use any flash, so its actor may call every controller. */
+function withPlugins(plan: ActorPlan, plugins: PluginSet, { hardware }: BoardSetup): Part {
+  const needs = [...(plan.needs ?? []), ...(plugins.hasUserCode ? hardware.devices.keys() : [])];
+  return { actors: [{ ...plan, needs, pinned: plugins.pinned }], runsUserCode: plugins.hasUserCode };
+}
+
+function planStore(config: SecureConfig, board: BoardSetup): Part {
+  const { store = 'settings', partition, prefix } = config;
+  const plugins = new PluginSet();
+  const choose = (): Omit<BackendPlan, 'plugin'> & { plugin: Plugin<ItsStore> } => {
+    if (store === 'zms') return zmsItsStore.plan(pickZmsOptions(config), board, 'secure');
+    if (store !== 'settings') {
+      return {
+        plugin: plugins.add(store),
+        needs: [],
+        claims: partition === undefined ? [] : [claim(board, 'secure.partition', partition)],
+      };
+    }
+    const [stray] = Object.keys(pickZmsOptions(config));
+    if (stray)
+      refuse(
+        `secure.${stray}`,
+        "does not apply to the settings store; set secure.store to 'zms', or configure settings",
+      );
+    return { plugin: builtInPlugin('its-settings', { prefix }), needs: ['settings'], modules: ['settings'] };
+  };
+  const { plugin, needs, modules, claims } = choose();
+  const options = { store: plugin, autoMount: board.storeOptions.autoMount };
+  return { ...withPlugins({ definition: itsStoreActor, options, needs }, plugins, board), needs: modules, claims };
+}
+
+function pickZmsOptions(config: SecureConfig): ZmsItsStoreConfig {
+  return Object.fromEntries(
+    Object.entries(config).filter(([name, value]) => name in zmsItsStore.fields && value !== undefined),
+  );
+}
+
+function planTransform(config: SecureConfig, board: BoardSetup): Part {
+  const plugins = new PluginSet();
+  const options: TransformActorOptions = {
+    transform: plugins.add(config.transform),
+    scheme: plugins.add(config.scheme),
+    keyProvider: plugins.add(config.keyProvider),
+    nonceProvider: plugins.add(config.nonceProvider),
+    nonceBytes: config.nonceBytes,
+    uidBytes: config.uidBytes,
+    warnInsecureKeys: config.warnInsecureKeys,
+    deviceId: board.deviceId,
+  };
+  return withPlugins({ definition: itsTransformActor, options }, plugins, board);
+}
+
+function planIts({ its, ps, maxDataSize, uidBytes }: SecureConfig, board: BoardSetup): Part {
+  const plugins = new PluginSet();
+  const options: ItsActorOptions = { its: plugins.add(its), ps: plugins.add(ps), maxDataSize, uidBytes };
+  return withPlugins(
+    { definition: itsActor, options, needs: its ? [] : [itsStoreActor.name, itsTransformActor.name] },
+    plugins,
+    board,
+  );
+}
+
+function controls(link: BoardLink, isReplaced: boolean): SecureControls {
+  if (!isReplaced)
+    return { mount: link.client(itsStoreActor).mount, setNextNonce: link.client(itsTransformActor).setNextNonce };
+  const absent = (): Promise<void> =>
+    Promise.reject(new BrownoutError('ENOTSUP', 'a replaced ITS has its own store and nonces'));
+  return { mount: absent, setNextNonce: absent };
+}
+
+export const secureModule: BoardModule<SecureConfig, Apis & { controls: SecureControls }> = {
+  name: 'secure',
+  schema: section<SecureConfig>({
+    store: pluginSchema(['get', 'set', 'remove'], ['settings', 'zms']),
+    prefix: text,
+    ...zmsItsStore.fields,
+    maxDataSize: integer(0, 0xffff),
+    uidBytes: oneOf([12, 9, 4]),
+    scheme: pluginSchema(['encrypt', 'decrypt'], ['aes-256-gcm', 'aes-192-gcm', 'aes-128-gcm', 'chacha20-poly1305']),
+    nonceBytes: integer(4, 24),
+    keyProvider: pluginSchema(['keyFor'], ['device-id', 'entry-uid']),
+    nonceProvider: pluginSchema(['next']),
+    warnInsecureKeys: flag,
+    transform: pluginSchema(['seal', 'open']),
+    its: pluginSchema(ENTRY_CALLS),
+    ps: pluginSchema([...ENTRY_CALLS, 'getSupport', 'create', 'setExtended']),
+  }),
+  byDefault: true,
+  plan(given, board) {
+    const config = { ...given, uidBytes: given?.uidBytes ?? board.preset.uidBytes };
+    const parts = [
+      planIts(config, board),
+      ...(config.its ? [] : [planTransform(config, board), planStore(config, board)]),
+    ];
+    return {
+      actors: parts.flatMap(({ actors }) => actors),
+      needs: parts.flatMap(({ needs = [] }) => needs),
+      claims: parts.flatMap(({ claims = [] }) => claims),
+      runsUserCode: parts.some(({ runsUserCode }) => runsUserCode),
+      listen: ({ events }) => void events.on(INSECURE_KEYS_TOPIC, warnOfInsecureKeys),
+      connect: (link) => ({ ...link.client(itsActor), controls: controls(link, config.its !== undefined) }),
+    };
+  },
+};

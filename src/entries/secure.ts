@@ -1,0 +1,10 @@
+export type { EntryId } from '../storage/secure/identity.js';
+export { Its, type ProtectedStorage, Ps } from '../storage/secure/its.js';
+export type { KeyProvider } from '../storage/secure/key-providers.js';
+export { KeyAlgorithm, KeyType, KeyUsage } from '../storage/secure/key-types.js';
+export { Keys } from '../storage/secure/keys.js';
+export { CounterNonces, type NonceProvider } from '../storage/secure/nonces.js';
+export type { AeadScheme } from '../storage/secure/schemes.js';
+export { CreateFlag, type SecureBackend, SecureStorage } from '../storage/secure/secure-storage.js';
+export { type ItsStore, settingsItsStore, zmsItsStore } from '../storage/secure/stores.js';
+export { AeadTransform, type ItsTransform } from '../storage/secure/transform.js';

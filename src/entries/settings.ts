@@ -1,0 +1,4 @@
+export type { Setting, SettingsBackend } from '../storage/settings/backend.js';
+export type { SettingsHandler } from '../storage/settings/handlers.js';
+export { Settings } from '../storage/settings/settings.js';
+export { type ValueType, valueFromString, valueToString } from '../storage/settings/values.js';

@@ -1,0 +1,64 @@
+import { hasCode } from '../base/errors.js';
+import type { FlashDevice } from '../drivers/flash/device.js';
+import type { KernelContext, Sender } from '../kernel/actor.js';
+import type { Platform } from '../kernel/actor-thread.js';
+import { FlashMap } from '../storage/flash-map.js';
+import type { ActorContext } from './context.js';
+import type { flashControllerActor } from './flash-controller.js';
+import type { Hardware } from './hardware.js';
+import type { hostActor } from './host.js';
+
+/** As on a real part, flash is memory-mapped: only an erase goes through the controller. */
+function mappedFlash(hardware: Hardware, context: KernelContext, name: string): FlashDevice {
+  const flash = hardware.device(name);
+  const controller = context.blocking<typeof flashControllerActor>(name);
+  return {
+    spec: flash.spec,
+    layout: flash.layout,
+    read: (offset, length) => flash.read(offset, length),
+    write: (offset, data) => flash.write(offset, data),
+    erase: controller.api.erase,
+  };
+}
+
+function boardContext(hardware: Hardware, context: KernelContext): ActorContext {
+  const devices = new Map<string, FlashDevice>();
+  const deviceNamed = (name: string): FlashDevice => {
+    const device = devices.get(name) ?? mappedFlash(hardware, context, name);
+    devices.set(name, device);
+    return device;
+  };
+  let host: Sender<typeof hostActor> | undefined;
+  return {
+    ...context,
+    clock: hardware.clock,
+    power: hardware.power,
+    flashMap: new FlashMap(hardware.partitions, deviceNamed),
+    cells: (device) => hardware.device(device),
+    emit(topic, payload) {
+      host ??= context.sender<typeof hostActor>('host');
+      // An event that a reset overtakes is lost, which is no fault of the sender's.
+      return host.emit(topic, payload).catch(ignoreReset);
+    },
+  };
+}
+
+function ignoreReset(error: unknown): void {
+  if (!hasCode(error, 'POWER_LOSS', 'BOARD_STOPPED')) throw error;
+}
+
+/** What a board adds to the kernel on each of its threads. */
+export function boardPlatform(hardware: Hardware): Platform {
+  return {
+    outage: () => hardware.power.outage(),
+    onLostError(error) {
+      if (!hasCode(error, 'POWER_LOSS', 'BOARD_STOPPED')) {
+        process.emitWarning(`A one-way message failed: ${String(error)}`, { code: 'BROWNOUT_LOST_ERROR' });
+      }
+    },
+    extendContext: (context) => boardContext(hardware, context),
+    onThreadExit(threadId) {
+      for (const flash of hardware.devices.values()) flash.breakLocksOf(threadId);
+    },
+  };
+}
