@@ -1,0 +1,1 @@
+export const nvs = { configure: () => ({}), operations: {} };
