@@ -4,8 +4,8 @@ import { PageLayout } from '../drivers/flash/page-layout.js';
 import { type FlashOptions, type FlashSpec, type PageRun, resolveFlashSpec, sizeOf } from '../drivers/flash/spec.js';
 import type { Partition } from '../storage/flash-map.js';
 import { type HardwareData, INTERNAL_FLASH } from '../workers/hardware.js';
-import { PRESET_NAMES, PRESETS, type Preset, type PresetName } from './presets.js';
-import { amount, type Fields, flag, integer, listOf, oneOf, recordOf, refuse, section, text } from './schema.js';
+import { type Figure, PRESET_NAMES, PRESETS, type Preset, type PresetName } from './presets.js';
+import { amount, check, type Fields, flag, integer, listOf, oneOf, recordOf, refuse, section, text } from './schema.js';
 
 export const STORAGE_PARTITION = 'storage_partition';
 
@@ -113,20 +113,27 @@ function checkAgainst(partition: Partition, field: string, other: Partition): vo
   }
 }
 
+const hasNewPages = ({ flash }: LayoutConfig): boolean =>
+  (flash?.size ?? flash?.pageSize ?? flash?.pages) !== undefined;
+
 function defaultPartitions(config: LayoutConfig, device: string, spec: FlashSpec): readonly PartitionConfig[] {
   const whole = { device, offset: 0, size: sizeOf(spec.pages) };
   if (device !== INTERNAL_FLASH) return [{ name: `${device}_partition`, ...whole }];
-  const { size, pageSize, pages } = config.flash ?? {};
-  return (size ?? pageSize ?? pages) === undefined
-    ? presetOf(config).partitions
-    : [{ name: STORAGE_PARTITION, label: 'storage', ...whole }];
+  return hasNewPages(config) ? [{ name: STORAGE_PARTITION, label: 'storage', ...whole }] : presetOf(config).partitions;
+}
+
+function overridden(base: FlashOptions = {}, options: FlashOptions = {}, field?: string): FlashSpec {
+  // A new erase time is for every page, so the times that some of the preset's pages have give way to it.
+  const keepsTimes = options.eraseMicroseconds === undefined;
+  const pages = keepsTimes ? base.pages : base.pages?.map(({ count, size }) => ({ count, size }));
+  return resolveFlashSpec(options, { ...base, pages }, field);
 }
 
 export function resolveLayout(config: LayoutConfig): HardwareData {
-  const specs = new Map([[INTERNAL_FLASH, resolveFlashSpec(config.flash ?? {}, presetOf(config).flash)]]);
+  const specs = new Map([[INTERNAL_FLASH, overridden(presetOf(config).flash, config.flash)]]);
   for (const [name, device] of Object.entries(config.devices ?? {})) {
     if (specs.has(name)) refuse(`devices.${name}`, 'has the name of the internal flash; choose another');
-    specs.set(name, resolveFlashSpec(device, device.preset && PRESETS[device.preset].flash, `devices.${name}`));
+    specs.set(name, overridden(device.preset && PRESETS[device.preset].flash, device, `devices.${name}`));
   }
   const listed = config.partitions ?? [];
   const unlisted = [...specs].filter(([name]) => !listed.some(({ device = INTERNAL_FLASH }) => device === name));
@@ -150,3 +157,25 @@ export function resolveLayout(config: LayoutConfig): HardwareData {
   }
   return { devices: [...specs].map(([name, spec]) => ({ name, spec })), partitions };
 }
+
+/** The figures of the internal flash that this configuration leaves to its preset's assumptions. */
+export function assumedFigures(config: LayoutConfig): Figure[] {
+  const listsPartitions = config.partitions?.some(({ device = INTERNAL_FLASH }) => device === INTERNAL_FLASH);
+  return presetOf(config).assumed.filter((figure) =>
+    figure === 'partitions' ? !listsPartitions && !hasNewPages(config) : config.flash?.[figure] === undefined,
+  );
+}
+
+export interface PresetDescription extends Pick<Preset, 'part' | 'zephyrBoard' | 'partitions' | 'assumed'> {
+  readonly name: PresetName;
+  readonly flash: FlashSpec;
+}
+
+/** A preset's figures, and which of them are assumed. */
+export function describePreset(name: PresetName): PresetDescription {
+  check(LAYOUT_FIELDS.preset, name, 'preset');
+  const { part, zephyrBoard, flash, partitions, assumed } = presetOf({ preset: name });
+  return structuredClone({ name, part, zephyrBoard, flash: resolveFlashSpec(flash), partitions, assumed });
+}
+
+export const listPresets = (): PresetDescription[] => PRESET_NAMES.map(describePreset);

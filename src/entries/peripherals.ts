@@ -1,0 +1,1 @@
+export { describePreset, listPresets, type PresetDescription } from '../board/layout.js';
