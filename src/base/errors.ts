@@ -90,13 +90,20 @@ export class BrownoutError extends Error {
   }
 }
 
-export function hasCode(error: unknown, ...codes: ErrorCode[]): error is BrownoutError {
-  return error instanceof BrownoutError && codes.includes(error.code);
+export function hasCode<Code extends ErrorCode>(
+  error: unknown,
+  ...codes: Code[]
+): error is BrownoutError & { code: Code } {
+  return error instanceof BrownoutError && codes.some((code) => code === error.code);
+}
+
+export function isSimulatorError(error: unknown): error is BrownoutError & { code: keyof typeof SIMULATOR_STATUS } {
+  return error instanceof BrownoutError && error.code in SIMULATOR_STATUS;
 }
 
 /** Narrows a caught value to a failure that C code would have seen as a result, and rethrows anything else. */
 export function deviceFailure(error: unknown): BrownoutError {
-  if (error instanceof BrownoutError && !(error.code in SIMULATOR_STATUS)) return error;
+  if (error instanceof BrownoutError && !isSimulatorError(error)) return error;
   throw error;
 }
 

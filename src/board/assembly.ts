@@ -11,9 +11,11 @@ export interface Assembly {
   readonly omissions: ReadonlyMap<string, string>;
 }
 
+const claimsOf = (plans: Plans): Claim[] => [...plans.values()].flatMap(({ claims = [] }) => claims);
+
 function checkOwners(plans: Plans): void {
   const owners = new Map<number, Claim>();
-  for (const claim of [...plans.values()].flatMap(({ claims = [] }) => claims)) {
+  for (const claim of claimsOf(plans)) {
     const other = owners.get(claim.partition.id);
     if (other) {
       const problem = `${other.field} and ${claim.field} are both ${claim.partition.name}`;
@@ -25,10 +27,10 @@ function checkOwners(plans: Plans): void {
 
 export function assemble(
   catalogue: readonly AnyModule[],
-  sections: Readonly<Record<string, unknown>>,
   wanted: readonly string[] | undefined,
   setup: BoardSetup,
 ): Assembly {
+  const { sections } = setup;
   const add = (plans: Plans, name: string): Plans => {
     const module = catalogue.find((candidate) => candidate.name === name);
     if (!module) throw new RangeError(`No module is named ${name}`);
@@ -53,5 +55,6 @@ export function assemble(
       omissions.set(name, error.detail);
     }
   }
+  for (const plan of plans.values()) plan.assembled?.(claimsOf(plans));
   return { plans, omissions };
 }

@@ -51,6 +51,8 @@ export interface BoardConfig extends LayoutConfig, RecoveryOptions, ModuleSectio
   readonly deviceId?: string | Uint8Array;
   /** By default `'per-actor'`. */
   readonly threads?: Placement;
+  /** False makes a waiting thread sleep at once, which spares the CPU and slows calls. By default it adapts. */
+  readonly spin?: boolean;
   /** Starts only these, those with a section, and what they need. By default a board starts all that finds room. */
   readonly modules?: readonly ModuleName[];
   /** False leaves mounting to you, as in C. By default a store mounts at its first use after each boot. */
@@ -85,6 +87,7 @@ const schema = section<BoardConfig>({
   recovery: oneOf(['safe', 'zephyr']),
   eraseForeign: flag,
   autoMount: flag,
+  spin: flag,
   ...(Object.fromEntries(MODULES.map((module) => [module.name, module.schema])) as Fields<ModuleSections>),
 });
 

@@ -29,15 +29,11 @@ export class Machine implements BoardLink {
       preset: presetOf(config),
       hardware,
       deviceId: parseDeviceId(deviceId),
+      sections: { ...config, [controllerModule.name]: config.controller ?? {} },
       storeOptions: { recovery, eraseForeign, autoMount },
     };
     this.hardware = hardware;
-    this.#assembly = assemble(
-      MODULES,
-      { ...config, [controllerModule.name]: config.controller ?? {} },
-      config.modules,
-      setup,
-    );
+    this.#assembly = assemble(MODULES, config.modules, setup);
     const plans = [...this.#assembly.plans.values()];
     const actors = plans
       .flatMap((plan) => plan.actors)
@@ -45,6 +41,7 @@ export class Machine implements BoardLink {
     this.supervisor = new Supervisor({
       actors: [...actors, { definition: hostActor, options: this.#deliver, pinned: true }],
       placement: config.threads ?? 'per-actor',
+      spin: config.spin ?? true,
       platform: boardPlatform(hardware),
       workerEntry: WORKER_ENTRY,
       platformData: hardware.share(),

@@ -15,6 +15,8 @@ export interface BoardSetup {
   readonly preset: Preset;
   readonly hardware: Hardware;
   readonly deviceId: Uint8Array;
+  /** The whole configuration, for a module whose plan depends on another's section. */
+  readonly sections: Readonly<Record<string, unknown>>;
   /** The board-wide options that every store is given. */
   readonly storeOptions: { readonly recovery: Recovery; readonly eraseForeign: boolean; readonly autoMount: boolean };
 }
@@ -46,6 +48,8 @@ export interface ModulePlan<Api> {
   readonly claims?: readonly Claim[];
   /** Whether its actors load a user's module, after which their threads cannot be reused. */
   readonly runsUserCode?: boolean;
+  /** Runs once all modules are planned, with every claim on the board. */
+  assembled?(claims: readonly Claim[]): void;
   /** Runs once, before the first boot. */
   listen?(link: BoardLink): void;
   /** Runs once, when the API is first used. */

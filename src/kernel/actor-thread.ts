@@ -1,3 +1,4 @@
+import type { Batchable } from '../base/batch.js';
 import { BrownoutError } from '../base/errors.js';
 import { type ActorDefinition, buildSurface, type KernelContext } from './actor.js';
 import type { KernelMemory } from './kernel-memory.js';
@@ -20,6 +21,22 @@ export interface Platform {
 export interface Resident {
   readonly definition: ActorDefinition;
   readonly options: unknown;
+}
+
+type Method = Batchable<unknown[], unknown>;
+
+function asyncMethod(port: Port, call: number): Method {
+  return (...args) => port.call(call, args);
+}
+
+function oneWayMethod(port: Port, call: number): Method {
+  return (...args) => port.send(call, args);
+}
+
+function blockingMethod(port: Port, call: number): Method {
+  const method: Method = (...args) => port.callBlocking(call, args);
+  method.batch = (calls) => port.callBatch?.(call, calls);
+  return method;
 }
 
 /** The actors of one thread, for one boot. */
@@ -53,23 +70,22 @@ export class ActorThread {
   }
 
   #contextFor(actor: PlacedActor): KernelContext {
-    const surface = <Shape>(name: string, list: 'needs' | 'talksTo', how: Exclude<keyof Port, 'close'>): Shape => {
+    const surface = <Shape>(
+      name: string,
+      list: 'needs' | 'talksTo',
+      method: (port: Port, call: number) => Method,
+    ): Shape => {
       const callee = this.#memory.topology.actors.find((candidate) => candidate.name === name);
       if (!callee) throw new BrownoutError('ENODEV', `${actor.name} calls ${name}, which is not on this board`);
       if (!actor[list].includes(name)) throw new BrownoutError('EPERM', `${actor.name} must list ${name} in ${list}`);
       const port = this.scheduler.port(callee);
-      return buildSurface(
-        callee.calls,
-        (call) =>
-          (...args: unknown[]) =>
-            port[how](call, args),
-      );
+      return buildSurface(callee.calls, (call) => method(port, call));
     };
     return {
       name: actor.name,
-      blocking: (name) => surface(name, 'needs', 'callBlocking'),
-      client: (name) => surface(name, 'talksTo', 'call'),
-      sender: (name) => surface(name, 'talksTo', 'send'),
+      blocking: (name) => surface(name, 'needs', blockingMethod),
+      client: (name) => surface(name, 'talksTo', asyncMethod),
+      sender: (name) => surface(name, 'talksTo', oneWayMethod),
       reaches: (name) => actor.talksTo.includes(name),
       actors: () => this.#memory.statuses(),
       onHalt: (listener) => {

@@ -1,5 +1,5 @@
 // The binary form of a message's values: one tag byte, then the payload, little-endian.
-import { copyOf } from '../base/bytes.js';
+import { copyOf, readU8 } from '../base/bytes.js';
 import { BrownoutError, type ErrorCode } from '../base/errors.js';
 
 const Tag = {
@@ -20,6 +20,8 @@ const Tag = {
 } as const;
 
 const MAX_DEPTH = 64;
+const RECENT_STRINGS = 1024;
+const MAX_RECENT_LENGTH = 32;
 
 type ErrorFields = [name: string, message: string, stack?: string | undefined, code?: ErrorCode, status?: number];
 
@@ -38,14 +40,23 @@ function checkDepth(depth: number): void {
   if (depth > MAX_DEPTH) throw new BrownoutError('EINVAL', `a message may nest ${MAX_DEPTH} deep; is there a cycle?`);
 }
 
-function plainEntries(value: unknown): [string, unknown][] {
+type Fields = Record<string, unknown>;
+
+function asPlainObject(value: unknown): Fields {
   const prototype: unknown = typeof value === 'object' ? Object.getPrototypeOf(value) : undefined;
-  if (prototype === Object.prototype || prototype === null) return Object.entries(value as object);
+  if (prototype === Object.prototype || prototype === null) return value as Fields;
   const kind = typeof value === 'object' ? value?.constructor.name : typeof value;
   throw new BrownoutError(
     'EINVAL',
     `a message holds primitives, bytes, arrays, plain objects and errors, not a ${kind}`,
   );
+}
+
+function setField(object: Fields, key: string, value: unknown): void {
+  // Assigning to this key would change the object's prototype.
+  if (key === '__proto__')
+    Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+  else object[key] = value;
 }
 
 /** What encoding and decoding would give, so that actors on one thread behave like actors on two. */
@@ -60,7 +71,10 @@ export function cloneValue(value: unknown, depth = 0): unknown {
     return items;
   }
   if (value instanceof Error) return reviveError(errorFields(value));
-  return Object.fromEntries(plainEntries(value).map(([key, item]) => [key, cloneValue(item, depth + 1)]));
+  const source = asPlainObject(value);
+  const copy: Fields = {};
+  for (const key of Object.keys(source)) setField(copy, key, cloneValue(source[key], depth + 1));
+  return copy;
 }
 
 /** One buffer, seen in the three ways that the codec needs. */
@@ -119,11 +133,12 @@ export class Encoder {
       this.#tag(Tag.error, 0);
       this.value(errorFields(value));
     } else {
-      const entries = plainEntries(value);
-      this.#counted(Tag.object, entries.length, 0);
-      for (const [key, item] of entries) {
+      const object = asPlainObject(value);
+      const keys = Object.keys(object);
+      this.#counted(Tag.object, keys.length, 0);
+      for (const key of keys) {
         this.#string(key);
-        this.value(item, depth + 1);
+        this.value(object[key], depth + 1);
       }
     }
   }
@@ -192,6 +207,22 @@ export class Encoder {
   }
 }
 
+const recentStrings = new Array<string>(RECENT_STRINGS).fill('');
+
+/** Names and keys recur. Giving the same string again saves making it, and hashing it in whatever map it then meets. */
+function recallString({ bytes, text }: Memory, start: number, end: number): string {
+  if (end - start > MAX_RECENT_LENGTH) return text.toString('latin1', start, end);
+  let hash = 0;
+  for (let index = start; index < end; index++) hash = (hash * 31 + readU8(bytes, index)) & (RECENT_STRINGS - 1);
+  const recent = recentStrings[hash] ?? '';
+  let isSame = recent.length === end - start;
+  for (let index = start; isSame && index < end; index++) isSame = recent.charCodeAt(index - start) === bytes[index];
+  if (isSame) return recent;
+  const fresh = text.toString('latin1', start, end);
+  recentStrings[hash] = fresh;
+  return fresh;
+}
+
 export class Decoder {
   #memory: Memory;
   #position = 0;
@@ -229,15 +260,15 @@ export class Decoder {
       case Tag.bigint:
         return BigInt(this.value() as string);
       case Tag.latin1:
-        return this.#string('latin1');
+        return this.#latin1();
       case Tag.utf16:
-        return this.#string('utf16le');
+        return this.#utf16();
       case Tag.bytes:
         return this.#bytes();
       case Tag.array:
         return this.#array();
       case Tag.object:
-        return Object.fromEntries(Array.from({ length: this.int32() }, () => [this.value(), this.value()]));
+        return this.#object();
       case Tag.error:
         return reviveError(this.value() as ErrorFields);
       default:
@@ -251,9 +282,20 @@ export class Decoder {
     return items;
   }
 
-  #string(encoding: BufferEncoding): string {
+  #object(): Fields {
+    const object: Fields = {};
+    for (let count = this.int32(); count > 0; count--) setField(object, this.value() as string, this.value());
+    return object;
+  }
+
+  #latin1(): string {
     const start = this.#take(this.int32());
-    return this.#memory.text.toString(encoding, start, this.#position);
+    return recallString(this.#memory, start, this.#position);
+  }
+
+  #utf16(): string {
+    const start = this.#take(this.int32());
+    return this.#memory.text.toString('utf16le', start, this.#position);
   }
 
   #bytes(): Uint8Array {

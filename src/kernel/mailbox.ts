@@ -1,3 +1,4 @@
+import type { Batch, Batchable } from '../base/batch.js';
 import { at, BrownoutError } from '../base/errors.js';
 import { callPaths } from './actor.js';
 import { type Channel, type KernelMemory, QUEUED_LOCALLY, SERVED } from './kernel-memory.js';
@@ -8,7 +9,9 @@ import type { PlacedActor } from './topology.js';
 /** Replies are published in groups: often enough that the caller works meanwhile, rarely enough to be cheap. */
 const REPLIES_PER_PUBLISH = 16;
 
-type Handler = (...args: unknown[]) => unknown;
+const MAX_BATCH = 32;
+
+type Handler = Batchable<unknown[], unknown>;
 
 /** What a mailbox needs from the thread that it runs on. */
 export interface MailboxHost {
@@ -95,7 +98,11 @@ export class Mailbox {
     this.#handlers = callPaths(this.actor.calls).map((path) => {
       const member = (holder: unknown, key: string): unknown => (holder as Record<string, unknown> | undefined)?.[key];
       const method = path.reduce(member, service);
-      if (typeof method === 'function') return method.bind(path.slice(0, -1).reduce(member, service));
+      if (typeof method === 'function') {
+        return Object.assign(method.bind(path.slice(0, -1).reduce(member, service)), {
+          batch: (method as Handler).batch,
+        });
+      }
       throw new BrownoutError(
         'BAD_INPUT',
         `actor ${this.actor.name} declares ${path.join('.')} but has no such method`,
@@ -138,7 +145,10 @@ export class Mailbox {
 
   serveNext(): void {
     const request = this.#takeLocal() ?? this.#takeRemote();
-    if (request) this.#serve(request);
+    if (!request) return;
+    const { batch } = at(this.#handlers ?? [], request.call);
+    if (batch && this.nextArrival === 0) this.#serveBatch(request, batch);
+    else this.#serve(request);
   }
 
   /** A blocking call from an actor on the same thread. It does not overtake messages already queued. */
@@ -188,6 +198,27 @@ export class Mailbox {
     }
     if (result instanceof Promise) this.#answerLater(request, result);
     else this.#answer(request, false, result);
+  }
+
+  /** Serves `first` together with the like requests that wait behind it. Only other threads' requests are worth it. */
+  #serveBatch(first: Request, batch: Batch<unknown[], unknown>): void {
+    const requests = [first];
+    let other: Request | undefined;
+    while (!other && requests.length < MAX_BATCH) {
+      const next = this.#takeRemote();
+      if (!next) break;
+      if (next.call === first.call) requests.push(next);
+      else other = next;
+    }
+    const outcomes = this.#host.outage() ? undefined : batch(requests.map(({ args }) => args));
+    for (const [index, request] of requests.entries()) {
+      const outcome = outcomes?.[index];
+      if (outcome) {
+        this.#counters[SERVED] = ++this.#served;
+        this.#answer(request, outcome.failed, outcome.value);
+      } else this.#serve(request);
+    }
+    if (other) this.#serve(other);
   }
 
   #answerLater(request: Request, result: Promise<unknown>): void {

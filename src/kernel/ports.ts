@@ -1,4 +1,6 @@
 // The caller's end of a mailbox, for an actor on this thread or on another.
+import { type Outcome, unwrap } from '../base/batch.js';
+import { at } from '../base/errors.js';
 import { cloneValue } from './codec.js';
 import type { Channel, KernelMemory } from './kernel-memory.js';
 import type { Mailbox } from './mailbox.js';
@@ -9,6 +11,8 @@ import type { PlacedActor } from './topology.js';
 export interface Port {
   call(call: number, args: unknown[]): Promise<unknown>;
   callBlocking(call: number, args: unknown[]): unknown;
+  /** Blocking calls that are all sent before the first reply is awaited, where that saves anything. */
+  callBatch?(call: number, calls: readonly unknown[][]): Outcome<unknown>[];
   /** Settles once the mailbox has taken the message, which is how a fast sender is held back. */
   send(call: number, args: unknown[]): Promise<unknown>;
   /** Rejects the calls in flight, and all later ones. */
@@ -94,25 +98,37 @@ export class RemotePort implements Port {
   call(call: number, args: unknown[]): Promise<unknown> {
     return new Promise((resolve, reject) => {
       this.#post(this.#pending.add(resolve, reject), call, args, Delivery.async);
+      this.#requests.publish();
       this.#host.wake();
     });
   }
 
   callBlocking(call: number, args: unknown[]): unknown {
-    let outcome: { failed: boolean; value: unknown } | undefined;
-    const settle = (failed: boolean) => (value: unknown) => {
-      outcome = { failed, value };
-    };
-    this.#post(this.#pending.add(settle(false), settle(true)), call, args, Delivery.blocking);
-    this.#host.blockUntil(() => outcome !== undefined, this.actor.rank);
-    if (outcome?.failed) throw outcome.value;
-    return outcome?.value;
+    return unwrap(at(this.callBatch(call, [args]), 0));
+  }
+
+  callBatch(call: number, calls: readonly unknown[][]): Outcome<unknown>[] {
+    const outcomes = new Array<Outcome<unknown>>(calls.length);
+    let awaited = calls.length;
+    for (const [index, args] of calls.entries()) {
+      const settle = (failed: boolean) => (value: unknown) => {
+        outcomes[index] = { failed, value };
+        awaited--;
+      };
+      this.#post(this.#pending.add(settle(false), settle(true)), call, args, Delivery.blocking);
+      // The first goes at once, so that the actor's thread wakes while the rest are written.
+      if (index === 0) this.#requests.publish();
+    }
+    this.#requests.publish();
+    this.#host.blockUntil(() => awaited === 0, this.actor.rank);
+    return outcomes;
   }
 
   send(call: number, args: unknown[]): Promise<unknown> {
     return new Promise((resolve, reject) => {
       const ticket = this.#pending.add(resolve, reject);
       this.#post(ticket, call, args, Delivery.oneWay, () => this.#pending.reply(ticket, false, undefined));
+      this.#requests.publish();
       if (this.isWaiting) this.#host.wake();
     });
   }
@@ -148,6 +164,5 @@ export class RemotePort implements Port {
       return;
     }
     this.#requests.commit(onAccepted);
-    this.#requests.publish();
   }
 }

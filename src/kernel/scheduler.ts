@@ -40,7 +40,7 @@ export class Scheduler implements MailboxHost, PortHost {
     this.#isWorker = thread !== CALLER_THREAD;
     this.#isAlone = threadCount === 1;
     this.#doorbell = memory.doorbell(thread);
-    this.#spinner = new Spinner(this.#doorbell);
+    this.#spinner = new Spinner(this.#doorbell, memory.topology.spin);
     this.mailboxes = actors.filter((actor) => actor.thread === thread).map((actor) => new Mailbox(actor, memory, this));
     for (const mailbox of this.mailboxes) this.#ports.set(mailbox.actor.rank, new LocalPort(mailbox, this));
     for (const channel of memory.channels.filter((link) => link.thread === thread)) {

@@ -14,12 +14,14 @@ const MAX_WAITS_SKIPPED = 256;
  */
 export class Spinner {
   readonly #doorbell: Doorbell;
+  readonly #isAllowed: boolean;
   #polls = 0;
   #deadline = 0;
   #waitsToSkip = 0;
   #penalty = 0;
 
-  constructor(doorbell: Doorbell) {
+  constructor(doorbell: Doorbell, isAllowed: boolean) {
+    this.#isAllowed = isAllowed && CORES > 1;
     this.#doorbell = doorbell;
   }
 
@@ -42,7 +44,7 @@ export class Spinner {
   }
 
   #isWorthIt(): boolean {
-    if (CORES === 1 || this.#doorbell.awakeThreads > CORES) return false;
+    if (!this.#isAllowed || this.#doorbell.awakeThreads > CORES) return false;
     if (this.#polls === 0) return true;
     const now = performance.now();
     if (this.#polls === POLLS_PER_CHECK) this.#deadline = now + SPIN_MILLISECONDS;

@@ -13,6 +13,7 @@ import { WorkerHandle } from './worker-handle.js';
 export interface SupervisorOptions {
   readonly actors: readonly ActorPlan[];
   readonly placement: Placement;
+  readonly spin: boolean;
   /** The caller's own platform. */
   readonly platform: Platform;
   /** The module that workers run, and the data from which it builds their platform. */
@@ -40,7 +41,7 @@ export class Supervisor {
   #isStopped = false;
 
   constructor(options: SupervisorOptions) {
-    const topology = planTopology(options.actors, options.placement);
+    const topology = planTopology(options.actors, options.placement, options.spin);
     if (topology.threadCount > 1 && isBoardWorker()) {
       throw new BrownoutError('BAD_INPUT', "an actor's module starts a board; define the actor in a module of its own");
     }

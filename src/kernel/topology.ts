@@ -50,6 +50,8 @@ export interface Topology {
   readonly actors: readonly PlacedActor[];
   readonly links: readonly Link[];
   readonly threadCount: number;
+  /** Whether a thread with nothing to do may poll for a moment before it sleeps. */
+  readonly spin: boolean;
 }
 
 export const nameOf = (plan: ActorPlan): string => plan.name ?? plan.definition.name;
@@ -103,7 +105,7 @@ function assignThreads(plans: readonly ActorPlan[], placement: Placement): numbe
   });
 }
 
-export function planTopology(plans: readonly ActorPlan[], placement: Placement): Topology {
+export function planTopology(plans: readonly ActorPlan[], placement: Placement, spin: boolean): Topology {
   const ordered = inDependencyOrder(plans);
   const names = ordered.map(nameOf);
   const threads = assignThreads(ordered, placement);
@@ -126,5 +128,5 @@ export function planTopology(plans: readonly ActorPlan[], placement: Placement):
     const callerThreads = [...new Set([CALLER_THREAD, ...callers])];
     return callerThreads.filter((thread) => thread !== home).map((thread) => ({ thread, rank }));
   });
-  return { actors, links, threadCount: Math.max(CALLER_THREAD, ...threads) + 1 };
+  return { actors, links, threadCount: Math.max(CALLER_THREAD, ...threads) + 1, spin };
 }

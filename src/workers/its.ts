@@ -1,4 +1,6 @@
-import { Its, type ProtectedStorage, Ps } from '../storage/secure/its.js';
+import { attempt, type Batch, unwrap } from '../base/batch.js';
+import type { Caller } from '../storage/secure/identity.js';
+import { entryWrite, Its, type ProtectedStorage, Ps } from '../storage/secure/its.js';
 import { Keys } from '../storage/secure/keys.js';
 import { type SecureBackend, SecureStorage, type SecureStorageOptions } from '../storage/secure/secure-storage.js';
 import { type ActorContext, defineActor } from './context.js';
@@ -23,13 +25,25 @@ function zephyrIts(context: ActorContext, options: SecureStorageOptions): Secure
   return new SecureStorage(store, context.blocking<typeof itsTransformActor>('its-transform'), options);
 }
 
+/** Lets the mailbox hand `set` all the calls that are waiting, so that they cross to the other actors together. */
+function withBatchedSet<Api extends Its>(api: Api, caller: Caller, backend: SecureBackend): Api {
+  if (!(backend instanceof SecureStorage)) return api;
+  const set = api.set.bind(api);
+  const batch: Batch<Parameters<Its['set']>, void> = (calls) => {
+    const writes = calls.map((args) => attempt(() => entryWrite(caller, ...args)));
+    return writes.some(({ failed }) => failed) ? undefined : backend.setEach(writes.map(unwrap));
+  };
+  return Object.assign(api, { set: Object.assign(set, { batch }) });
+}
+
 export const itsActor = defineActor({
   name: 'its',
   module: import.meta.url,
   async start(context, options: ItsActorOptions) {
     const backend: SecureBackend = (await loadPlugin(options.its, context)) ?? zephyrIts(context, options);
-    const ps: ProtectedStorage = (await loadPlugin(options.ps, { ...context, backend })) ?? new Ps(backend);
-    return { its: new Its(backend), ps, keys: new Keys(backend) };
+    const ps: ProtectedStorage =
+      (await loadPlugin(options.ps, { ...context, backend })) ?? withBatchedSet(new Ps(backend), 'ps', backend);
+    return { its: withBatchedSet(new Its(backend), 'its', backend), ps, keys: new Keys(backend) };
   },
   calls: {
     its: ['set', 'get', 'getInfo', 'remove'],

@@ -1,9 +1,10 @@
 import { type Data, toBytes } from '../../base/bytes.js';
 import { BrownoutError, checkInteger } from '../../base/errors.js';
 import type { Caller, EntryId } from './identity.js';
-import { CreateFlag, type EntryInfo, type SecureBackend } from './secure-storage.js';
+import { CreateFlag, type EntryInfo, type EntryWrite, type SecureBackend } from './secure-storage.js';
 
 const MAX_SIZE = 0xffff_ffff;
+const MAX_UID = 2n ** 64n - 1n;
 
 /** 64 bits, and not 0. */
 export type Uid = bigint | number;
@@ -32,6 +33,20 @@ function flagBits(flags: CreateFlags): number {
   return bits;
 }
 
+function identify(caller: Caller, uid: Uid): EntryId {
+  const value = Number.isSafeInteger(uid) ? BigInt(uid) : uid;
+  if (typeof value === 'bigint' && value > 0n && value <= MAX_UID) return { caller, uid: value };
+  throw new BrownoutError('PSA_ERROR_INVALID_ARGUMENT', `a uid is an integer from 1 to 2^64 - 1, not ${String(uid)}`);
+}
+
+/** Checks the arguments of `set`, and gives them in the form that the back end takes. */
+export function entryWrite(caller: Caller, uid: Uid, data: Data, flags: CreateFlags = 0): EntryWrite {
+  if (typeof data !== 'string' && !(data instanceof Uint8Array)) {
+    throw new BrownoutError('PSA_ERROR_INVALID_ARGUMENT', 'data must be a Uint8Array or a string');
+  }
+  return [identify(caller, uid), toBytes(data), flagBits(flags)];
+}
+
 /** PSA Internal Trusted Storage. */
 export class Its {
   readonly #backend: SecureBackend;
@@ -42,31 +57,22 @@ export class Its {
     this.#caller = caller;
   }
 
-  set(uid: Uid, data: Data, flags: CreateFlags = 0): void {
-    if (typeof data !== 'string' && !(data instanceof Uint8Array)) {
-      throw new BrownoutError('PSA_ERROR_INVALID_ARGUMENT', 'data must be a Uint8Array or a string');
-    }
-    this.#backend.set(this.#identify(uid), toBytes(data), flagBits(flags));
+  set(uid: Uid, data: Data, flags?: CreateFlags): void {
+    this.#backend.set(...entryWrite(this.#caller, uid, data, flags));
   }
 
   get(uid: Uid, { offset = 0, size = MAX_SIZE }: ReadRange = {}): Uint8Array {
     checkInteger('offset', offset, 0, MAX_SIZE, 'PSA_ERROR_INVALID_ARGUMENT');
     checkInteger('size', size, 0, MAX_SIZE, 'PSA_ERROR_INVALID_ARGUMENT');
-    return this.#backend.get(this.#identify(uid), offset, size);
+    return this.#backend.get(identify(this.#caller, uid), offset, size);
   }
 
   getInfo(uid: Uid): EntryInfo {
-    return this.#backend.getInfo(this.#identify(uid));
+    return this.#backend.getInfo(identify(this.#caller, uid));
   }
 
   remove(uid: Uid): void {
-    this.#backend.remove(this.#identify(uid));
-  }
-
-  #identify(uid: Uid): EntryId {
-    const value = Number.isSafeInteger(uid) ? BigInt(uid) : uid;
-    if (typeof value === 'bigint' && value > 0n && value < 1n << 64n) return { caller: this.#caller, uid: value };
-    throw new BrownoutError('PSA_ERROR_INVALID_ARGUMENT', `a uid is an integer from 1 to 2^64 - 1, not ${String(uid)}`);
+    this.#backend.remove(identify(this.#caller, uid));
   }
 }
 

@@ -1,17 +1,21 @@
+import { attempt, callEach, type Outcome, unwrap } from '../../base/batch.js';
 import { bytesEqual, NO_BYTES } from '../../base/bytes.js';
-import { BrownoutError, deviceFailure, hasCode, messageOf } from '../../base/errors.js';
+import { at, BrownoutError, hasCode, isSimulatorError, messageOf } from '../../base/errors.js';
 import { describeEntry, type EntryId, packIdentity, type UidBytes } from './identity.js';
 import type { ItsStore } from './stores.js';
 import type { ItsTransform, PlainEntry } from './transform.js';
 
 export const CreateFlag = { writeOnce: 1, noConfidentiality: 2, noReplayProtection: 4 } as const;
 const KNOWN_FLAGS = 7;
+const DONE: Outcome<void> = { failed: false, value: undefined };
 
 export interface EntryInfo {
   readonly capacity: number;
   readonly size: number;
   readonly flags: number;
 }
+
+export type EntryWrite = [id: EntryId, data: Uint8Array, flags: number];
 
 /** The storage behind ITS, PS and keys, for all three callers. A uid that reaches it is valid. */
 export interface SecureBackend {
@@ -28,13 +32,12 @@ export interface SecureStorageOptions {
   readonly uidBytes?: UidBytes;
 }
 
-/** A plug-in may throw anything. Only the simulator's own errors, such as a power loss, pass through as they are. */
-function storageFailure(action: string, id: EntryId, error: unknown): BrownoutError {
-  const cause = error instanceof BrownoutError ? deviceFailure(error).detail : messageOf(error);
-  if (hasCode(error, 'PSA_ERROR_INVALID_ARGUMENT') && action !== 'seal') return error;
-  const isFull = hasCode(error, 'ENOSPC', 'ENOMEM', 'PSA_ERROR_INSUFFICIENT_STORAGE') && action === 'store';
-  const code = isFull ? 'PSA_ERROR_INSUFFICIENT_STORAGE' : 'PSA_ERROR_STORAGE_FAILURE';
-  return new BrownoutError(code, `cannot ${action} ${describeEntry(id)}: ${cause}`);
+/** An entry, why it is unreadable, or undefined if it is absent. */
+type Found = PlainEntry | BrownoutError | undefined;
+
+interface Job {
+  readonly write: EntryWrite;
+  outcome: Outcome<void>;
 }
 
 /** Zephyr's ITS implementation: the PSA rules, over a transform and a store. */
@@ -52,28 +55,20 @@ export class SecureStorage implements SecureBackend {
   }
 
   set(id: EntryId, data: Uint8Array, flags: number): void {
-    this.#checkUid(id);
-    if ((flags & KNOWN_FLAGS) !== flags) {
-      throw new BrownoutError('PSA_ERROR_NOT_SUPPORTED', `the create flags ${flags} include others than 1, 2 and 4`);
-    }
-    if (data.length > this.#maxDataSize) {
-      const problem = `${describeEntry(id)} has ${data.length} bytes; maxDataSize is ${this.#maxDataSize}`;
-      throw new BrownoutError('PSA_ERROR_INSUFFICIENT_STORAGE', problem);
-    }
-    // An unreadable entry is overwritten, or it could never be got rid of.
-    const existing = this.#look(id);
-    if (existing && !(existing instanceof Error)) {
-      refuseIfWriteOnce(id, existing);
-      if (existing.flags === flags && bytesEqual(existing.data, data)) return;
-    }
-    let action = 'seal';
-    try {
-      const stored = this.#transform.seal(id, data, flags);
-      action = 'store';
-      this.#store.set(id, stored);
-    } catch (error) {
-      throw storageFailure(action, id, error);
-    }
+    unwrap(at(this.setEach([[id, data, flags]]), 0));
+  }
+
+  /**
+   * The outcomes of `set` for each write in turn. Writes to different entries pass each stage together, so that a
+   * store or a transform on another thread is woken once for all of them.
+   */
+  setEach(writes: readonly EntryWrite[]): Outcome<void>[] {
+    const jobs = writes.map((write): Job => ({ write, outcome: attempt(() => this.#checkWrite(...write)) }));
+    for (const group of withDistinctEntries(jobs.filter(({ outcome }) => !outcome.failed))) this.#setTogether(group);
+    const outcomes = jobs.map(({ outcome }) => outcome);
+    // One by one, nothing would have been served after the power failed.
+    const fatal = outcomes.findIndex(({ failed, value }) => failed && hasCode(value, 'POWER_LOSS'));
+    return fatal < 0 ? outcomes : outcomes.fill(at(outcomes, fatal), fatal);
   }
 
   get(id: EntryId, offset: number, size: number): Uint8Array {
@@ -93,9 +88,9 @@ export class SecureStorage implements SecureBackend {
 
   remove(id: EntryId): void {
     this.#checkUid(id);
-    const existing = this.#look(id);
-    if (!existing) throw doesNotExist(id);
-    if (!(existing instanceof Error)) refuseIfWriteOnce(id, existing);
+    const [found] = this.#find([id]);
+    if (!found) throw doesNotExist(id);
+    checkChangeable(id, found);
     try {
       this.#store.remove(id);
     } catch (error) {
@@ -103,34 +98,117 @@ export class SecureStorage implements SecureBackend {
     }
   }
 
+  #setTogether(jobs: readonly Job[]): void {
+    const found = this.#find(jobs.map(({ write: [id] }) => id));
+    const changes = jobs.filter((job, index) => {
+      const verdict = attempt(() => isChange(job.write, found[index]));
+      if (verdict.failed) job.outcome = verdict;
+      return !verdict.failed && verdict.value;
+    });
+    const sealed = callEach(
+      this.#transform,
+      this.#transform.seal,
+      changes.map(({ write }) => write),
+    );
+    const ready: [EntryId, Uint8Array][] = [];
+    const storing = changes.filter((job, index) => {
+      const outcome = at(sealed, index);
+      if (outcome.failed) job.outcome = { failed: true, value: storageFailure('seal', job.write[0], outcome.value) };
+      else ready.push([job.write[0], outcome.value]);
+      return !outcome.failed;
+    });
+    for (const [index, { failed, value }] of callEach(this.#store, this.#store.set, ready).entries()) {
+      const job = at(storing, index);
+      job.outcome = failed ? { failed, value: storageFailure('store', job.write[0], value) } : DONE;
+    }
+  }
+
+  #checkWrite(id: EntryId, data: Uint8Array, flags: number): void {
+    this.#checkUid(id);
+    if ((flags & KNOWN_FLAGS) !== flags) {
+      throw new BrownoutError('PSA_ERROR_NOT_SUPPORTED', `the create flags ${flags} include others than 1, 2 and 4`);
+    }
+    if (data.length > this.#maxDataSize)
+      throw new BrownoutError('PSA_ERROR_INSUFFICIENT_STORAGE', `${describeEntry(id)} ${this.#tooLong(data)}`);
+  }
+
+  #tooLong(data: Uint8Array): string {
+    return `has ${data.length} bytes; maxDataSize is ${this.#maxDataSize}`;
+  }
+
   #checkUid(id: EntryId): void {
     if (this.#hasShortUids) packIdentity(id);
   }
 
   #read(id: EntryId): PlainEntry {
-    const entry = this.#look(id) ?? doesNotExist(id);
+    const [entry = doesNotExist(id)] = this.#find([id]);
     if (entry instanceof Error) throw entry;
     return entry;
   }
 
-  /** The entry, why it is unreadable, or undefined if it is absent. */
-  #look(id: EntryId): PlainEntry | BrownoutError | undefined {
-    try {
-      const stored = this.#store.get(id);
-      const entry = stored && this.#transform.open(id, stored);
-      if (!entry || entry.data.length <= this.#maxDataSize) return entry;
-      throw new BrownoutError('EOVERFLOW', `it has ${entry.data.length} bytes; maxDataSize is ${this.#maxDataSize}`);
-    } catch (error) {
-      return storageFailure('read', id, error);
-    }
+  #find(ids: readonly EntryId[]): Found[] {
+    const stored = callEach(
+      this.#store,
+      this.#store.get,
+      ids.map((id): [EntryId] => [id]),
+    );
+    const present: [EntryId, Uint8Array][] = [];
+    for (const [index, outcome] of stored.entries())
+      if (!outcome.failed && outcome.value) present.push([at(ids, index), outcome.value]);
+    const opened = callEach(this.#transform, this.#transform.open, present);
+    let next = 0;
+    return ids.map((id, index) => {
+      const read = at(stored, index);
+      if (!read.failed && !read.value) return undefined;
+      const outcome = read.failed ? read : at(opened, next++);
+      if (outcome.failed) return storageFailure('read', id, outcome.value);
+      const { data } = outcome.value;
+      return data.length > this.#maxDataSize ? storageFailure('read', id, `it ${this.#tooLong(data)}`) : outcome.value;
+    });
   }
+}
+
+/** Splits before each write to an entry that the run has already written, since it depends on that write. */
+function withDistinctEntries(jobs: readonly Job[]): Job[][] {
+  if (jobs.length === 1) return [[...jobs]];
+  const groups: Job[][] = [];
+  const uids = new Set<bigint>();
+  for (const job of jobs) {
+    const { uid } = job.write[0];
+    if (groups.length === 0 || uids.has(uid)) {
+      groups.push([]);
+      uids.clear();
+    }
+    uids.add(uid);
+    groups.at(-1)?.push(job);
+  }
+  return groups;
+}
+
+/** A plug-in may throw anything. The simulator's own errors, such as a power loss, stay as they are. */
+function storageFailure(action: 'read' | 'seal' | 'store' | 'remove', id: EntryId, error: unknown): BrownoutError {
+  if (isSimulatorError(error) || (hasCode(error, 'PSA_ERROR_INVALID_ARGUMENT') && action !== 'seal')) return error;
+  const isFull = action === 'store' && hasCode(error, 'ENOSPC', 'ENOMEM', 'PSA_ERROR_INSUFFICIENT_STORAGE');
+  const cause = error instanceof BrownoutError ? error.detail : messageOf(error);
+  return new BrownoutError(
+    isFull ? 'PSA_ERROR_INSUFFICIENT_STORAGE' : 'PSA_ERROR_STORAGE_FAILURE',
+    `cannot ${action} ${describeEntry(id)}: ${cause}`,
+  );
 }
 
 function doesNotExist(id: EntryId): BrownoutError {
   return new BrownoutError('PSA_ERROR_DOES_NOT_EXIST', `there is no ${describeEntry(id)}`);
 }
 
-function refuseIfWriteOnce(id: EntryId, { flags }: PlainEntry): void {
-  if (flags & CreateFlag.writeOnce)
+/** An unreadable entry may be changed, or it could never be got rid of. */
+function checkChangeable(id: EntryId, found: Found): void {
+  if (isSimulatorError(found)) throw found;
+  if (found && 'flags' in found && found.flags & CreateFlag.writeOnce) {
     throw new BrownoutError('PSA_ERROR_NOT_PERMITTED', `${describeEntry(id)} is write-once`);
+  }
+}
+
+function isChange([id, data, flags]: EntryWrite, found: Found): boolean {
+  checkChangeable(id, found);
+  return !found || found instanceof Error || found.flags !== flags || !bytesEqual(found.data, data);
 }

@@ -17,10 +17,21 @@ type SettingsCalls = Pick<SettingsStore, 'init' | 'getAsLoad' | 'save' | 'delete
 /** Each entry is a setting, named as in `its/2/1f`: the prefix, the caller, and the uid in hex. */
 export function settingsItsStore(settings: SettingsCalls, prefix = ITS_SETTINGS_PREFIX): Required<ItsStore> {
   const nameOf = ({ caller, uid }: EntryId): string => `${prefix}${CALLERS.indexOf(caller)}/${uid.toString(16)}`;
+  // A load clears up after a failed save, and in Zephyr one precedes every set. In a batch of sets it must be added.
+  let hasFailedSinceLoad = false;
+  const get = (id: EntryId): Uint8Array | undefined => {
+    hasFailedSinceLoad = false;
+    return settings.getAsLoad(nameOf(id));
+  };
   return {
     mount: () => settings.init(),
-    get: (id) => settings.getAsLoad(nameOf(id)),
-    set: (id, stored) => settings.save(nameOf(id), stored),
+    get,
+    set(id, stored) {
+      if (hasFailedSinceLoad) get(id);
+      hasFailedSinceLoad = true;
+      settings.save(nameOf(id), stored);
+      hasFailedSinceLoad = false;
+    },
     remove: (id) => settings.delete(nameOf(id)),
   };
 }
