@@ -1,4 +1,12 @@
-// Imports little, because each thread that runs one of your actors loads it.
+// Imports little, because each thread that runs one of your actors or tasks loads it.
 export type { BlockingClient, Client, Sender } from '../kernel/actor.js';
+export { busEvent } from '../kernel/riot/buses.js';
+export type { Interrupt } from '../kernel/riot/calls.js';
+export type { Message } from '../kernel/riot/messages.js';
+export { INTERRUPT_PID } from '../kernel/riot/thread.js';
+export type { ThreadStatus } from '../kernel/riot/threads.js';
 export { type ActorContext, defineActor } from '../workers/context.js';
 export type { PluginFactory } from '../workers/plugin.js';
+export { defineModule, defineTask, type ModuleDefinition } from '../workers/task.js';
+export type { Task } from '../workers/task-handle.js';
+export { type Packet, Transceiver, transceiver } from '../workers/task-transceiver.js';

@@ -1,24 +1,14 @@
 import { moduleUrl } from '../../base/user-module.js';
 import type { ActorDefinition } from '../../kernel/actor.js';
-import type { PartitionKey } from '../../storage/flash-map.js';
-import { type BoardModule, claim, partitionKey } from '../module.js';
+import type { ActorConfig } from '../../workers/task.js';
+import { type BoardModule, type BoardSetup, claim, type ModulePlan, partitionKey } from '../module.js';
 import { anything, depending, integer, listOf, matching, section, text } from '../schema.js';
 
-export interface ActorConfig {
-  /** From `defineActor`. */
-  readonly actor: ActorDefinition;
-  /** By default the definition's. */
-  readonly name?: string;
-  readonly options?: unknown;
-  /** Among the actors of its thread: 0 is the most urgent, 15 the least, and 7 the default. */
-  readonly priority?: number;
-  /** Actors that it may call blocking. It can call any actor without blocking. */
-  readonly needs?: readonly string[];
-  /** Partitions that it owns. */
-  readonly partitions?: readonly PartitionKey[];
-}
+export type { ActorConfig };
 
-const isDefinition = (value: unknown): value is ActorDefinition => {
+type ListedActor = ActorDefinition | ActorConfig;
+
+export const isDefinition = (value: unknown): value is ActorDefinition => {
   const { name, module, start, calls } = (value ?? {}) as Partial<ActorDefinition>;
   return (
     typeof name === 'string' && typeof module === 'string' && typeof start === 'function' && typeof calls === 'object'
@@ -51,27 +41,47 @@ export function modulesProviding(actors: readonly string[]): string[] {
   );
 }
 
-export const actorsModule: BoardModule<readonly (ActorDefinition | ActorConfig)[], undefined> = {
-  name: 'actors',
-  schema: listOf(
-    depending((value) => (typeof value === 'object' && value !== null && 'start' in value ? definition : configured)),
+export const actorList = listOf(
+  depending<ListedActor>((value) =>
+    typeof value === 'object' && value !== null && 'start' in value ? definition : configured,
   ),
-  plan(listed = [], board) {
-    const configs = listed.map((entry): ActorConfig => (isDefinition(entry) ? { actor: entry } : entry));
-    return {
-      actors: configs.map(({ actor, name, options, priority, needs = [] }) => ({
+);
+
+/** What starting some users' actors adds to a module's plan. */
+export type ActorsPlan = Required<Pick<ModulePlan<unknown>, 'actors' | 'needs' | 'claims'>>;
+
+export function planActor(listed: ListedActor, board: BoardSetup, field: string): ActorsPlan {
+  const config: ActorConfig = isDefinition(listed) ? { actor: listed } : listed;
+  const { actor, name, options, priority, needs = [], partitions = [] } = config;
+  return {
+    actors: [
+      {
         definition: { ...actor, module: moduleUrl(actor.module) },
         name,
         options,
         priority,
         needs: [...needs, ...board.hardware.devices.keys()],
         talksTo: ['*'],
-      })),
-      needs: modulesProviding(configs.flatMap(({ needs = [] }) => needs)),
-      claims: configs.flatMap(({ partitions = [] }, index) =>
-        partitions.map((key) => claim(board, `actors[${index}].partitions`, key)),
-      ),
-      connect: () => undefined,
-    };
-  },
+      },
+    ],
+    needs: modulesProviding(needs),
+    claims: partitions.map((key) => claim(board, `${field}.partitions`, key)),
+  };
+}
+
+export function mergePlans(plans: readonly ActorsPlan[]): ActorsPlan {
+  return {
+    actors: plans.flatMap(({ actors }) => actors),
+    needs: plans.flatMap(({ needs }) => needs),
+    claims: plans.flatMap(({ claims }) => claims),
+  };
+}
+
+export const actorsModule: BoardModule<readonly ListedActor[], undefined> = {
+  name: 'actors',
+  schema: actorList,
+  plan: (listed = [], board) => ({
+    ...mergePlans(listed.map((entry, index) => planActor(entry, board, `actors[${index}]`))),
+    connect: () => undefined,
+  }),
 };

@@ -1,11 +1,201 @@
-import type { BoardModule } from '../module.js';
-import { section } from '../schema.js';
+import type { EventEmitter } from 'node:events';
+import { CodeTable } from '../../kernel/riot/code-table.js';
+import type { KernelOptions } from '../../kernel/riot/cpu.js';
+import type { NewThread } from '../../kernel/riot/kernel.js';
+import { MAX_QUEUE_SLOTS } from '../../kernel/riot/messages.js';
+import { listNeeds, type Needs, resolveModules } from '../../kernel/riot/modules.js';
+import { IDLE_PRIORITY, LAST_PID, MAIN_PID } from '../../kernel/riot/thread.js';
+import { kernelActor } from '../../workers/kernel.js';
+import { type ModuleDefinition, TASK_ENTRY, type TaskConfig, type TaskDefinition } from '../../workers/task.js';
+import { BOOT, type MainOptions, mainActor, SERVE_DEVICES } from '../../workers/task-main.js';
+import { type BoardModule, type BoardSetup, partitionKey } from '../module.js';
+import {
+  anything,
+  check,
+  depending,
+  flag,
+  integer,
+  listOf,
+  matching,
+  refuse,
+  type Schema,
+  section,
+  text,
+} from '../schema.js';
+import { TasksClient } from '../tasks-client.js';
+import { type ActorsPlan, actorList, isDefinition, mergePlans, modulesProviding, planActor } from './actors.js';
 
-export type TasksConfig = Record<string, never>;
-export type TasksClient = Record<string, never>;
+export type { TasksClient };
+
+type ListedTask = TaskDefinition | TaskConfig;
+
+interface TasksSection extends KernelOptions {
+  /** Created in this order, after the modules are initialised. */
+  readonly run?: readonly ListedTask[];
+  /** From `defineModule`. What they need comes with them. */
+  readonly modules?: readonly ModuleDefinition[];
+}
+
+/** A list alone stands for `{ run: list }`. */
+export type TasksConfig = readonly ListedTask[] | TasksSection;
+
+const RESERVED_NAMES = ['idle', 'interrupt', mainActor.name, kernelActor.name];
+const MAX_TASKS = LAST_PID - MAIN_PID;
+
+const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+const isTask = (value: unknown): value is TaskDefinition =>
+  isDefinition(value) && 'run' in value && typeof value.run === 'function';
+
+const taskDefinition = matching<TaskDefinition>('from defineTask, with a name, module and run', isTask);
+// Modules may need each other, so each is looked into only when it is pulled in.
+const moduleReference = matching<ModuleDefinition>('from defineModule', isObject);
+const needList = listOf(depending<string | ModuleDefinition>((value) => (isObject(value) ? moduleReference : text)));
+const needs = depending<Needs<ModuleDefinition>>((value) => (typeof value === 'function' ? anything : needList));
+const taskConfig = section<TaskConfig>(
+  {
+    task: taskDefinition,
+    name: text,
+    options: anything,
+    priority: integer(0, IDLE_PRIORITY),
+    queue: matching(`a power of two up to ${MAX_QUEUE_SLOTS}`, (value) => {
+      return typeof value === 'number' && value >= 1 && value <= MAX_QUEUE_SLOTS && Number.isInteger(Math.log2(value));
+    }),
+    sleeping: flag,
+    needs,
+    partitions: listOf(partitionKey),
+  },
+  ['task'],
+);
+const taskList = listOf(
+  depending<ListedTask>((value) => (isObject(value) && !('module' in value) ? taskConfig : taskDefinition)),
+);
+const moduleDefinition = section<ModuleDefinition>(
+  {
+    name: text,
+    needs,
+    order: matching('a number', Number.isFinite),
+    actors: actorList,
+    tasks: taskList,
+    init: matching('a function', (value) => typeof value === 'function'),
+  },
+  ['name'],
+);
+const tasksSection = section<TasksSection>({
+  run: taskList,
+  modules: listOf(moduleReference),
+  priorityInheritance: flag,
+  realTime: flag,
+  detectDeadlocks: flag,
+  patience: integer(1, Number.MAX_SAFE_INTEGER),
+});
+
+function checkAs<Value>(field: string, schema: Schema<Value>, value: Value): Value {
+  check(section<Record<string, Value>>({ [field]: schema as Schema<never> }), { [field]: value }, field);
+  return value;
+}
+
+interface SettledTask extends TaskConfig {
+  readonly name: string;
+  readonly needs: readonly (string | ModuleDefinition)[];
+}
+
+/** A task's definition, with what the board says of it laid on top. */
+function settle(listed: ListedTask): SettledTask {
+  const config: TaskConfig = isTask(listed) ? { task: listed } : listed;
+  const { task, name = task.name, priority = task.priority, queue = task.queue } = config;
+  if (RESERVED_NAMES.includes(name)) refuse('tasks', `cannot have a task named ${name}, which is the kernel's name`);
+  const settled = { ...config, name, priority, queue, needs: [...listNeeds(task.needs), ...listNeeds(config.needs)] };
+  checkAs(`tasks.${name}`, taskConfig, settled);
+  return settled;
+}
+
+const modulesAmong = (all: SettledTask['needs']): ModuleDefinition[] => all.filter((need) => typeof need !== 'string');
+const namesAmong = (all: SettledTask['needs']): string[] => all.filter((need) => typeof need === 'string');
+
+function pullInModules(wanted: readonly ModuleDefinition[]): ModuleDefinition[] {
+  const names = new Set<string>();
+  return resolveModules(wanted, (module) => {
+    const field = `tasks.modules.${module.name ?? 'unnamed'}`;
+    const { name, tasks = [] } = checkAs(field, moduleDefinition, module);
+    if (names.has(name)) refuse('tasks.modules', `has two modules named ${name}`);
+    names.add(name);
+    const ownNeeds = checkAs(`${field}.needs`, needList, listNeeds(module.needs));
+    return modulesAmong([...ownNeeds, ...tasks.flatMap((task) => settle(task).needs)]);
+  });
+}
+
+function threadOf({ name, priority, queue, sleeping }: SettledTask): NewThread {
+  return { name, priority, queue, sleeping, code: { actor: name, id: TASK_ENTRY } };
+}
+
+function planTasks(tasks: readonly SettledTask[], board: BoardSetup): ActorsPlan[] {
+  if (tasks.length > MAX_TASKS) refuse('tasks', `can have ${MAX_TASKS} tasks, not ${tasks.length}`);
+  // Tasks reach each other through the kernel, so they may need each other in a cycle.
+  const isService = (need: string): boolean => !tasks.some(({ name }) => name === need);
+  return tasks.map(({ task, name, options, partitions, needs: all }) =>
+    planActor(
+      { actor: task, name, options, partitions, needs: namesAmong(all).filter(isService) },
+      board,
+      `tasks.${name}`,
+    ),
+  );
+}
 
 export const tasksModule: BoardModule<TasksConfig, TasksClient> = {
   name: 'tasks',
-  schema: section({}),
-  plan: () => ({ actors: [], connect: () => ({}) }),
+  schema: depending<TasksConfig>((value) => (Array.isArray(value) ? taskList : tasksSection)),
+  plan(config = {}, board) {
+    const {
+      run = [],
+      modules: wanted = [],
+      ...options
+    } = Array.isArray(config) ? { run: config } : (config as TasksSection);
+    const ownTasks = run.map(settle);
+    const modules = pullInModules([...wanted, ...ownTasks.flatMap((task) => modulesAmong(task.needs))]);
+    const stages = [
+      ...modules.map((module) => ({ tasks: (module.tasks ?? []).map(settle), init: module.init?.bind(module) })),
+      { tasks: ownTasks, init: undefined },
+    ];
+    const services = modules.flatMap((module) => namesAmong(listNeeds(module.needs)));
+    const code = new CodeTable(mainActor.name);
+    let events: EventEmitter;
+    const main: MainOptions = {
+      stages: stages.map(({ tasks, init }) => ({ threads: tasks.map(threadOf), init })),
+      code,
+      events: () => events,
+    };
+    const kernel: ActorsPlan = {
+      actors: [
+        { definition: kernelActor, options: { ...options, boot: BOOT, serveDevices: SERVE_DEVICES }, talksTo: ['*'] },
+        {
+          definition: mainActor,
+          options: main,
+          // Behind the host, so that an event which was emitted before the kernel asked for events is among them.
+          priority: IDLE_PRIORITY,
+          needs: [...services, ...board.hardware.devices.keys()],
+          talksTo: ['*'],
+          pinned: true,
+        },
+      ],
+      needs: modulesProviding(services),
+      claims: [],
+    };
+    const actors = modules.flatMap(({ name, actors: listed = [] }) =>
+      listed.map((actor, index) => planActor(actor, board, `tasks.modules.${name}.actors[${index}]`)),
+    );
+    return {
+      ...mergePlans([
+        kernel,
+        ...actors,
+        ...planTasks(
+          stages.flatMap(({ tasks }) => tasks),
+          board,
+        ),
+      ]),
+      listen(link) {
+        events = link.events;
+      },
+      connect: (link) => new TasksClient(link.client(kernelActor), code),
+    };
+  },
 };

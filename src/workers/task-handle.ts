@@ -1,0 +1,120 @@
+import type { ActorDefinition, Client } from '../kernel/actor.js';
+import { type KernelLink, ThreadCalls } from '../kernel/riot/calls.js';
+import type { FlashMap } from '../storage/flash-map.js';
+import type { ActorContext } from './context.js';
+import type { fcbActor } from './fcb.js';
+import type { hostActor } from './host.js';
+import type { itsActor } from './its.js';
+import type { mtdActor } from './mtd.js';
+import type { settingsActor } from './settings.js';
+import type { TaskServices } from './task-services.js';
+import type { uartActor } from './uart.js';
+
+export const MAIN_ACTOR = 'main';
+
+/** How a task is reached by what happens outside the kernel. */
+export interface Devices {
+  listen(pid: number, topic: string, type: number): Promise<void>;
+  unlisten(pid: number, topic?: string): void;
+  /** Has an interrupt unlock the signal of this name. */
+  raise(signal: string): Promise<void>;
+}
+
+type DevicesActor = ActorDefinition<Devices, readonly (keyof Devices)[]>;
+type Secure = Client<typeof itsActor>;
+
+/** A thread's view of the kernel and the board. It keeps the CPU while it awaits a service. */
+export class Task extends ThreadCalls<Task> {
+  readonly name: string;
+  readonly #context: ActorContext;
+  readonly #services: TaskServices;
+  readonly #atExit: (() => Promise<void>)[];
+
+  constructor(
+    link: KernelLink,
+    name: string,
+    host: { context: ActorContext; services: TaskServices; atExit: (() => Promise<void>)[] },
+  ) {
+    super(link);
+    this.name = name;
+    this.#context = host.context;
+    this.#services = host.services;
+    this.#atExit = host.atExit;
+  }
+
+  get fcb(): Client<typeof fcbActor> {
+    return this.#services.client<typeof fcbActor>('fcb');
+  }
+
+  get settings(): Omit<Client<typeof settingsActor>, 'getAsLoad'> {
+    return this.#services.client<typeof settingsActor>('settings');
+  }
+
+  get its(): Secure['its'] {
+    return this.#services.client<typeof itsActor>('its').its;
+  }
+
+  get ps(): Secure['ps'] {
+    return this.#services.client<typeof itsActor>('its').ps;
+  }
+
+  get keys(): Secure['keys'] {
+    return this.#services.client<typeof itsActor>('its').keys;
+  }
+
+  /** Synchronous areas, for the partitions that this task owns. */
+  get flashMap(): FlashMap {
+    return this.#context.flashMap;
+  }
+
+  mtd(index = 0): Client<typeof mtdActor> {
+    return this.#services.client<typeof mtdActor>(`mtd${index}`);
+  }
+
+  uart(index: number): Client<typeof uartActor> {
+    return this.#services.client<typeof uartActor>(`uart${index}`);
+  }
+
+  /** A client of one of your own actors. */
+  actor<Definition extends ActorDefinition>(definition: Definition, name = definition.name): Client<Definition> {
+    return this.#services.client(name);
+  }
+
+  /** Whether the board has a service or an actor of this name. */
+  has(name: string): boolean {
+    return this.#context.reaches(name);
+  }
+
+  /** Reaches `board.on(topic)`, and settles when the listeners have run. */
+  emit(topic: string, payload?: unknown): Promise<void> {
+    return this.#services.client<typeof hostActor>('host').emit(topic, payload);
+  }
+
+  /** From now on an interrupt sends this thread each event of the topic, as a message of this type. */
+  listen(topic: string, type = 0): Promise<void> {
+    if (this.#atExit.length === 0) this.#atExit.push(() => this.#devices.unlisten(this.pid));
+    return this.#devices.listen(this.pid, topic, type);
+  }
+
+  unlisten(topic: string): Promise<void> {
+    return this.#devices.unlisten(this.pid, topic);
+  }
+
+  /** Awaits something outside the board, and lets other threads run meanwhile. */
+  async waitFor<Result>(work: Promise<Result>): Promise<Result> {
+    const name = `waitFor/${this.pid}`;
+    const raise = (): Promise<void> => this.#devices.raise(name);
+    work.then(raise, raise);
+    await this.signal(name).lock();
+    return work;
+  }
+
+  /** Stops for good, but keeps its PID until someone calls `killZombie`. */
+  zombify(): Promise<never> {
+    return this.link.call('zombify');
+  }
+
+  get #devices(): Client<DevicesActor> {
+    return this.#services.client<DevicesActor>(MAIN_ACTOR);
+  }
+}

@@ -1,0 +1,112 @@
+// The actor behind RIOT's main thread. It stays on the caller's thread, where the scenario's functions, the modules'
+// initialisers and the board's events are.
+import type { EventEmitter } from 'node:events';
+import { checkInteger, hasCode } from '../base/errors.js';
+import type { Interrupt, KernelLink } from '../kernel/riot/calls.js';
+import type { CodeTable } from '../kernel/riot/code-table.js';
+import type { Code, NewThread } from '../kernel/riot/kernel.js';
+import { type ActorContext, defineActor } from './context.js';
+import type { kernelActor } from './kernel.js';
+import { type Devices, MAIN_ACTOR, type Task } from './task-handle.js';
+import { type Entry, TaskRunner } from './task-runner.js';
+
+export const BOOT: Code = { actor: MAIN_ACTOR, id: 0 };
+export const SERVE_DEVICES: Code = { actor: MAIN_ACTOR, id: -1 };
+
+/** One module's part of the boot, or at the end the board's own tasks. */
+export interface BootStage {
+  readonly threads: readonly NewThread[];
+  init?(main: Task): unknown;
+}
+
+export interface MainOptions {
+  readonly stages: readonly BootStage[];
+  /** Shared with `board.tasks`. */
+  readonly code: CodeTable;
+  events(): EventEmitter;
+}
+
+async function boot(stages: readonly BootStage[], main: Task, link: KernelLink): Promise<void> {
+  for (const stage of stages) {
+    // None runs before all exist, so they can send to each other from their first line.
+    for (const thread of stage.threads) {
+      await link.call('create', { ...thread, withoutYield: thread !== stage.threads.at(-1) });
+    }
+    await stage.init?.(main);
+  }
+}
+
+/** Events wait here until the kernel asks for them, so where they fall among the tasks' turns is never a race. */
+class PendingInterrupts implements Devices {
+  readonly #context: ActorContext;
+  readonly #events: EventEmitter;
+  readonly #listeners = new Set<{ pid: number; topic: string; listener: (content: unknown) => void }>();
+  readonly #handlers: ((interrupt: Interrupt) => Promise<unknown>)[] = [];
+
+  constructor(context: ActorContext, events: EventEmitter) {
+    this.#context = context;
+    this.#events = events;
+    context.onHalt(() => {
+      for (const { pid } of this.#listeners) this.unlisten(pid);
+    });
+  }
+
+  listen(pid: number, topic: string, type: number): Promise<void> {
+    checkInteger("a message's type", type, 0, 0xffff);
+    this.unlisten(pid, topic);
+    const listener = (content: unknown): void => {
+      this.#handlers.push((interrupt) => interrupt.send(pid, { type, content }));
+      void this.#tellKernel();
+    };
+    this.#listeners.add({ pid, topic, listener });
+    this.#events.on(topic, listener);
+    return this.#tellKernel();
+  }
+
+  unlisten(pid: number, topic?: string): void {
+    for (const entry of this.#listeners) {
+      if (entry.pid !== pid || entry.topic !== (topic ?? entry.topic)) continue;
+      this.#events.off(entry.topic, entry.listener);
+      this.#listeners.delete(entry);
+    }
+  }
+
+  raise(signal: string): Promise<void> {
+    this.#handlers.push((interrupt) => interrupt.signal(signal).unlock());
+    return this.#tellKernel();
+  }
+
+  async serveNext(interrupt: Interrupt): Promise<boolean> {
+    const handler = this.#handlers.shift();
+    await handler?.(interrupt);
+    return handler !== undefined;
+  }
+
+  async #tellKernel(): Promise<void> {
+    try {
+      await this.#context.client<typeof kernelActor>('kernel').noticeDevices();
+    } catch (error) {
+      if (!hasCode(error, 'POWER_LOSS', 'BOARD_STOPPED', 'ACTOR_DIED')) throw error;
+    }
+  }
+}
+
+export const mainActor = defineActor({
+  name: MAIN_ACTOR,
+  module: import.meta.url,
+  start(context, { stages, code, events }: MainOptions) {
+    const devices = new PendingInterrupts(context, events());
+    const entries = new Map<number, Entry>([
+      [BOOT.id, (main: Task, link) => boot(stages, main, link)],
+      [SERVE_DEVICES.id, (interrupt: Interrupt) => devices.serveNext(interrupt)],
+    ]);
+    const runner = new TaskRunner(context, code, entries);
+    return {
+      run: runner.run.bind(runner),
+      listen: devices.listen.bind(devices),
+      unlisten: devices.unlisten.bind(devices),
+      raise: devices.raise.bind(devices),
+    };
+  },
+  calls: ['run', 'listen', 'unlisten', 'raise'],
+});
