@@ -1,13 +1,12 @@
-import { readUserFile, writeFileAtomically } from '../base/files.js';
-import type { Flash } from '../drivers/flash/flash.js';
+// Loading a board's flash from files, and saving it. The readers and writers are imported only when they are needed.
+import { writeFileAtomically } from '../base/files.js';
+import type { Target } from '../images/fit.js';
 import { findPartition, type PartitionKey } from '../storage/flash-map.js';
 import { type Hardware, INTERNAL_FLASH } from '../workers/hardware.js';
 import { STORAGE_PARTITION } from './layout.js';
 import { depending, matching, recordOf, refuse, type Schema } from './schema.js';
 
-const MAX_IMAGE_BYTES = 256 * 1024 * 1024;
-
-/** A file's path, or its bytes. */
+/** The path of a dump in any form, or its bytes. */
 export type ImageSource = string | Uint8Array;
 
 /** One image, of the whole internal flash or of its storage partition; or several, by partition or device name. */
@@ -24,34 +23,26 @@ export const imageSchema: Schema<ImageConfig> = depending((value) =>
   typeof value === 'object' && !isSource(value) ? recordOf(source) : source,
 );
 
-interface Region {
-  readonly name: string;
-  readonly flash: Flash;
-  readonly offset: number;
-  readonly size: number;
-}
-
-function regionNamed(hardware: Hardware, key: PartitionKey, field: string): Region {
+function targetNamed(hardware: Hardware, key: PartitionKey, field: string): Target {
   const partition = findPartition(hardware.partitions, key);
-  if (partition) return { ...partition, flash: hardware.device(partition.device) };
-  const flash = hardware.devices.get(String(key));
-  if (flash) return { name: String(key), flash, offset: 0, size: flash.size };
+  const device = partition?.device ?? String(key);
+  const flash = hardware.devices.get(device);
+  if (flash)
+    return { name: device, device, offset: 0, size: flash.size, ...partition, baseAddress: flash.spec.baseAddress };
   const names = [...hardware.devices.keys(), ...hardware.partitions.map(({ name }) => name)];
   return refuse(field, `must name one of ${names.join(', ')}, not ${key}`);
 }
 
 async function loadInto(hardware: Hardware, keys: readonly string[], image: ImageSource, field: string): Promise<void> {
-  const bytes = typeof image === 'string' ? await readUserFile(image, MAX_IMAGE_BYTES) : image;
-  const regions = keys.map((key) => regionNamed(hardware, key, field));
-  const region = regions.find(({ size }) => size === bytes.length);
-  if (!region) {
-    const sizes = regions.map(({ name, size }) => `${size} for ${name}`).join(', or ');
-    refuse(
-      typeof image === 'string' ? `${field} (${image})` : field,
-      `has ${bytes.length} bytes; it must have ${sizes}`,
-    );
+  const targets = keys.map((key) => targetNamed(hardware, key, field));
+  const exact = image instanceof Uint8Array && targets.find(({ size }) => size === image.length);
+  if (exact) return hardware.device(exact.device).load(image, exact.offset);
+  const [{ readDump }, { fitDump }] = await Promise.all([import('../images/dump/read.js'), import('../images/fit.js')]);
+  const dump = await readDump(image);
+  const { target, origin } = fitDump(dump, targets, typeof image === 'string' ? `${field} (${image})` : field);
+  for (const { address, bytes } of dump.image.within({ address: origin + target.offset, size: target.size })) {
+    hardware.device(target.device).load(bytes, address - origin);
   }
-  region.flash.load(bytes, region.offset);
 }
 
 export async function loadImages(hardware: Hardware, config: ImageConfig): Promise<void> {
@@ -62,11 +53,14 @@ export async function loadImages(hardware: Hardware, config: ImageConfig): Promi
   for (const [key, image] of Object.entries(config)) await loadInto(hardware, [key], image, `image.${key}`);
 }
 
+/** The extension gives the form: Intel HEX, S-records, or else raw binary. */
 export async function saveImage(
   hardware: Hardware,
   path: string,
   { of = INTERNAL_FLASH }: SaveImageOptions,
 ): Promise<void> {
-  const { flash, offset, size } = regionNamed(hardware, of, 'of');
-  await writeFileAtomically(path, flash.snapshot(offset, size));
+  const { device, baseAddress, offset, size } = targetNamed(hardware, of, 'of');
+  const region = { address: baseAddress + offset, bytes: hardware.device(device).snapshot(offset, size) };
+  const { encodeImage, formOfName } = await import('../images/dump/write.js');
+  await writeFileAtomically(path, encodeImage([region], formOfName(path) ?? 'binary'));
 }

@@ -1,4 +1,4 @@
-import { concatBytes } from '../base/bytes.js';
+import { concatBytes, hexNumber } from '../base/bytes.js';
 
 export interface Range {
   readonly address: number;
@@ -12,6 +12,7 @@ export interface Region {
 
 export const rangeOf = ({ address, bytes }: Region): Range => ({ address, size: bytes.length });
 export const endOf = ({ address, size }: Range): number => address + size;
+export const describeRange = (range: Range): string => `${hexNumber(range.address)} to ${hexNumber(endOf(range))}`;
 
 export function intersection(left: Range, right: Range): Range | undefined {
   const address = Math.max(left.address, right.address);
@@ -80,10 +81,9 @@ export class MemoryImage {
     return bytes;
   }
 
-  /** A copy in which `region` replaces whatever was at its addresses. */
-  with(region: Region): MemoryImage {
-    const end = endOf(rangeOf(region));
-    const before = this.within({ address: 0, size: region.address });
-    return new MemoryImage([...before, region, ...this.within({ address: end, size: Infinity })]);
+  /** A copy in which `regions` replace whatever was at their addresses. */
+  with(regions: readonly Region[]): MemoryImage {
+    const kept = new MemoryImage(regions).gaps(this.extent).flatMap((gap) => this.within(gap));
+    return new MemoryImage([...kept, ...regions]);
   }
 }

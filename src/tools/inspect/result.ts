@@ -1,0 +1,135 @@
+// What `inspect` finds, as a plain object that is also its JSON. Bytes are lower-case hex, and ids are like "0x1f".
+// Names, paths and messages hold text from the dump, and must be escaped wherever they are shown.
+import type { DumpForm } from '../../images/dump/form.js';
+import type { Range } from '../../images/memory-image.js';
+
+export type StoreFormat = 'nvs' | 'zms' | 'fcb' | 'littlefs' | 'fat';
+
+export type SectorState =
+  /** Being written. */
+  | 'active'
+  /** Holds data that counts. */
+  | 'used'
+  | 'erased'
+  /** Free, but not blank. */
+  | 'stale'
+  | 'damaged'
+  /** Wholly or partly not in the dump. */
+  | 'missing';
+
+export interface SectorReport {
+  readonly address: number;
+  readonly size: number;
+  readonly state: SectorState;
+  /** Taken by values, old ones included, and by the format's own records. */
+  readonly usedBytes: number;
+  /** How often it has been erased or recycled, where the format counts that. */
+  readonly cycles?: number;
+}
+
+/** A live entry of NVS or ZMS, or any intact entry of an FCB. */
+export interface EntryReport {
+  /** Entries of an FCB have none. */
+  readonly id?: string;
+  readonly address: number;
+  readonly value: string;
+}
+
+export interface PartitionReport {
+  /** From the layout, or made up from the format and the address. */
+  readonly name: string;
+  readonly address: number;
+  readonly size: number;
+  /** `missing` is not in the dump, and `unknown` is no store, as with firmware. */
+  readonly format: StoreFormat | 'erased' | 'missing' | 'unknown';
+  /** What the store is used for. */
+  readonly holds: readonly ('settings' | 'secure' | 'entries' | 'files')[];
+  /** The geometry and options that it was read with, such as `sectorSize` and `writeBlockSize`. */
+  readonly parameters: Readonly<Record<string, string | number | boolean>>;
+  /** Empty unless it holds a store. */
+  readonly sectors: readonly SectorReport[];
+  readonly entries: readonly EntryReport[];
+  readonly files: readonly FileReport[];
+}
+
+export interface SettingReport {
+  readonly name: string;
+  readonly value: string;
+}
+
+export interface SecureReport {
+  readonly api: 'its' | 'ps';
+  readonly uid: string;
+  readonly data: string;
+}
+
+/** A persistent key of the PSA Crypto API, with PSA's numbers. */
+export interface KeyReport {
+  readonly id: string;
+  readonly type: number;
+  readonly bits: number;
+  readonly usage: number;
+  readonly algorithm: number;
+  readonly material: string;
+}
+
+/** What can be told of a secure entry without its key. */
+export interface SealedReport {
+  readonly api: 'its' | 'ps' | 'keys';
+  readonly uid: string;
+  /** PSA's create flags; 1 is write-once. */
+  readonly flags: number;
+  /** As stored, with nonce and tag. */
+  readonly stored: string;
+  readonly decrypted: boolean;
+}
+
+export interface FileReport {
+  readonly path: string;
+  readonly size: number;
+  readonly sha256: string;
+}
+
+/** A value that no longer counts, but is still on the flash. */
+export interface HistoryReport {
+  readonly partition: string;
+  readonly kind: 'setting' | 'its' | 'ps' | 'keys' | 'nvs' | 'zms';
+  /** A setting's name, or an id. */
+  readonly name: string;
+  readonly value: string;
+  readonly fate: 'overwritten' | 'deleted';
+  /** Records inside a file have none. */
+  readonly address?: number;
+}
+
+export interface Problem {
+  /**
+   * `damage` is flash that is not as its format says, and `zephyr` is where Zephyr would fail, hang or erase data.
+   * `missing` is what the dump lacks, and `secret` is a secure entry that could not be decrypted.
+   */
+  readonly kind: 'damage' | 'zephyr' | 'missing' | 'secret';
+  readonly partition?: string;
+  readonly address?: number;
+  readonly message: string;
+}
+
+export interface Inspection {
+  readonly form: DumpForm;
+  /** What the dump covers, at the addresses used here. */
+  readonly regions: readonly Range[];
+  /** Whatever was found or guessed, and not given. */
+  readonly assumptions: readonly string[];
+  readonly partitions: readonly PartitionReport[];
+  /** By name. */
+  readonly settings: readonly SettingReport[];
+  /** The entries that were decrypted. */
+  readonly secure: readonly SecureReport[];
+  readonly keys: readonly KeyReport[];
+  /** Every secure entry, decrypted or not. */
+  readonly sealed: readonly SealedReport[];
+  /** Of all partitions. A folder's files come before its subfolders. */
+  readonly files: readonly FileReport[];
+  /** Oldest first. Only when asked for. */
+  readonly history?: readonly HistoryReport[];
+  readonly problems: readonly Problem[];
+}
