@@ -1,12 +1,17 @@
 import { type Command, Option } from 'commander';
 import type { BoardConfig } from '../board/config.js';
 import { PRESET_NAMES } from '../board/presets.js';
+import type { MountConfig } from '../workers/fs-mounts.js';
+
+const MOUNT_POINTS = { littlefs: '/lfs', fat: '/NAND:' } as const;
 
 /** The flags of every command that starts a board. */
 export interface BoardFlags extends Pick<BoardConfig, 'preset' | 'buildDir' | 'recovery' | 'eraseForeign'> {
   readonly image?: string;
   readonly deviceId?: string;
   readonly settings?: 'fcb' | 'nvs' | 'zms' | 'file';
+  readonly fs?: keyof typeof MOUNT_POINTS;
+  readonly fsPartition?: string;
   readonly threads?: 'per-actor' | 'inline';
 }
 
@@ -22,6 +27,8 @@ export function addBoardOptions(command: Command): Command {
         'file',
       ]),
     )
+    .addOption(new Option('--fs <type>', 'mount littlefs at /lfs, or FAT at /NAND:').choices(Object.keys(MOUNT_POINTS)))
+    .option('--fs-partition <name>', 'the partition of that file system (default: storage_partition)')
     .option('--device-id <hex>', 'the id from which secure storage derives its keys')
     .addOption(
       new Option('--recovery <kind>', 'safe loses nothing; zephyr does as Zephyr does').choices(['safe', 'zephyr']),
@@ -30,10 +37,18 @@ export function addBoardOptions(command: Command): Command {
     .addOption(new Option('--threads <placement>', 'where the actors run').choices(['per-actor', 'inline']));
 }
 
+function mountFrom({ fs, fsPartition: partition }: BoardFlags): MountConfig | undefined {
+  const type = fs ?? 'littlefs';
+  return (fs ?? partition) === undefined ? undefined : { type, path: MOUNT_POINTS[type], partition };
+}
+
 /** `base` with the flags that were given laid over it. */
 export function boardConfigFrom(flags: BoardFlags, base: BoardConfig = {}): BoardConfig {
   const { preset, buildDir, deviceId, recovery, eraseForeign, threads, image } = flags;
-  const settings = flags.settings && { backend: flags.settings };
-  const given = Object.entries({ preset, buildDir, deviceId, recovery, eraseForeign, threads, image, settings });
+  const mount = mountFrom(flags);
+  const fs = mount && { ...base.fs, mounts: [mount] };
+  const path = mount && flags.settings === 'file' ? { path: `${mount.path}/settings/run` } : {};
+  const settings = flags.settings && { backend: flags.settings, ...path };
+  const given = Object.entries({ preset, buildDir, deviceId, recovery, eraseForeign, threads, image, settings, fs });
   return { ...base, ...Object.fromEntries(given.filter(([, value]) => value !== undefined)) };
 }
