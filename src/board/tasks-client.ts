@@ -1,7 +1,8 @@
 import type { Client } from '../kernel/actor.js';
-import { Interrupt, type KernelLink, ThreadCalls } from '../kernel/riot/calls.js';
+import { Interrupt, ThreadCalls } from '../kernel/riot/calls.js';
 import type { CodeTable } from '../kernel/riot/code-table.js';
 import type { CallName } from '../kernel/riot/kernel.js';
+import type { KernelLink } from '../kernel/riot/link.js';
 import { INTERRUPT_PID, MAIN_PID } from '../kernel/riot/thread.js';
 import type { kernelActor } from '../workers/kernel.js';
 import type { Task } from '../workers/task-handle.js';

@@ -1,5 +1,6 @@
 import type { ActorDefinition, Client } from '../kernel/actor.js';
-import { type KernelLink, ThreadCalls } from '../kernel/riot/calls.js';
+import { ThreadCalls } from '../kernel/riot/calls.js';
+import type { KernelLink } from '../kernel/riot/link.js';
 import type { FlashMap } from '../storage/flash-map.js';
 import type { ActorContext } from './context.js';
 import type { fcbActor } from './fcb.js';

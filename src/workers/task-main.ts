@@ -2,9 +2,10 @@
 // initialisers and the board's events are.
 import type { EventEmitter } from 'node:events';
 import { checkInteger, hasCode } from '../base/errors.js';
-import type { Interrupt, KernelLink } from '../kernel/riot/calls.js';
+import type { Interrupt } from '../kernel/riot/calls.js';
 import type { CodeTable } from '../kernel/riot/code-table.js';
 import type { Code, NewThread } from '../kernel/riot/kernel.js';
+import type { KernelLink } from '../kernel/riot/link.js';
 import { type ActorContext, defineActor } from './context.js';
 import type { kernelActor } from './kernel.js';
 import { type Devices, MAIN_ACTOR, type Task } from './task-handle.js';

@@ -1,7 +1,8 @@
 import { BrownoutError } from '../base/errors.js';
-import { Interrupt, type KernelLink } from '../kernel/riot/calls.js';
+import { Interrupt } from '../kernel/riot/calls.js';
 import type { CodeTable } from '../kernel/riot/code-table.js';
 import type { CallName } from '../kernel/riot/kernel.js';
+import type { KernelLink } from '../kernel/riot/link.js';
 import { INTERRUPT_PID } from '../kernel/riot/thread.js';
 import type { ActorContext } from './context.js';
 import type { kernelActor } from './kernel.js';

@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import { CodeTable } from '../../kernel/riot/code-table.js';
 import type { KernelOptions } from '../../kernel/riot/cpu.js';
 import type { NewThread } from '../../kernel/riot/kernel.js';
-import { MAX_QUEUE_SLOTS } from '../../kernel/riot/messages.js';
+import { isQueueSize, QUEUE_SIZES } from '../../kernel/riot/messages.js';
 import { listNeeds, type Needs, resolveModules } from '../../kernel/riot/modules.js';
 import { IDLE_PRIORITY, LAST_PID, MAIN_PID } from '../../kernel/riot/thread.js';
 import { kernelActor } from '../../workers/kernel.js';
@@ -57,9 +57,7 @@ const taskConfig = section<TaskConfig>(
     name: text,
     options: anything,
     priority: integer(0, IDLE_PRIORITY),
-    queue: matching(`a power of two up to ${MAX_QUEUE_SLOTS}`, (value) => {
-      return typeof value === 'number' && value >= 1 && value <= MAX_QUEUE_SLOTS && Number.isInteger(Math.log2(value));
-    }),
+    queue: matching(QUEUE_SIZES, isQueueSize),
     sleeping: flag,
     needs,
     partitions: listOf(partitionKey),
@@ -94,6 +92,10 @@ function checkAs<Value>(field: string, schema: Schema<Value>, value: Value): Val
   return value;
 }
 
+function needsOf(field: string, owner: { needs?: Needs<ModuleDefinition> }): readonly (string | ModuleDefinition)[] {
+  return checkAs(`${field}.needs`, needList, listNeeds(owner.needs));
+}
+
 interface SettledTask extends TaskConfig {
   readonly name: string;
   readonly needs: readonly (string | ModuleDefinition)[];
@@ -104,9 +106,9 @@ function settle(listed: ListedTask): SettledTask {
   const config: TaskConfig = isTask(listed) ? { task: listed } : listed;
   const { task, name = task.name, priority = task.priority, queue = task.queue } = config;
   if (RESERVED_NAMES.includes(name)) refuse('tasks', `cannot have a task named ${name}, which is the kernel's name`);
-  const settled = { ...config, name, priority, queue, needs: [...listNeeds(task.needs), ...listNeeds(config.needs)] };
-  checkAs(`tasks.${name}`, taskConfig, settled);
-  return settled;
+  const field = `tasks.${name}`;
+  checkAs(field, taskConfig, { task, priority, queue });
+  return { ...config, name, priority, queue, needs: [...needsOf(field, task), ...needsOf(field, config)] };
 }
 
 const modulesAmong = (all: SettledTask['needs']): ModuleDefinition[] => all.filter((need) => typeof need !== 'string');
@@ -119,8 +121,7 @@ function pullInModules(wanted: readonly ModuleDefinition[]): ModuleDefinition[] 
     const { name, tasks = [] } = checkAs(field, moduleDefinition, module);
     if (names.has(name)) refuse('tasks.modules', `has two modules named ${name}`);
     names.add(name);
-    const ownNeeds = checkAs(`${field}.needs`, needList, listNeeds(module.needs));
-    return modulesAmong([...ownNeeds, ...tasks.flatMap((task) => settle(task).needs)]);
+    return modulesAmong([...needsOf(field, module), ...tasks.flatMap((task) => settle(task).needs)]);
   });
 }
 

@@ -1,101 +1,11 @@
 // The kernel as its callers see it. Where C gives an errno these reject with that code; other results are C's own.
-import { BrownoutError } from '../../base/errors.js';
-import type { CodeTable } from './code-table.js';
-import type { CallArguments, CallName, NewThread } from './kernel.js';
+import { Bus, Condition, Mbox, Mutex, RecursiveMutex } from './handles.js';
+import type { NewThread } from './kernel.js';
+import { checkName, type KernelLink } from './link.js';
 import type { Draft, Message, SendResult } from './messages.js';
-import type { MutexId } from './mutexes.js';
 import type { Target } from './thread.js';
 import type { ThreadStatus } from './threads.js';
 import type { ClockName } from './timers.js';
-
-/** One thread's way into the kernel, or an interrupt's. */
-export interface KernelLink {
-  readonly pid: number;
-  readonly code: CodeTable;
-  call<Result, Name extends CallName = CallName>(name: Name, ...args: CallArguments<Name>): Promise<Result>;
-}
-
-function checkName(kind: string, name: string): string {
-  if (typeof name === 'string' && name !== '') return name;
-  throw new BrownoutError('EINVAL', `a ${kind} is known by a name, not by ${String(name)}`);
-}
-
-/** A mutex that its holder may lock again. */
-export class RecursiveMutex {
-  readonly id: MutexId;
-  protected readonly link: KernelLink;
-
-  constructor(link: KernelLink, id: MutexId) {
-    checkName(...id);
-    this.link = link;
-    this.id = id;
-  }
-
-  lock(): Promise<void> {
-    return this.link.call('lock', this.id);
-  }
-
-  tryLock(): Promise<boolean> {
-    return this.link.call('tryLock', this.id);
-  }
-
-  unlock(): Promise<void> {
-    return this.link.call('unlock', this.id);
-  }
-}
-
-/** Anyone may unlock it, an interrupt too. */
-export class Mutex extends RecursiveMutex {
-  unlockAndSleep(): Promise<void> {
-    return this.link.call('unlockAndSleep', this.id);
-  }
-
-  /** A number that stands for one attempt to lock. It can be sent in a message. */
-  cancelToken(): Promise<number> {
-    return this.link.call('cancelToken');
-  }
-
-  /** Rejects with ECANCELED if the token is canceled first, even before this call. */
-  lockCancelable(token: number): Promise<void> {
-    return this.link.call('lock', this.id, token);
-  }
-
-  cancel(token: number): Promise<void> {
-    return this.link.call('cancel', this.id, token);
-  }
-}
-
-export class Bus {
-  readonly #link: KernelLink;
-  readonly #name: string;
-
-  constructor(link: KernelLink, name: string) {
-    this.#link = link;
-    this.#name = checkName('bus', name);
-  }
-
-  /** Joins with no subscriptions, and gives the id that this bus's events carry. */
-  attach(): Promise<number> {
-    return this.#link.call('attach', this.#name);
-  }
-
-  detach(): Promise<void> {
-    return this.#link.call('detach', this.#name);
-  }
-
-  subscribe(type: number): Promise<void> {
-    return this.#link.call('subscribe', this.#name, type);
-  }
-
-  unsubscribe(type: number): Promise<void> {
-    return this.#link.call('unsubscribe', this.#name, type);
-  }
-
-  /** Never waits. Gives the number of threads that got the event. */
-  post(type: number, content?: unknown): Promise<number> {
-    return this.#link.call('post', this.#name, type, content);
-  }
-}
 
 /** One of ztimer's clocks, and the timers on it. Times are whole ticks. */
 export class TimerClock {
@@ -204,6 +114,10 @@ abstract class Caller {
     return this.link.call('setPriority', target, priority);
   }
 
+  setFlags(target: Target, mask: number): Promise<void> {
+    return this.link.call('setFlags', target, mask);
+  }
+
   /** 0 if no thread has that name. */
   pidOf(name: string): Promise<number> {
     return this.link.call('pidOf', name);
@@ -221,6 +135,15 @@ abstract class Caller {
   /** A mutex that starts locked, so that `lock` waits for someone's `unlock`. */
   signal(name: string): Mutex {
     return new Mutex(this.link, ['signal', name]);
+  }
+
+  condition(name: string): Condition {
+    return new Condition(this.link, name);
+  }
+
+  /** A queue that any thread may fill or empty. All who use it give the same size, a power of two. */
+  mbox(name: string, slots: number): Mbox {
+    return new Mbox(this.link, name, slots);
   }
 
   bus(name: string): Bus {
@@ -276,6 +199,24 @@ export class ThreadCalls<Child> extends Caller {
 
   tryReceive<Content = unknown>(): Promise<Message<Content> | undefined> {
     return this.link.call('tryReceive');
+  }
+
+  /** Gives the flags that it cleared, as do the three waits. */
+  clearFlags(mask: number): Promise<number> {
+    return this.link.call('clearFlags', mask);
+  }
+
+  waitAnyFlag(mask: number): Promise<number> {
+    return this.link.call('waitFlags', 'any', mask);
+  }
+
+  /** Takes only the lowest of those that are set. */
+  waitOneFlag(mask: number): Promise<number> {
+    return this.link.call('waitFlags', 'one', mask);
+  }
+
+  waitAllFlags(mask: number): Promise<number> {
+    return this.link.call('waitFlags', 'all', mask);
   }
 
   rmutex(name: string): RecursiveMutex {

@@ -31,6 +31,12 @@ export interface CpuHost {
   readonly serveDevices: Code;
 }
 
+/** A thread's call that has not been answered. */
+interface OpenCall extends Reply {
+  /** Set until the kernel has acted on it. */
+  deferred: [name: CallName, args: readonly unknown[]] | undefined;
+}
+
 function failureOf(name: string, error: unknown): BrownoutError {
   if (error instanceof BrownoutError) {
     return new BrownoutError(error.code, `${name} failed: ${error.detail}`, error.status);
@@ -51,7 +57,7 @@ export class Cpu {
   readonly #pacer: Pacer | undefined;
   readonly #detectsDeadlocks: boolean;
   readonly #patience: number;
-  readonly #replies = new Map<Thread, Reply>();
+  readonly #calls = new Map<Thread, OpenCall>();
   #running: Thread | undefined;
   #turns = 0;
   #devices: 'unused' | 'quiet' | 'may-have-events' = 'unused';
@@ -76,9 +82,11 @@ export class Cpu {
     const caller = this.#running;
     if (caller?.pid !== pid) throw new BrownoutError('EPERM', `thread ${pid} calls ${name} without having the CPU`);
     return new Promise((resolve, reject) => {
-      this.#kernel.execute(caller, name, args);
+      // A timer that came due while the caller worked would have interrupted it, so it goes ahead of the call.
+      const isPreempted = !caller.isInterrupt && this.#kernel.timers.isDue;
+      if (!isPreempted) this.#kernel.execute(caller, name, args);
       if (caller.isInterrupt) return settle({ resolve, reject }, caller.outcome);
-      this.#replies.set(caller, { resolve, reject });
+      this.#calls.set(caller, { resolve, reject, deferred: isPreempted ? [name, args] : undefined });
       this.#running = undefined;
       this.dispatch();
     });
@@ -161,13 +169,18 @@ export class Cpu {
   #resume(thread: Thread): void {
     const { threads, unstarted } = this.#kernel;
     const code = unstarted.get(thread);
-    const reply = this.#replies.get(thread);
+    const call = this.#calls.get(thread);
+    if (call?.deferred) {
+      this.#kernel.execute(thread, ...call.deferred);
+      call.deferred = undefined;
+      return;
+    }
     unstarted.delete(thread);
-    this.#replies.delete(thread);
+    this.#calls.delete(thread);
     if (code) this.#start(thread, code);
-    else if (reply) {
+    else if (call) {
       this.#running = thread;
-      settle(reply, thread.outcome);
+      settle(call, thread.outcome);
     } else {
       // It is main, and the scenario gets its result once the tasks are done.
       threads.setAside(thread);
@@ -209,7 +222,7 @@ export class Cpu {
   #finish(thread: Thread, ending: Outcome): void {
     const { threads } = this.#kernel;
     if (this.#running === thread) this.#running = undefined;
-    this.#replies.delete(thread);
+    this.#calls.delete(thread);
     if (thread === threads.main) {
       this.#scenario.ownsMain = true;
       if (thread.wait) threads.release(thread);

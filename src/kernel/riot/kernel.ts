@@ -1,7 +1,10 @@
 import { BrownoutError, checkInteger } from '../../base/errors.js';
 import type { Clock } from '../clock.js';
 import { Buses } from './buses.js';
+import { Conditions } from './conditions.js';
 import { blockerOf } from './deadlock.js';
+import { type FlagRule, Flags } from './flags.js';
+import { Mboxes, type MboxId } from './mboxes.js';
 import { type Draft, Messages, seal } from './messages.js';
 import { Mutexes, type MutexId } from './mutexes.js';
 import { assertThat, IDLE_PRIORITY, INTERRUPT_PID, type Outcome, type Target, type Thread } from './thread.js';
@@ -22,7 +25,7 @@ export interface NewThread extends ThreadOptions {
 
 /** Everything that a thread or an interrupt can ask of the kernel. */
 function systemCalls(kernel: Kernel) {
-  const { threads, messages, mutexes, timers, buses } = kernel;
+  const { threads, messages, mutexes, timers, buses, flags, conditions, mboxes } = kernel;
   return {
     create: (caller: Thread, thread: NewThread) => kernel.create(caller, thread).pid,
     sleep: (caller: Thread) => threads.sleep(caller),
@@ -63,6 +66,23 @@ function systemCalls(kernel: Kernel) {
     },
     cancelToken: () => mutexes.newCancelToken(),
     cancel: (_: Thread, id: MutexId, token: number) => mutexes.cancel(id, token),
+
+    waitCondition(caller: Thread, name: string, id: MutexId) {
+      assertThat(id[0] !== 'rmutex', 'a condition is waited for with a mutex, not an rmutex');
+      conditions.wait(caller, name);
+      mutexes.unlock(caller, id);
+    },
+    signalCondition: (_: Thread, name: string, isBroadcast: boolean) => conditions.signal(name, isBroadcast),
+
+    setFlags: (_: Thread, target: Target, mask: number) => flags.set(target, mask),
+    clearFlags: (caller: Thread, mask: number) => flags.clear(caller, mask),
+    waitFlags: (caller: Thread, rule: FlagRule, mask: number) => flags.wait(caller, rule, mask),
+
+    put: (caller: Thread, id: MboxId, draft: Draft) => mboxes.put(caller, id, draft),
+    tryPut: (caller: Thread, id: MboxId, draft: Draft) => mboxes.tryPut(caller, id, draft),
+    get: (caller: Thread, id: MboxId) => mboxes.get(caller, id),
+    tryGet: (_: Thread, id: MboxId) => mboxes.tryGet(id),
+    mboxAvailable: (_: Thread, id: MboxId) => mboxes.available(id),
 
     now: (_: Thread, clock: ClockName) => timers.now(clock),
     setCallback(_: Thread, clock: ClockName, timer: string, ticks: number, code: Code) {
@@ -117,6 +137,9 @@ export class Kernel {
   readonly threads = new Threads();
   readonly messages = new Messages(this.threads);
   readonly buses = new Buses(this.messages);
+  readonly flags = new Flags(this.threads);
+  readonly conditions = new Conditions(this.threads);
+  readonly mboxes = new Mboxes(this.threads);
   readonly mutexes: Mutexes;
   readonly timers: Timers;
   /** The code of each thread that has not had the CPU yet. */

@@ -20,7 +20,14 @@ export interface Message<Content = unknown> {
 /** 1 delivered or queued, 0 dropped, -1 no such thread. */
 export type SendResult = 1 | 0 | -1;
 
-export const MAX_QUEUE_SLOTS = 1 << 16;
+export const QUEUE_SIZES = 'a power of two up to 65536';
+
+export const isQueueSize = (slots: unknown): boolean =>
+  typeof slots === 'number' && slots >= 1 && slots <= 65_536 && Number.isInteger(Math.log2(slots));
+
+export function checkQueueSize(slots: number): void {
+  assertThat(isQueueSize(slots), `a queue's size must be ${QUEUE_SIZES}, not ${slots}`);
+}
 
 class Inbox {
   capacity = 0;
@@ -53,9 +60,7 @@ export class Messages {
 
   initQueue(thread: Thread, slots: number): void {
     assertIsThread(thread, 'have a queue');
-    const isPowerOfTwo = Number.isInteger(slots) && slots > 0 && Number.isInteger(Math.log2(slots));
-    assertThat(isPowerOfTwo, `a queue's size must be a power of two, not ${slots}`);
-    checkInteger("a queue's size", slots, 1, MAX_QUEUE_SLOTS);
+    checkQueueSize(slots);
     Object.assign(this.#inboxOf(thread), { capacity: slots, queue: [] });
   }
 

@@ -6,8 +6,9 @@ export const LAST_PID = 32;
 export const INTERRUPT_PID = 33;
 export const IDLE_PRIORITY = 15;
 
-type BlockedState = 'zombie' | 'sleeping' | 'mutex-blocked' | 'receive-blocked' | 'send-blocked' | 'reply-blocked';
-export type ThreadState = 'stopped' | 'pending' | 'running' | BlockedState;
+type Obstacle = 'mutex' | 'receive' | 'send' | 'reply' | 'any-flag' | 'all-flags' | 'mbox' | 'condition';
+type BlockedState = 'zombie' | 'sleeping' | `${Obstacle}-blocked`;
+export type ThreadState = 'pending' | 'running' | BlockedState;
 
 /** A thread's PID, or its name. */
 export type Target = number | string;

@@ -116,6 +116,11 @@ export class Threads {
     thread.wait = wait;
   }
 
+  waitIn(queue: ThreadQueue, thread: Thread, state: Wait['state'], subject: string): void {
+    this.block(thread, { state, subject, leave: () => queue.remove(thread) });
+    queue.add(thread);
+  }
+
   /** Ends a thread's wait, and with it the call that it waits in. */
   release(thread: Thread, outcome: Outcome = { value: undefined }): void {
     this.#endWait(thread);

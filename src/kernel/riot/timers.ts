@@ -34,6 +34,10 @@ export class Timers {
     return next && Number(next.deadline - this.#clock.nanoseconds) / 1000;
   }
 
+  get isDue(): boolean {
+    return (this.microsecondsToNext ?? Infinity) <= 0;
+  }
+
   now(clock: ClockName): number {
     return Number(BigInt.asUintN(32, this.#ticks(clock)));
   }
@@ -63,10 +67,8 @@ export class Timers {
 
   /** Fires the first timer if it is due, and says whether it was. */
   fireNext(): boolean {
-    const next = this.#armed[0];
-    if (!next || next.deadline > this.#clock.nanoseconds) return false;
-    this.#armed.shift();
-    next.fire();
+    if (!this.isDue) return false;
+    this.#armed.shift()?.fire();
     return true;
   }
 

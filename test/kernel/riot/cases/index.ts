@@ -3,10 +3,19 @@ import { busCases } from './buses.js';
 import { failureCases } from './failures.js';
 import { messageCases } from './messages.js';
 import { mutexCases } from './mutexes.js';
+import { signallingCases } from './signalling.js';
 import { threadCases } from './threads.js';
 import { timerCases } from './timers.js';
 
-export const CASES = { ...threadCases, ...messageCases, ...mutexCases, ...timerCases, ...busCases, ...failureCases };
+export const CASES = {
+  ...threadCases,
+  ...messageCases,
+  ...mutexCases,
+  ...timerCases,
+  ...busCases,
+  ...signallingCases,
+  ...failureCases,
+};
 
 export const line = (name, words) => [name, ...words.map(String)].join(' ');
 

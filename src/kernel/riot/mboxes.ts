@@ -1,0 +1,71 @@
+import { checkQueueSize, type Draft, type Message, seal } from './messages.js';
+import { assertThat, entryOf, type Thread, ThreadQueue } from './thread.js';
+import type { Threads } from './threads.js';
+
+export type MboxId = readonly [name: string, slots: number];
+
+class Mbox {
+  readonly slots: number;
+  readonly queue: Message[] = [];
+  readonly readers = new ThreadQueue();
+  readonly writers = new ThreadQueue();
+
+  constructor(slots: number) {
+    checkQueueSize(slots);
+    this.slots = slots;
+  }
+}
+
+/** `core/mbox.c`: a queue of messages that belongs to no thread. It exists from its first use. */
+export class Mboxes {
+  readonly #threads: Threads;
+  readonly #mboxes = new Map<string, Mbox>();
+  /** What each blocked writer is holding out. */
+  readonly #offers = new WeakMap<Thread, Message>();
+
+  constructor(threads: Threads) {
+    this.#threads = threads;
+  }
+
+  available(id: MboxId): number {
+    return this.#find(id).queue.length;
+  }
+
+  tryPut(writer: Thread, id: MboxId, draft: Draft): 1 | 0 {
+    const message = seal(writer.pid, draft);
+    const { readers, queue, slots } = this.#find(id);
+    if (readers.first) this.#threads.release(readers.first, { value: message });
+    else if (queue.length < slots) queue.push(message);
+    else return 0;
+    return 1;
+  }
+
+  put(writer: Thread, id: MboxId, draft: Draft): void {
+    if (this.tryPut(writer, id, draft)) return;
+    this.#threads.waitIn(this.#find(id).writers, writer, 'mbox-blocked', `room in mbox ${id[0]}`);
+    this.#offers.set(writer, seal(writer.pid, draft));
+  }
+
+  tryGet(id: MboxId): Message | undefined {
+    const { queue, writers } = this.#find(id);
+    const writer = writers.first;
+    const offered = writer && this.#offers.get(writer);
+    if (offered) {
+      queue.push(offered);
+      this.#threads.release(writer);
+    }
+    return queue.shift();
+  }
+
+  get(reader: Thread, id: MboxId): Message | undefined {
+    const message = this.tryGet(id);
+    if (!message) this.#threads.waitIn(this.#find(id).readers, reader, 'mbox-blocked', `a message in mbox ${id[0]}`);
+    return message;
+  }
+
+  #find([name, slots]: MboxId): Mbox {
+    const mbox = entryOf(this.#mboxes, name, () => new Mbox(slots));
+    assertThat(mbox.slots === slots, `mbox ${name} has ${mbox.slots} slots, not ${slots}`);
+    return mbox;
+  }
+}
