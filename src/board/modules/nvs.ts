@@ -1,19 +1,23 @@
+import type { Client } from '../../kernel/actor.js';
+import type { NvsOptions } from '../../storage/nvs/nvs.js';
+import type { NvsBackendOptions } from '../../storage/settings/nvs-backend.js';
+import { nvsActor } from '../../workers/nvs.js';
 import type { BoardModule } from '../module.js';
-import { partitionKey } from '../module.js';
-import { section } from '../schema.js';
-import { type BackendKind, type OnPartition, planOnPartition } from './backend-kind.js';
+import { flag, integer, section } from '../schema.js';
+import { type BackendKind, planOnPartition } from './backend-kind.js';
+import { planStore, SETTINGS_STORE_FIELDS, STORE_FIELDS, type StoreConfig } from './key-value.js';
 
-export type NvsConfig = Record<string, never>;
-export type NvsClient = Record<string, never>;
+export type NvsConfig = StoreConfig<NvsOptions>;
+export type NvsClient = Client<typeof nvsActor>;
 
 export const nvsModule: BoardModule<NvsConfig, NvsClient> = {
   name: 'nvs',
-  schema: section({}),
-  plan: () => ({ actors: [], connect: () => ({}) }),
+  schema: section<NvsConfig>({ ...STORE_FIELDS, initBadMemoryRegion: flag }),
+  plan: (config, board) => planStore(nvsActor, config, board),
 };
 
-export type NvsBackendConfig = OnPartition;
+export type NvsBackendConfig = StoreConfig<NvsBackendOptions>;
 export const nvsBackend: BackendKind<NvsBackendConfig> = {
-  fields: { partition: partitionKey },
+  fields: { ...SETTINGS_STORE_FIELDS, initBadMemoryRegion: flag, nameCacheSize: integer(1, 0xffff) },
   plan: planOnPartition('nvs'),
 };

@@ -1,25 +1,40 @@
+import type { Client } from '../../kernel/actor.js';
+import type { ZmsBackendOptions } from '../../storage/settings/zms-backend.js';
+import type { ZmsOptions } from '../../storage/zms/zms.js';
+import { zmsActor } from '../../workers/zms.js';
 import type { BoardModule } from '../module.js';
-import { partitionKey } from '../module.js';
-import { section } from '../schema.js';
-import { type BackendKind, type OnPartition, planOnPartition } from './backend-kind.js';
+import { flag, integer, oneOf, section } from '../schema.js';
+import { type BackendKind, planOnPartition } from './backend-kind.js';
+import { planStore, SETTINGS_STORE_FIELDS, STORE_FIELDS, type StoreConfig } from './key-value.js';
 
-export type ZmsConfig = Record<string, never>;
-export type ZmsClient = Record<string, never>;
+const ZMS_FIELDS = { skipUnchanged: flag, lookupCacheSize: integer(1, 0x10000), blockSize: integer(1, 0x10000) };
+
+export type ZmsConfig = StoreConfig<ZmsOptions>;
+export type ZmsClient = Client<typeof zmsActor>;
 
 export const zmsModule: BoardModule<ZmsConfig, ZmsClient> = {
   name: 'zms',
-  schema: section({}),
-  plan: () => ({ actors: [], connect: () => ({}) }),
+  schema: section<ZmsConfig>({ ...STORE_FIELDS, ...ZMS_FIELDS, idBits: oneOf([32, 64]) }),
+  plan: (config, board) => planStore(zmsActor, config, board),
 };
 
-export type ZmsBackendConfig = OnPartition;
+export type ZmsBackendConfig = StoreConfig<ZmsBackendOptions>;
 export const zmsBackend: BackendKind<ZmsBackendConfig> = {
-  fields: { partition: partitionKey },
+  fields: {
+    ...SETTINGS_STORE_FIELDS,
+    ...ZMS_FIELDS,
+    hash: oneOf(['murmur3', 'djb2']),
+    collisionBits: integer(1, 16),
+    signedChar: flag,
+    keepListNodes: flag,
+    loadSubtreePath: flag,
+    lookupCacheForSettings: flag,
+  },
   plan: planOnPartition('zms'),
 };
 
-export type ZmsItsStoreConfig = OnPartition;
+export type ZmsItsStoreConfig = Omit<ZmsConfig, 'idBits'>;
 export const zmsItsStore: BackendKind<ZmsItsStoreConfig> = {
-  fields: { partition: partitionKey },
+  fields: { ...STORE_FIELDS, ...ZMS_FIELDS },
   plan: planOnPartition('its-zms'),
 };

@@ -1,1 +1,3 @@
-export const nvs = { configure: () => ({}), operations: {} };
+import { keyValueFamily } from './key-value.js';
+
+export const nvs = keyValueFamily('nvs', { readGivesCopiedLength: false });

@@ -1,1 +1,3 @@
-export const zms = { configure: () => ({}), operations: {} };
+import { keyValueFamily } from './key-value.js';
+
+export const zms = keyValueFamily('zms', { readGivesCopiedLength: true });

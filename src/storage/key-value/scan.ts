@@ -1,0 +1,109 @@
+// Reads a whole store without changing it. Neither format numbers its sectors, so their order comes from their states:
+// those with data form one arc of the ring, the active sector ends it, and the spare follows.
+import { at, BrownoutError } from '../../base/errors.js';
+import { type Format, isValid, type SectorScan, type Slot } from './format.js';
+
+export interface Ring {
+  /** Where the next entry goes. */
+  readonly active: number;
+  /** The sectors whose entries count, oldest first. */
+  readonly order: readonly number[];
+  /** Whether a collection was cut before its end, so that the active sector holds only copies, which do not count. */
+  readonly isCollecting: boolean;
+  /** Whether anything marks the area as a store of this format and geometry. */
+  readonly isRecognised: boolean;
+  /** Sectors whose content neither the store nor a power cut explains. */
+  readonly foreign: readonly number[];
+}
+
+export interface StoreScan<Id> extends Ring {
+  readonly format: Format<Id>;
+  readonly sectors: readonly SectorScan<Id>[];
+}
+
+/** In an unused sector of a recognised store, this many wrong bytes are damage, not someone's data. */
+const STRAY_BYTES = 2;
+
+export const holdsData = <Id>({ state }: SectorScan<Id>): boolean => state === 'open' || state === 'closed';
+
+const wasClosed = <Id>(scan: SectorScan<Id>): boolean =>
+  scan.state === 'closed' || (scan.state === 'open' && scan.hasDamagedClose);
+
+const isMarker = <Id>(slot: Slot<Id> | undefined): boolean => slot?.kind === 'marker' && isValid(slot);
+
+function best<Id>(
+  scans: readonly SectorScan<Id>[],
+  score: (scan: SectorScan<Id>) => number,
+): SectorScan<Id> | undefined {
+  return scans.length === 0 ? undefined : scans.reduce((one, other) => (score(other) > score(one) ? other : one));
+}
+
+/** Undefined if every sector is closed, which no store ever is. */
+function findActive<Id>(format: Format<Id>, scans: readonly SectorScan<Id>[]): number | undefined {
+  const beside = ({ sector }: SectorScan<Id>, steps: number): SectorScan<Id> => at(scans, format.after(sector, steps));
+  if (!scans.some(holdsData)) return 0;
+  const arcEnds = scans.filter((scan) => holdsData(scan) && !holdsData(beside(scan, 1)));
+  const end = best(arcEnds, ({ state }) => Number(state === 'open'));
+  if (end) return end.state === 'open' ? end.sector : format.after(end.sector);
+  // No spare: a collection was cut. If its erase got no further than the close entry, the victim looks open too.
+  const open = scans.filter((scan) => !wasClosed(scan));
+  const isJustCollected = ({ slots }: SectorScan<Id>): boolean => isMarker(slots.at(-1)) || !slots.some(isMarker);
+  const score = (scan: SectorScan<Id>): number =>
+    4 * Number(wasClosed(beside(scan, -1))) + 2 * Number(isJustCollected(scan)) + Number(isMarker(scan.slots.at(-1)));
+  return best(open, score)?.sector;
+}
+
+function hasFinishedCollection<Id>(format: Format<Id>, scan: SectorScan<Id>): boolean {
+  if (!holdsData(scan)) return false;
+  // NVS leaves the marker out if the last copy leaves no room for it.
+  const isBrimFull = scan.nextPosition < scan.dataEnd + format.slotBytes && scan.slots.every(isValid);
+  return isBrimFull || scan.slots.some(isMarker);
+}
+
+/** Scans the sectors that `read` gives. Damage is an ordinary result. */
+export function scanStore<Id>(format: Format<Id>, read: (sector: number) => Uint8Array): StoreScan<Id> {
+  const { sectorCount, eraseValue } = format.geometry;
+  const sectors = Array.from({ length: sectorCount }, (_, sector) => format.scanSector(read(sector), sector));
+  const found = findActive(format, sectors);
+  const active = found ?? 0;
+  const spare = format.after(active);
+  const isUsable = found !== undefined && !sectors.some(({ state }) => state === 'incompatible');
+  const isRecognised = isUsable && sectors.some((scan) => holdsData(scan) || scan.state === 'empty');
+  const isForeign = ({ sector, state }: SectorScan<Id>): boolean => {
+    if (!isRecognised) return state !== 'blank' && state !== 'started';
+    if (state !== 'debris' || sector === active || sector === spare) return false;
+    return read(sector).filter((byte) => byte !== eraseValue).length > STRAY_BYTES;
+  };
+  const isCollecting = wasClosed(at(sectors, spare)) && !hasFinishedCollection(format, at(sectors, active));
+  const order = sectors
+    .map((_, steps) => format.after(spare, steps))
+    .filter((sector) => holdsData(at(sectors, sector)) && sector !== (isCollecting ? active : spare));
+  const foreign = sectors.filter(isForeign).map(({ sector }) => sector);
+  return { format, sectors, active, order, isCollecting, isRecognised, foreign };
+}
+
+/** A scan of bytes in memory, which can also give the values. */
+export interface ImageScan<Id> extends StoreScan<Id> {
+  /** The slots that count, newest first. The first valid one of an id decides, and later ones are its history. */
+  readonly history: readonly Slot<Id>[];
+  /** A valid slot's value. If it fails its data CRC, the stored bytes as they are. */
+  valueOf(slot: Slot<Id>): { readonly value: Uint8Array; readonly isIntact: boolean };
+}
+
+export function scanImage<Id>(format: Format<Id>, image: Uint8Array): ImageScan<Id> {
+  const { sectorSize, sectorCount } = format.geometry;
+  if (sectorSize * sectorCount > image.length) {
+    throw new BrownoutError('EINVAL', `${sectorCount} sectors of ${sectorSize} do not fit in ${image.length} bytes`);
+  }
+  const read = (sector: number): Uint8Array => image.subarray(sector * sectorSize, (sector + 1) * sectorSize);
+  const scan = scanStore(format, read);
+  return {
+    ...scan,
+    history: scan.order.flatMap((sector) => at(scan.sectors, sector).slots).reverse(),
+    valueOf({ sector, position, offset, length }) {
+      const stored = new Uint8Array(read(sector).subarray(offset, offset + length));
+      const value = length === 0 ? stored : format.unwrap(stored, read(sector).subarray(position));
+      return { value: value ?? stored, isIntact: value !== undefined };
+    },
+  };
+}

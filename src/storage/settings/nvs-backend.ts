@@ -1,0 +1,187 @@
+import { readU16 } from '../../base/bytes.js';
+import { BrownoutError, deviceFailure } from '../../base/errors.js';
+import type { FlashArea } from '../flash-area.js';
+import { MAX_NVS_SECTOR_BYTES, Nvs, type NvsOptions } from '../nvs/nvs.js';
+import type { Setting, SettingsBackend } from './backend.js';
+import {
+  aboutSetting,
+  findOrReport,
+  type SettingsSectorOptions,
+  settingsSectors,
+  storedName,
+} from './key-value-entries.js';
+import { encodeName, isInSubtree } from './names.js';
+import { isNameId, NAME_COUNTER_ID, VALUE_ID_OFFSET } from './nvs-ids.js';
+
+const DEFAULT_SECTOR_COUNT = 8;
+
+export interface NvsBackendOptions extends SettingsSectorOptions, Omit<NvsOptions, 'sectorSize' | 'sectorCount'> {
+  /** `CONFIG_SETTINGS_NVS_NAME_CACHE_SIZE`. While a loaded cache holds every name, free ids are not reused. */
+  readonly nameCacheSize?: number;
+}
+
+/** Settings in NVS: each name takes the lowest free id, and is loaded from the highest down. */
+export class NvsBackend implements SettingsBackend {
+  readonly #area: FlashArea;
+  readonly #options: NvsBackendOptions;
+  readonly #nvs: Nvs;
+  readonly #isSafe: boolean;
+  #lastId = NAME_COUNTER_ID;
+  readonly #ids = new Map<string, number>();
+  /** The store's revision when `#ids` was read from it. */
+  #revision: number | undefined;
+  /** No id below this one is free. */
+  #searchFrom = 0;
+  /** Whether a load would find no half of a setting to clean up. */
+  #isTidy = false;
+  /** The names in Zephyr's cache, once a load has filled it. */
+  #cachedNames: number | undefined;
+
+  constructor(area: FlashArea, options: NvsBackendOptions = {}) {
+    this.#area = area;
+    this.#options = options;
+    this.#nvs = new Nvs(area, options);
+    this.#isSafe = options.recovery !== 'zephyr';
+  }
+
+  mount(): void {
+    const sectors = settingsSectors(this.#area, this.#options, DEFAULT_SECTOR_COUNT);
+    if (sectors.sectorSize > MAX_NVS_SECTOR_BYTES) {
+      throw new BrownoutError(
+        'EDOM',
+        `NVS sectors have up to ${MAX_NVS_SECTOR_BYTES} bytes, not ${sectors.sectorSize}`,
+      );
+    }
+    this.#nvs.mount(sectors);
+    this.#revision = undefined;
+    this.#cachedNames = undefined;
+    this.#lastId = this.#storedCounter();
+    // In Zephyr a lost counter takes every name with it.
+    if (this.#isSafe) this.#lastId = Math.max(this.#lastId, this.#nvs.ids().findLast(isNameId) ?? 0);
+  }
+
+  *load(subtree?: string): Generator<Setting> {
+    for (const [name, id] of this.#tidy()) {
+      const value = isInSubtree(name, subtree) ? this.#valueOf(name, id) : undefined;
+      if (value) yield { name, value };
+    }
+  }
+
+  /** Zephyr has no single read on NVS, so this cleans up as a load does. */
+  get(name: string): Uint8Array | undefined {
+    const ids = this.#names();
+    if (!this.#isTidy) this.#tidy(true);
+    while (this.#lastId > NAME_COUNTER_ID && !this.#nvs.has(this.#lastId)) this.#lowerCounterIfPossible();
+    this.#cachedNames = ids.size;
+    const id = ids.get(name);
+    return id === undefined ? undefined : this.#valueOf(name, id);
+  }
+
+  save(name: string, value: Uint8Array): void {
+    const id = this.#names().get(name);
+    try {
+      if (id === undefined) {
+        if (value.length > 0) this.#create(name, value);
+      } else if (value.length > 0) this.#nvs.write(id + VALUE_ID_OFFSET, value);
+      else this.#delete(name, id);
+    } catch (error) {
+      this.#isTidy = false;
+      throw aboutSetting(error, name);
+    }
+  }
+
+  #storedCounter(): number {
+    const stored = findOrReport(this.#nvs, NAME_COUNTER_ID, false);
+    return stored && isNameId(readU16(stored, 0)) ? readU16(stored, 0) : NAME_COUNTER_ID;
+  }
+
+  #names(): Map<string, number> {
+    const { revision } = this.#nvs;
+    if (revision === this.#revision) return this.#ids;
+    this.#ids.clear();
+    for (let id = NAME_COUNTER_ID + 1; id <= this.#lastId; id++) {
+      const name = findOrReport(this.#nvs, id, false);
+      if (name) this.#ids.set(storedName(name), id);
+    }
+    this.#revision = revision;
+    this.#searchFrom = NAME_COUNTER_ID + 1;
+    this.#isTidy = false;
+    return this.#ids;
+  }
+
+  #valueOf(name: string, id: number): Uint8Array | undefined {
+    return findOrReport(this.#nvs, id + VALUE_ID_OFFSET, this.#isSafe, name);
+  }
+
+  /** Deletes each half of a setting that lacks the other, and gives the whole ones, highest id first. */
+  #tidy(passesOverDamage = false): [string, number][] {
+    const nvs = this.#nvs;
+    const whole: [string, number][] = [];
+    const ids = this.#names();
+    for (let id = this.#lastId; id > NAME_COUNTER_ID; id--) {
+      const stored = findOrReport(nvs, id, this.#isSafe && !passesOverDamage);
+      const name = stored && storedName(stored);
+      const hasValue = nvs.has(id + VALUE_ID_OFFSET);
+      if (name !== undefined && hasValue) whole.push([name, id]);
+      // Zephyr deletes a setting whose name it cannot read.
+      if (hasValue && (name !== undefined || (this.#isSafe && nvs.has(id)))) continue;
+      if (name !== undefined || hasValue) {
+        if (name !== undefined && ids.get(name) === id) ids.delete(name);
+        this.#searchFrom = Math.min(this.#searchFrom, id);
+        ifPossible(() => nvs.delete(id));
+        ifPossible(() => nvs.delete(id + VALUE_ID_OFFSET));
+      }
+      if (id === this.#lastId) this.#lowerCounterIfPossible();
+    }
+    this.#isTidy = true;
+    this.#cachedNames = whole.length;
+    return whole;
+  }
+
+  #create(name: string, value: Uint8Array): void {
+    const { nameCacheSize = -1 } = this.#options;
+    const isCached = this.#cachedNames !== undefined && this.#cachedNames <= nameCacheSize;
+    while (this.#searchFrom <= this.#lastId && this.#nvs.has(this.#searchFrom)) this.#searchFrom++;
+    const id = isCached ? this.#lastId + 1 : Math.min(this.#searchFrom, this.#lastId + 1);
+    if (!isNameId(id)) throw new BrownoutError('ENOMEM', `settings on NVS hold up to ${VALUE_ID_OFFSET - 1} names`);
+    // Zephyr raises its copy first, so after a failed write it stores names that the next boot cannot see.
+    if (!this.#isSafe && id > this.#lastId) {
+      this.#lastId = id;
+      this.#writeCounter(id);
+    } else if (this.#isSafe && id > this.#storedCounter()) {
+      this.#writeCounter(Math.max(id, this.#lastId));
+      this.#lastId = Math.max(id, this.#lastId);
+    }
+    this.#nvs.write(id + VALUE_ID_OFFSET, value);
+    this.#nvs.write(id, encodeName(name));
+    this.#ids.set(name, id);
+    if (this.#cachedNames !== undefined) this.#cachedNames++;
+  }
+
+  #delete(name: string, id: number): void {
+    this.#nvs.delete(id);
+    this.#ids.delete(name);
+    this.#searchFrom = Math.min(this.#searchFrom, id);
+    this.#nvs.delete(id + VALUE_ID_OFFSET);
+    if (id !== this.#lastId) return;
+    if (this.#isSafe) this.#lowerCounterIfPossible();
+    else this.#writeCounter(--this.#lastId);
+  }
+
+  /** A counter that stays too high does no harm. */
+  #lowerCounterIfPossible(): void {
+    ifPossible(() => this.#writeCounter(--this.#lastId));
+  }
+
+  #writeCounter(id: number): void {
+    this.#nvs.write(NAME_COUNTER_ID, Uint8Array.of(id, id >> 8));
+  }
+}
+
+function ifPossible(cleanUp: () => void): void {
+  try {
+    cleanUp();
+  } catch (error) {
+    deviceFailure(error);
+  }
+}

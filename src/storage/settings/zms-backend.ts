@@ -1,0 +1,218 @@
+import { bytesEqual } from '../../base/bytes.js';
+import { BrownoutError } from '../../base/errors.js';
+import type { FlashArea } from '../flash-area.js';
+import { Zms, type ZmsOptions } from '../zms/zms.js';
+import type { Setting, SettingsBackend } from './backend.js';
+import {
+  aboutSetting,
+  findOrReport,
+  type SettingsSectorOptions,
+  settingsSectors,
+  storedName,
+} from './key-value-entries.js';
+import { encodeName, isInSubtree } from './names.js';
+import { isNameId, LIST_HEAD_ID, type NameHashOptions, NameIds, nameIdOf, nodeIdOf, valueIdOf } from './zms-ids.js';
+import { LoopWatch, ZmsList } from './zms-list.js';
+
+export interface ZmsBackendOptions
+  extends SettingsSectorOptions,
+    NameHashOptions,
+    Omit<ZmsOptions, 'sectorSize' | 'sectorCount' | 'idBits'> {
+  /** `CONFIG_SETTINGS_ZMS_NO_LL_DELETE`: a deleted name keeps its node, and so its place in the order. */
+  readonly keepListNodes?: boolean;
+  /** `CONFIG_SETTINGS_ZMS_LOAD_SUBTREE_PATH`: a subtree's load begins with the setting of that very name. */
+  readonly loadSubtreePath?: boolean;
+  /** `CONFIG_ZMS_LOOKUP_CACHE_FOR_SETTINGS`, which matters only with `skipUnchanged`. */
+  readonly lookupCacheForSettings?: boolean;
+}
+
+function zmsFor(area: FlashArea, options: ZmsBackendOptions, ids: NameIds): Zms {
+  if (!options.lookupCacheForSettings) return new Zms(area, options);
+  return new (class extends Zms {
+    protected override cacheHash(id: number): number {
+      return ids.cacheHashOf(id);
+    }
+  })(area, options);
+}
+
+/** Settings in ZMS: a name is found by its hash, and loaded in the order of its creation. */
+export class ZmsBackend implements SettingsBackend {
+  readonly #area: FlashArea;
+  readonly #options: ZmsBackendOptions;
+  readonly #ids: NameIds;
+  readonly #zms: Zms;
+  readonly #list: ZmsList;
+  readonly #isSafe: boolean;
+  #highestIndex = 0;
+  /** Safe recovery: the store's revision when the list was last known to be whole. */
+  #checkedAt: number | undefined;
+  /** Safe recovery: names that were stored with another hash, or other collision bits. */
+  readonly #misplaced = new Map<string, number>();
+  /** The store's revision at the last load that had nothing to clean up, and the nodes that a load reaches. */
+  #tidyAt: number | undefined;
+  #reached = new Set<number>();
+
+  constructor(area: FlashArea, options: ZmsBackendOptions = {}) {
+    this.#area = area;
+    this.#options = options;
+    this.#isSafe = options.recovery !== 'zephyr';
+    this.#ids = new NameIds(options);
+    this.#zms = zmsFor(area, options, this.#ids);
+    this.#list = new ZmsList(this.#zms, this.#isSafe);
+  }
+
+  mount(): void {
+    this.#zms.mount(settingsSectors(this.#area, this.#options, Infinity));
+    this.#openList();
+  }
+
+  *load(subtree?: string): Generator<Setting> {
+    if (subtree !== undefined && this.#options.loadSubtreePath) {
+      const value = this.get(subtree);
+      if (value) yield { name: subtree, value };
+    }
+    for (const [name, id] of this.#walk(this.#isSafe)) {
+      const value = isInSubtree(name, subtree) ? this.#valueOf(name, id) : undefined;
+      if (value) yield { name, value };
+    }
+  }
+
+  get(name: string): Uint8Array | undefined {
+    const id = this.#idOf(name);
+    return id === undefined ? undefined : this.#valueOf(name, id);
+  }
+
+  /** Walks the list only if something has gone wrong since the last walk. */
+  getAsLoad(name: string): Uint8Array | undefined {
+    if (this.#tidyAt !== this.#zms.revision) Array.from(this.#walk(false));
+    const id = this.#idOf(name);
+    const isLoaded = id !== undefined && (this.#options.loadSubtreePath || this.#reached.has(nodeIdOf(id)));
+    return isLoaded ? this.#valueOf(name, id) : undefined;
+  }
+
+  save(name: string, value: Uint8Array): void {
+    this.#checkList();
+    const encoded = encodeName(name);
+    try {
+      const { id, exists } = this.#place(name, encoded);
+      if (value.length > 0) {
+        this.#zms.write(valueIdOf(id), value);
+        if (!exists) this.#create(id, encoded);
+      } else if (exists) {
+        this.#delete(id);
+        this.#misplaced.delete(name);
+      }
+    } catch (error) {
+      this.#checkedAt = undefined;
+      this.#tidyAt = undefined;
+      throw aboutSetting(error, name);
+    }
+  }
+
+  #openList(): void {
+    this.#checkedAt = undefined;
+    this.#tidyAt = undefined;
+    this.#list.open();
+    if (this.#isSafe) this.#adoptStrays();
+    this.#highestIndex = 0;
+    for (const id of this.#list.members)
+      this.#highestIndex = Math.max(this.#highestIndex, this.#ids.collisionIndexOf(id));
+    this.#checkedAt = this.#zms.revision;
+  }
+
+  /** Zephyr trusts what it read at start-up, even after a change to the list has failed half-way. */
+  #checkList(): void {
+    if (this.#isSafe && this.#checkedAt !== this.#zms.revision) this.#openList();
+  }
+
+  /** Puts back the names that a lost node has cut off, and notes those that their hash does not find. */
+  #adoptStrays(): void {
+    this.#misplaced.clear();
+    for (const id of this.#zms.ids().map(Number).filter(isNameId)) {
+      const name = findOrReport(this.#zms, id, false);
+      if (!name) continue;
+      const isInPlace = this.#ids.firstIdOf(name) + 2 * this.#ids.collisionIndexOf(id) === id;
+      const isListed = this.#list.members.has(nodeIdOf(id));
+      if (isInPlace && !isListed) this.#list.append(nodeIdOf(id));
+      if (!isInPlace && isListed) this.#misplaced.set(storedName(name), id);
+    }
+  }
+
+  /** The whole settings, in order. On the way it deletes those that lack their name or value. */
+  *#walk(reportsDamage: boolean): Generator<[string, number]> {
+    this.#checkList();
+    this.#tidyAt = undefined;
+    this.#reached = new Set();
+    const watch = new LoopWatch();
+    let isTidy = true;
+    for (let next = this.#list.node(LIST_HEAD_ID).next; next !== 0; ) {
+      const node = next;
+      const id = nameIdOf(node);
+      watch.visit(node);
+      const name = findOrReport(this.#zms, id, reportsDamage);
+      next = this.#list.node(node).next;
+      // Zephyr deletes a setting whose name it cannot read.
+      const hasName = name !== undefined || (this.#isSafe && this.#zms.has(id));
+      if (hasName && this.#zms.has(valueIdOf(id))) {
+        this.#reached.add(node);
+        if (name) yield [storedName(name), id];
+      } else if (!this.#options.keepListNodes) {
+        isTidy = false;
+        this.#checkedAt = undefined;
+        this.#delete(id);
+        watch.mended(node);
+      }
+    }
+    if (isTidy) this.#tidyAt = this.#zms.revision;
+  }
+
+  #valueOf(name: string, id: number): Uint8Array | undefined {
+    return findOrReport(this.#zms, valueIdOf(id), this.#isSafe, name);
+  }
+
+  #idOf(name: string): number | undefined {
+    this.#checkList();
+    const encoded = encodeName(name);
+    const first = this.#ids.firstIdOf(encoded);
+    for (let id = first; id <= first + 2 * this.#highestIndex; id += 2) {
+      const stored = findOrReport(this.#zms, id, this.#isSafe);
+      if (stored && bytesEqual(stored, encoded)) return id;
+    }
+    return this.#misplaced.get(name);
+  }
+
+  /** The id that a name has, or else the one that it would take. */
+  #place(name: string, encoded: Uint8Array): { id: number; exists: boolean } {
+    const first = this.#ids.firstIdOf(encoded);
+    let free: number | undefined;
+    for (let id = first; id <= first + 2 * this.#highestIndex; id += 2) {
+      const stored = this.#zms.find(id);
+      if (stored && bytesEqual(stored, encoded)) return { id, exists: true };
+      if (!stored) free ??= id;
+    }
+    const misplaced = this.#misplaced.get(name);
+    if (misplaced !== undefined) return { id: misplaced, exists: true };
+    if (free !== undefined) return { id: free, exists: false };
+    if (this.#highestIndex === this.#ids.maxCollisionIndex) {
+      throw new BrownoutError('ENOSPC', `${this.#highestIndex + 1} other names have its hash; raise collisionBits`);
+    }
+    return { id: first + 2 * ++this.#highestIndex, exists: false };
+  }
+
+  #create(id: number, name: Uint8Array): void {
+    const node = nodeIdOf(id);
+    // Zephyr appends a node that a cut has already left in the list, which makes a loop.
+    const isListed = this.#isSafe ? this.#list.members.has(node) : this.#options.keepListNodes && this.#zms.has(node);
+    if (!this.#isSafe && (isListed || this.#zms.has(node))) this.#tidyAt = undefined;
+    if (!isListed) this.#list.append(node);
+    this.#zms.write(id, name);
+    this.#reached.add(node);
+  }
+
+  #delete(id: number): void {
+    this.#zms.delete(id);
+    this.#zms.delete(valueIdOf(id));
+    if (!this.#reached.delete(nodeIdOf(id))) this.#tidyAt = undefined;
+    if (!this.#options.keepListNodes) this.#list.remove(nodeIdOf(id));
+  }
+}
