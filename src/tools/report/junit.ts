@@ -1,0 +1,33 @@
+import type { FailureGroup, SweepResult } from '../sweep/result.js';
+import { conditionsOf, verdictOf } from '../sweep/wording.js';
+import { counted } from '../workload/units.js';
+import { type Markup, markup } from './markup.js';
+
+function failingCase(suite: string, { cause, symptom, count, cut, where, detail, replay }: FailureGroup): Markup {
+  return markup`
+    <testcase classname="${suite}" name="${cause}">
+      <failure type="${symptom}" message="${counted(count, 'cut')}: ${detail}">${where}
+${detail}
+${replay ?? `Cut ${cut}`}</failure>
+    </testcase>`;
+}
+
+/** JUnit XML: one failing test for each cause, or one passing test. */
+export function sweepJunit(result: SweepResult): string {
+  const { title, groups, cuts, failures } = result;
+  const suite = `${title} (${conditionsOf(result).join('; ')})`;
+  const counts = markup`tests="${Math.max(groups.length, 1)}" failures="${groups.length}" errors="0"`;
+  const passing = markup`
+    <testcase classname="${suite}" name="Every power cut is survived"/>`;
+  return markup`<?xml version="1.0" encoding="UTF-8"?>
+<testsuites name="brownout sweep" ${counts}>
+  <testsuite name="${suite}" ${counts}>
+    <properties>
+      <property name="cuts" value="${cuts}"/>
+      <property name="failures" value="${failures}"/>
+    </properties>${groups.length > 0 ? groups.map((group) => failingCase(suite, group)) : passing}
+    <system-out>${verdictOf(result)}</system-out>
+  </testsuite>
+</testsuites>
+`.text;
+}

@@ -1,0 +1,48 @@
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { BrownoutError, messageOf } from '../../base/errors.js';
+import { compareCutIds } from './cuts.js';
+import type { FailureGroup } from './result.js';
+
+const LISTED_CUTS = 20;
+const MAX_IMAGE_BYTES = 256 * 1024 * 1024;
+
+export const imageNameOf = (cut: string): string => `cut-${cut.replace(/\W/g, '-')}.bin`;
+
+export const packImage = (image: Uint8Array): string => gzipSync(image).toString('base64');
+
+/** The bytes of a result's `image`. */
+export function unpackImage(image: string): Uint8Array {
+  try {
+    return new Uint8Array(gunzipSync(Buffer.from(image, 'base64'), { maxOutputLength: MAX_IMAGE_BYTES }));
+  } catch (error) {
+    throw new BrownoutError('BAD_INPUT', `an image in the results is damaged: ${messageOf(error)}`);
+  }
+}
+
+type Example = Omit<FailureGroup, 'cause' | 'count' | 'cut' | 'cuts'>;
+
+/** Failures by cause. It takes bounded memory, and the order in which they arrive makes no difference. */
+export class FailureGroups {
+  readonly #groups = new Map<string, FailureGroup>();
+
+  /** `describe` is called only if this cut is the simplest of its cause so far. */
+  note(cause: string, cut: string, describe: () => Example): void {
+    const known = this.#groups.get(cause);
+    const example = known && compareCutIds(known.cut, cut) < 0 ? known : describe();
+    this.add({ ...example, cause, count: 1, cut, cuts: [cut] });
+  }
+
+  add(group: FailureGroup): void {
+    const known = this.#groups.get(group.cause);
+    const simplest = known && compareCutIds(known.cut, group.cut) <= 0 ? known : group;
+    const { cause, symptom, cut, where, detail, range, replay, image } = simplest;
+    const count = group.count + (known?.count ?? 0);
+    const cuts = [...(known?.cuts ?? []), ...group.cuts].sort(compareCutIds).slice(0, LISTED_CUTS);
+    this.#groups.set(cause, { cause, symptom, count, cut, where, detail, replay, range, cuts, image });
+  }
+
+  /** The most frequent first. */
+  list(): FailureGroup[] {
+    return [...this.#groups.values()].sort((a, b) => b.count - a.count || compareCutIds(a.cut, b.cut));
+  }
+}

@@ -1,0 +1,70 @@
+// What crosses between the thread that records and the workers that check.
+import type { ErrorCode } from '../../base/errors.js';
+import type { StoreTarget } from '../workload/store.js';
+import type { Entry, Fault } from './cuts.js';
+import type { FailureGroup } from './result.js';
+import type { FlashState } from './rig.js';
+import type { ScenarioSource } from './scenario.js';
+
+/** The same for every job, and given to each worker once. */
+export interface SweepSetup {
+  readonly subject:
+    | { readonly target: StoreTarget; readonly furtherWrites: number }
+    | { readonly scenario: ScenarioSource };
+  readonly depth: number;
+  readonly faults: readonly Fault[];
+  readonly seed: number;
+  readonly shard: { readonly index: number; readonly count: number };
+  /** The id of the only cut to check. */
+  readonly replay: string | undefined;
+  readonly timeoutSeconds: number;
+  readonly exec:
+    | {
+        readonly words: readonly string[];
+        readonly folder: string;
+        /** The whole device, where the rig has only the partition at `offset` in it. */
+        readonly surroundings?: { readonly image: Uint8Array; readonly offset: number };
+      }
+    | undefined;
+}
+
+/** One operation of the workload, with what must hold if it is cut. */
+export interface Moment {
+  readonly number: number;
+  readonly entry: Entry | undefined;
+  /** How many cuts come before its first, which decides their shards. */
+  readonly cutsBefore: number;
+  readonly title: string;
+  readonly expectation: unknown;
+}
+
+/** Consecutive operations, and the flash before the first. */
+export interface Job {
+  readonly start: readonly FlashState[];
+  readonly moments: readonly Moment[];
+}
+
+/** The words of a job's pulse, which its worker keeps in shared memory for the watchdog. */
+export const Pulse = { check: 0, process: 1, words: 2 } as const;
+
+export interface Assignment extends Job {
+  /** `check` counts the job's checks from 1, and is 0 while none runs. `process` is the id of a running program. */
+  readonly pulse: Int32Array;
+  /** Checks that never ended in earlier attempts at this job. */
+  readonly hung: readonly number[];
+}
+
+export interface JobReport {
+  /** For each moment, deeper cuts included. */
+  readonly cuts: readonly number[];
+  readonly failures: readonly number[];
+  readonly groups: readonly FailureGroup[];
+  /** What a replayed cut is, and the flash that it leaves. */
+  readonly replayed?: { readonly where: string; readonly image: string };
+}
+
+/** An error loses its class between threads. */
+export interface JobRefusal {
+  readonly code: ErrorCode;
+  readonly detail: string;
+}

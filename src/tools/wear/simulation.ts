@@ -1,0 +1,126 @@
+// The workload runs until the most worn unit has 2, 4, 8, ... cycles. Each doubling gives a rate from its own span
+// alone, which leaves the start-up behind, and the rate is steady once two in a row agree.
+import { at } from '../../base/errors.js';
+import type { Operation } from '../workload/operations.js';
+import { listedSteps, recurringIn, scheduledSteps } from '../workload/steps.js';
+import type { StoreTarget } from '../workload/store.js';
+import { STORES } from '../workload/stores.js';
+import { SECONDS_PER_YEAR } from '../workload/units.js';
+import type { WearForecast } from './result.js';
+import { Runner } from './runner.js';
+
+const AGREEMENT = 0.004;
+const LEAST_CYCLES = 32;
+/** A span must hold this many runs of the rarest operation. */
+const LEAST_PERIODS = 4;
+/** A workload that has worn nothing for this many runs of its rarest operation never will. */
+const IDLE_PERIODS = 64;
+
+export interface Simulation {
+  readonly target: StoreTarget;
+  readonly operations: readonly Operation[];
+  readonly maxSteps: number;
+  readonly seed: number;
+}
+
+export type Measurement = Pick<
+  WearForecast,
+  'years' | 'writeAmplification' | 'longestStall' | 'keys' | 'simulated' | 'pages' | 'lines'
+>;
+
+interface Reading {
+  readonly seconds: number;
+  readonly most: number;
+  readonly cycles: Uint32Array;
+  readonly bytesWritten: number;
+  readonly valueBytes: number;
+}
+
+function readingOf({ odometer, valueBytes }: Runner, seconds: number): Reading {
+  return {
+    seconds,
+    most: odometer.most,
+    cycles: odometer.cycles.slice(),
+    bytesWritten: odometer.bytesWritten,
+    valueBytes,
+  };
+}
+
+const secondsPerCycle = (from: Reading, to: Reading): number => (to.seconds - from.seconds) / (to.most - from.most);
+
+/** The readings between which the rates are taken. */
+interface Span {
+  readonly from: Reading;
+  readonly to: Reading;
+  readonly isSteady: boolean;
+}
+
+function runToSteadyState(runner: Runner, { target, operations, maxSteps, seed }: Simulation): Span {
+  const recurring = recurringIn(operations);
+  const rarest = recurring.reduce((longest, { periodSeconds }) => Math.max(longest, periodSeconds), 0);
+  const leastCycles = STORES[target.store].levellingCycles?.(target) ?? LEAST_CYCLES;
+  const { odometer } = runner;
+  const schedule = scheduledSteps(recurring, seed);
+  const readings = [readingOf(runner, 0)];
+  const back = (count: number): Reading => at(readings, Math.max(0, readings.length - count));
+  const hasSettled = (): boolean =>
+    back(1).most >= leastCycles &&
+    back(1).seconds - back(2).seconds >= LEAST_PERIODS * rarest &&
+    Math.abs(secondsPerCycle(back(3), back(2)) / secondsPerCycle(back(2), back(1)) - 1) <= AGREEMENT;
+  let lastWrite = 0;
+  let lastCycle = back(1);
+  for (;;) {
+    const { step, seconds, source } = schedule.next().value;
+    const { bytesWritten, most } = odometer;
+    runner.measure(step, source);
+    if (odometer.bytesWritten > bytesWritten) lastWrite = seconds;
+    if (seconds - lastWrite > IDLE_PERIODS * rarest) {
+      const to = readingOf(runner, seconds);
+      return { from: { ...to, seconds: lastWrite }, to, isSteady: true };
+    }
+    if (odometer.most > most) lastCycle = readingOf(runner, seconds);
+    if (odometer.most > target.spec.endurance) return { from: back(2), to: lastCycle, isSteady: true };
+    if (odometer.most >= Math.max(1, 2 * back(1).most)) {
+      readings.push(lastCycle);
+      if (hasSettled()) return { from: back(2), to: lastCycle, isSteady: true };
+    }
+    if (runner.steps >= maxSteps) {
+      const from = back(2);
+      return { from, to: lastCycle.most > from.most ? lastCycle : readingOf(runner, seconds), isSteady: false };
+    }
+  }
+}
+
+/** A part is worn out when it is asked for one cycle more than its endurance. */
+function lifeInSeconds({ from, to }: Span, { spec, image }: StoreTarget): number {
+  if (to.most > spec.endurance) return to.seconds;
+  if (to.most > from.most) return to.seconds + (spec.endurance + 1 - to.most) * secondsPerCycle(from, to);
+  // Not one cycle was seen, so all that can be said is how fast the partition fills.
+  return (spec.endurance * image.length * (to.seconds - from.seconds)) / (to.bytesWritten - from.bytesWritten);
+}
+
+export function simulate(simulation: Simulation): Measurement {
+  const { target, operations, seed } = simulation;
+  const runner = new Runner(target, recurringIn(operations));
+  for (const step of listedSteps(operations, seed)) runner.perform(step);
+  const span = runToSteadyState(runner, simulation);
+  const { from, to, isSteady } = span;
+  const { explicitErase, rewriteUnit } = target.spec;
+  const years = lifeInSeconds(span, target) / SECONDS_PER_YEAR;
+  const spanYears = (to.seconds - from.seconds) / SECONDS_PER_YEAR;
+  const rates = Array.from(to.cycles, (cycles, unit) => spanYears && (cycles - at(from.cycles, unit)) / spanYears);
+  const pages = runner.flash.layout.pages().map(({ index, offset, size }) => {
+    const units = explicitErase ? [at(rates, index)] : rates.slice(offset / rewriteUnit, (offset + size) / rewriteUnit);
+    return { offset, size, cyclesPerYear: units.reduce((most, rate) => Math.max(most, rate), 0) };
+  });
+  const valueBytes = to.valueBytes - from.valueBytes;
+  return {
+    years: Number.isFinite(years) ? years : null,
+    writeAmplification: valueBytes > 0 ? (to.bytesWritten - from.bytesWritten) / valueBytes : null,
+    longestStall: runner.longestStall,
+    keys: runner.keyCosts(),
+    simulated: { steps: runner.steps, seconds: to.seconds, cycles: to.most, isSteady },
+    pages,
+    lines: explicitErase ? undefined : { size: rewriteUnit, writesPerYear: rates },
+  };
+}

@@ -1,0 +1,35 @@
+import { littleFs, littleFsLevellingCycles } from './file-store.js';
+import { its, nvs, settings, zms } from './keyed-stores.js';
+import { fcbLog } from './log-store.js';
+import type { Mount, Step, StoreName, StoreTarget } from './store.js';
+
+interface StoreKind {
+  readonly title: string;
+  /** The steps that it can take, besides a reboot. */
+  readonly ops: readonly Step['op'][];
+  prepare(target: StoreTarget): Mount;
+  /** The cycles after which its wear levelling shows, where that takes more than a few rounds. */
+  levellingCycles?(target: StoreTarget): number;
+}
+
+const KEYED = ['set', 'delete'] as const;
+
+export const STORES: Readonly<Record<StoreName, StoreKind>> = {
+  fcb: { title: 'FCB', ops: ['set', 'append'], prepare: fcbLog },
+  nvs: { title: 'NVS', ops: KEYED, prepare: nvs },
+  zms: { title: 'ZMS', ops: KEYED, prepare: zms },
+  'settings-fcb': { title: 'Settings on FCB', ops: KEYED, prepare: settings },
+  'settings-nvs': { title: 'Settings on NVS', ops: KEYED, prepare: settings },
+  'settings-zms': { title: 'Settings on ZMS', ops: KEYED, prepare: settings },
+  its: { title: 'ITS', ops: KEYED, prepare: its },
+  littlefs: {
+    title: 'littlefs',
+    ops: [...KEYED, 'append', 'rename'],
+    prepare: littleFs,
+    levellingCycles: littleFsLevellingCycles,
+  },
+};
+
+export function titleOf({ store, itsStore }: Pick<StoreTarget, 'store' | 'itsStore'>): string {
+  return store === 'its' ? `ITS on ${STORES[itsStore].title.replace('Settings', 'settings')}` : STORES[store].title;
+}
