@@ -2,5 +2,7 @@ import type { BoardConfig } from './config.js';
 
 /** The configuration that a Zephyr build folder implies, under what the user gave outright. */
 export async function withBuildFolder(config: BoardConfig): Promise<BoardConfig> {
-  return config;
+  if (config.buildDir === undefined) return config;
+  const { describeTarget } = await import('./build-target.js');
+  return (await describeTarget(config)).config;
 }

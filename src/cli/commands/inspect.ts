@@ -1,3 +1,96 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { PRESET_NAMES } from '../../board/presets.js';
+import type { InspectOptions } from '../../tools/inspect/inspect.js';
+import type { StoreOptions } from '../../tools/inspect/stores.js';
+import { parseBytes } from '../number-option.js';
+import { Exit, print, printError, printJson } from '../terminal.js';
 
-export function addInspectCommands(_program: Command): void {}
+interface ReadFlags extends Omit<InspectOptions, 'store'>, StoreOptions {
+  readonly json?: boolean;
+}
+
+interface InspectFlags extends ReadFlags {
+  readonly check?: boolean;
+  readonly raw?: boolean;
+}
+
+function optionsFrom(flags: ReadFlags): InspectOptions {
+  const { buildDir, preset, deviceId, base, history, extract } = flags;
+  const { format, address, size, sectorSize, writeBlockSize, eraseValue } = flags;
+  const store = { format, address, size, sectorSize, writeBlockSize, eraseValue };
+  const isGiven = Object.values(store).some((value) => value !== undefined);
+  return { buildDir, preset, deviceId, base, history, extract, store: isGiven ? store : undefined };
+}
+
+/** One line at a time, since a large store has more lines than a call takes arguments. */
+function printAll(lines: readonly string[]): void {
+  for (let start = 0; start < lines.length; start += 1000) print(...lines.slice(start, start + 1000));
+}
+
+async function runInspect(path: string, flags: InspectFlags): Promise<void> {
+  const { inspect } = await import('../../tools/inspect/inspect.js');
+  const { inspectionLines } = await import('../inspection-text.js');
+  const inspection = await inspect(path, optionsFrom(flags));
+  if (flags.check && inspection.problems.length > 0) process.exitCode = Exit.finding;
+  if (flags.json) return printJson(inspection);
+  printAll(inspectionLines(inspection, flags.raw ?? false));
+  if (flags.extract !== undefined) print(`Files written to ${flags.extract}: ${inspection.files.length}`);
+}
+
+async function runDiff(
+  first: string,
+  second: string,
+  flags: ReadFlags & { readonly deviceIdB?: string },
+): Promise<void> {
+  const { diff, inspect } = await import('../../entries/inspect.js');
+  const { differenceLines } = await import('../inspection-text.js');
+  const options = optionsFrom(flags);
+  const before = await inspect(first, options);
+  const after = await inspect(second, { ...options, deviceId: flags.deviceIdB ?? options.deviceId });
+  for (const [path, { problems }] of [
+    [first, before],
+    [second, after],
+  ] as const) {
+    if (problems[0]) printError(`${path} has problems, which inspect lists; the first: ${problems[0].message}`);
+  }
+  const differences = diff(before, after);
+  if (differences.length > 0) process.exitCode = Exit.finding;
+  if (flags.json) printJson({ differences });
+  else printAll(differenceLines(differences));
+}
+
+function addReadOptions(command: Command): Command {
+  return command
+    .option('--build-dir <dir>', 'take the partitions and storage options from a Zephyr build folder')
+    .addOption(new Option('--preset <name>', "take the partitions from a part's preset").choices(PRESET_NAMES))
+    .option('--device-id <hex>', 'decrypt secure storage with this id')
+    .option('--base <address>', 'the address of the first byte of a raw binary', parseBytes)
+    .option('--json', 'print JSON')
+    .optionsGroup('To read one store, where the search is wrong:')
+    .addOption(new Option('--format <name>', 'its format').choices(['nvs', 'zms', 'fcb', 'littlefs', 'fat']))
+    .option('--address <address>', 'where it starts', parseBytes)
+    .option('--size <bytes>', 'its size', parseBytes)
+    .option('--sector-size <bytes>', 'the size of its sectors', parseBytes)
+    .option('--write-block-size <bytes>', "the flash's write block", parseBytes)
+    .option('--erase-value <byte>', '0xff or 0', parseBytes);
+}
+
+export function addInspectCommands(program: Command): void {
+  const inspect = program
+    .command('inspect')
+    .description("show the settings, entries, files and keys in a device's dump")
+    .argument('<dump>', "raw binary, Intel HEX, S-records, a log of hex bytes, or a debugger's words")
+    .option('--history', 'also show overwritten and deleted values')
+    .option('--raw', 'also show the NVS, ZMS or FCB entries under the settings')
+    .option('--extract <dir>', 'write the files into this new or empty folder')
+    .option('--check', 'exit with 1 if anything is damaged or missing');
+  addReadOptions(inspect).action(runInspect);
+
+  const diff = program
+    .command('diff')
+    .description('compare two dumps by key; exit with 1 if they differ')
+    .argument('<a>', 'a dump')
+    .argument('<b>', 'another, in any form')
+    .option('--device-id-b <hex>', "the second dump's id, if it is of another device");
+  addReadOptions(diff).action(runDiff);
+}

@@ -1,0 +1,146 @@
+// Lays a user's configuration over what a Zephyr build folder says.
+import { BrownoutError, hasCode } from '../base/errors.js';
+import { sizeOf } from '../drivers/flash/spec.js';
+import { type BuildFolder, readBuildFolder } from '../images/zephyr/build-folder.js';
+import { layoutOfBuild } from './build-layout.js';
+import { obstaclesOf, type Sections, statedSections, usualSections } from './build-sections.js';
+import { type BoardConfig, checkConfig } from './config.js';
+import { type LayoutConfig, resolveLayout } from './layout.js';
+
+export interface BuildTarget {
+  /** For a board. */
+  readonly config: BoardConfig;
+  /** The sections that the build or the user states, without those that are only usual. */
+  readonly stated: Sections;
+  /** The build's options for stores that an application sets up itself. */
+  readonly usual: Sections;
+  /** Why the firmware could not read what a module writes. */
+  readonly obstacles: { readonly settings?: string; readonly secure?: string };
+  readonly notes: readonly string[];
+}
+
+function defined<Shape extends object>(object: Shape): Shape {
+  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as Shape;
+}
+
+/** Options of one back end do not carry over to another, but its partition does. */
+function overlaid<Section extends object>(
+  built: Section | undefined,
+  given: Section | undefined,
+  choice?: string,
+): Section | undefined {
+  if (!built || !given) return given ?? (built && defined(built));
+  const [before, after] = [built, given].map((section) => (section as Record<string, unknown>)[choice ?? '']);
+  if (after === undefined || after === before) return { ...defined(built), ...defined(given) };
+  const { partition } = built as { partition?: string };
+  return { ...(partition && after !== 'file' && { partition }), ...defined(given) };
+}
+
+function overlaidLayout(built: LayoutConfig, given: LayoutConfig): LayoutConfig {
+  const { pages = [], ...figures } = built.flash ?? {};
+  const resizes = (given.flash?.size ?? given.flash?.pageSize) !== undefined;
+  const extent = resizes ? { size: sizeOf(pages), pageSize: pages[0]?.size } : { pages };
+  return {
+    preset: given.preset ?? built.preset,
+    flash: { ...figures, ...extent, ...defined(given.flash ?? {}) },
+    devices: { ...built.devices, ...given.devices },
+    partitions: given.partitions ?? built.partitions,
+  };
+}
+
+function overlaidSections(built: Sections, usual: Sections, given: BoardConfig): Sections {
+  const {
+    store: _store,
+    partition: _partition,
+    sectorSize: _size,
+    prefix: _prefix,
+    dataCrc: _crc,
+    ...transform
+  } = built.secure ?? {};
+  const changesStore = given.secure?.store !== undefined && given.secure.store !== (built.secure?.store ?? 'settings');
+  const settings = overlaid(built.settings, given.settings, 'backend');
+  const isOwnMount = built.settings?.backend === 'file' && settings?.backend !== 'file';
+  return defined({
+    settings,
+    secure: overlaid(changesStore ? transform : built.secure, given.secure),
+    fs: overlaid(isOwnMount ? undefined : built.fs, given.fs),
+    nvs: given.nvs && overlaid(usual.nvs, given.nvs),
+    zms: given.zms && overlaid(usual.zms, given.zms),
+    fcb: given.fcb,
+  });
+}
+
+/** The stores that the build enables and whose usual partitions are free, so that a board offers them. */
+function unclaimed(build: BuildFolder, usual: Sections, stated: Sections): Sections {
+  const partitionsOf = (section: Sections[keyof Sections]): unknown[] =>
+    section && 'mounts' in section
+      ? (section.mounts ?? []).map(({ partition }) => partition)
+      : [(section as { partition?: unknown })?.partition];
+  const { secure, ...stores } = stated;
+  const taken = [...Object.values(stores), ...(secure?.store === 'zms' ? [secure] : [])].flatMap(partitionsOf);
+  const free: Record<string, unknown> = {};
+  for (const [name, option] of [
+    ['fs', 'FILE_SYSTEM_LITTLEFS'],
+    ['nvs', 'NVS'],
+    ['zms', 'ZMS'],
+  ] as const) {
+    const [partition] = partitionsOf(usual[name]);
+    const exists = build.partitions.some((each) => each.name === partition);
+    const isTaken = taken.includes(partition) || (taken.includes(undefined) && !stated.fs);
+    if (stated[name] || !build.config.flag(option) || !exists || isTaken) continue;
+    free[name] = usual[name];
+    taken.push(partition);
+  }
+  return free;
+}
+
+/** Without `buildDir`, the configuration stands as it is. */
+export async function describeTarget(given: BoardConfig): Promise<BuildTarget> {
+  const { buildDir, ...rest } = given;
+  const { settings, secure, fs, nvs, zms, fcb } = given;
+  if (buildDir === undefined)
+    return {
+      config: given,
+      stated: defined({ settings, secure, fs, nvs, zms, fcb }),
+      usual: {},
+      obstacles: {},
+      notes: [],
+    };
+
+  const build = await readBuildFolder(buildDir);
+  const [built, usual] = [statedSections(build), usualSections(build)];
+  const stated = overlaidSections(built, usual, given);
+  const wanted = [built.settings, built.secure, ...(built.fs?.mounts ?? [])].flatMap((store) =>
+    store?.partition ? String(store.partition) : [],
+  );
+  const notes: string[] = [];
+  const layout = layoutOfBuild(build, wanted, notes);
+  try {
+    checkConfig({ ...layout, ...built });
+    resolveLayout(layout);
+  } catch (error) {
+    throw hasCode(error, 'BAD_INPUT')
+      ? new BrownoutError('BAD_INPUT', `${buildDir}: in this build, ${error.detail}`)
+      : error;
+  }
+  // A section starts its module, so with `modules` only those that were asked for may have one.
+  const asked: readonly string[] | undefined = given.modules;
+  const needs = { secure: stated.secure?.store === 'zms' ? [] : ['settings', 'fs'], settings: ['fs'] };
+  const started =
+    asked && [...asked, ...Object.keys(defined(rest))].flatMap((name) => [name, ...(needs[name as 'secure'] ?? [])]);
+  const offered = asked ? { ...usual, ...stated } : { ...unclaimed(build, usual, stated), ...stated };
+  const sections = Object.entries(offered).filter(
+    ([name]) => !started || (name === 'fs' && !stated.fs ? asked : started)?.includes(name),
+  );
+  const obstacles = obstaclesOf(build, built);
+  return {
+    config: { ...rest, ...overlaidLayout(layout, given), ...Object.fromEntries(sections) },
+    stated,
+    usual,
+    obstacles: {
+      settings: settings?.backend ? undefined : obstacles.settings,
+      secure: secure ? undefined : obstacles.secure,
+    },
+    notes,
+  };
+}

@@ -1,0 +1,246 @@
+// Reads an FCB, and the settings in one.
+import { hexNumber, isFilledWith, readU8, toHex } from '../../../base/bytes.js';
+import { at } from '../../../base/errors.js';
+import { asText } from '../../../base/printable.js';
+import type { MemoryImage } from '../../../images/memory-image.js';
+import { type EntryPlace, FcbFormat, type SectorScan } from '../../../storage/fcb/format.js';
+import { ERASED_MAGIC, RETIRED_MAGIC, safeRing, zephyrRing } from '../../../storage/fcb/ring.js';
+import { SETTINGS_FCB_MAGIC } from '../../../storage/settings/fcb-backend.js';
+import { encodeName } from '../../../storage/settings/names.js';
+import { decodeRecord } from '../../../storage/settings/record.js';
+import type { Problem, SectorReport, SectorState } from '../result.js';
+import { counted, type Format, type Reading, type StorePlan } from '../store.js';
+import { settle } from '../versions.js';
+import { findFcbs } from './fcb-search.js';
+
+/** How far past a damaged length to look for the next entry, and how often in one sector. */
+const SEARCH_BYTES = 2048;
+const MAX_SEARCHES = 8;
+const CONVINCING_ENTRIES = 3;
+
+interface ScannedSector {
+  readonly index: number;
+  readonly address: number;
+  readonly bytes: Uint8Array;
+  readonly scan: SectorScan;
+  readonly isWhole: boolean;
+}
+
+interface Found {
+  readonly address: number;
+  readonly data: Uint8Array;
+}
+
+class FcbReader {
+  readonly #plan: StorePlan;
+  readonly #image: MemoryImage;
+  readonly #magic: number;
+  readonly #format: FcbFormat;
+  readonly #sectors: readonly ScannedSector[];
+  readonly #problems: Problem[] = [];
+  readonly #damaged = new Set<number>();
+
+  constructor(plan: StorePlan, image: MemoryImage) {
+    this.#plan = plan;
+    this.#image = image;
+    this.#magic = plan.magic ?? SETTINGS_FCB_MAGIC;
+    // Settings never use the fixed marker.
+    this.#format = new FcbFormat({
+      ...plan,
+      crcDisabled: plan.use !== 'settings' && this.#magic !== SETTINGS_FCB_MAGIC,
+    });
+    this.#sectors = plan.sectors.map(({ offset, size }, index) => {
+      const range = { address: plan.address + offset, size };
+      const bytes = image.read(range, plan.eraseValue);
+      return {
+        index,
+        address: range.address,
+        bytes,
+        scan: this.#format.scan(bytes),
+        isWhole: image.gaps(range).length === 0,
+      };
+    });
+  }
+
+  read(): Reading {
+    const used = this.#usedSectors();
+    const found = used.flatMap((sector) => this.#entriesOf(sector));
+    const records = found.flatMap(({ address, data }) => {
+      const record = decodeRecord(data);
+      return record ? [{ key: record.name, value: record.value, address }] : [];
+    });
+    const named = records.filter(({ key }) => asText(encodeName(key)) !== undefined);
+    const isSettings =
+      this.#plan.use === 'settings' ||
+      this.#magic === SETTINGS_FCB_MAGIC ||
+      (found.length > 0 && named.length === found.length);
+    const sectors = this.#sectors.map((sector) => this.#describe(sector, used));
+    this.#checkZephyr(used, isSettings);
+    const { writeBlockSize, eraseValue } = this.#plan;
+    return {
+      parameters: { writeBlockSize, eraseValue, magic: hexNumber(this.#magic) },
+      sectors,
+      entries: found.map(({ address, data }) => ({ address, value: toHex(data) })),
+      settings: isSettings ? settle(records) : undefined,
+      problems: this.#problems,
+      evidence: found.length,
+    };
+  }
+
+  #damage(sector: ScannedSector, offset: number, message: string): void {
+    this.#damaged.add(sector.index);
+    if (sector.isWhole)
+      this.#problems.push({
+        kind: 'damage',
+        address: sector.address + offset,
+        message: `sector ${sector.index}: ${message}`,
+      });
+  }
+
+  /** Oldest first. */
+  #usedSectors(): ScannedSector[] {
+    const scans = this.#sectors.map(({ scan }) => scan);
+    const blank = this.#format.scan(new Uint8Array(this.#format.firstEntryOffset).fill(this.#plan.eraseValue));
+    let ring = safeRing(scans, this.#magic);
+    for (; ring.kind === 'foreign'; ring = safeRing(scans, this.#magic)) scans[ring.sector] = blank;
+    const ignored = new Set(ring.kind === 'used' ? ring.debris : []);
+    const holdsEntries = ({ scan }: ScannedSector): boolean =>
+      ![RETIRED_MAGIC, ERASED_MAGIC].includes(scan.header.magic) &&
+      scan.entries.length >= CONVINCING_ENTRIES &&
+      scan.entries.slice(0, CONVINCING_ENTRIES).every(({ intact }) => intact);
+    const oldest = ring.kind === 'used' ? ring.oldest : 0;
+    return [...this.#sectors.slice(oldest), ...this.#sectors.slice(0, oldest)].filter(
+      (sector) =>
+        holdsEntries(sector) || (at(scans, sector.index).header.magic !== ERASED_MAGIC && !ignored.has(sector.index)),
+    );
+  }
+
+  #entryAt(bytes: Uint8Array, offset: number): EntryPlace | undefined {
+    return offset + 2 > bytes.length
+      ? undefined
+      : this.#format.decodeLength(offset, readU8(bytes, offset), readU8(bytes, offset + 1));
+  }
+
+  #isIntact(bytes: Uint8Array, entry: EntryPlace | undefined): entry is EntryPlace {
+    return entry !== undefined && this.#format.endOf(entry) <= bytes.length && this.#format.isIntact(bytes, entry);
+  }
+
+  /** Whether entries go on from here, too well for chance. */
+  #resumesAt(bytes: Uint8Array, start: number): boolean {
+    let offset = start;
+    for (let count = 0; count < CONVINCING_ENTRIES; count++) {
+      const entry = this.#entryAt(bytes, offset);
+      if (!this.#isIntact(bytes, entry)) {
+        // An entry that reaches into blank flash passes its check once in 256 tries.
+        return (
+          count > 0 &&
+          bytes[offset - this.#plan.writeBlockSize] !== this.#plan.eraseValue &&
+          isFilledWith(bytes, this.#plan.eraseValue, offset)
+        );
+      }
+      offset = this.#format.endOf(entry);
+    }
+    return true;
+  }
+
+  /** Where to go on after a bad entry. Its length is trusted, unless intact entries show that it is wrong. */
+  #resumeAfter(bytes: Uint8Array, offset: number, stated: number): number {
+    if (stated <= bytes.length && this.#resumesAt(bytes, stated) && stated - offset <= SEARCH_BYTES / 16) return stated;
+    const { writeBlockSize } = this.#plan;
+    for (
+      let next = offset + writeBlockSize;
+      next < Math.min(bytes.length, offset + SEARCH_BYTES);
+      next += writeBlockSize
+    ) {
+      if (this.#resumesAt(bytes, next)) return next;
+    }
+    return stated;
+  }
+
+  #entriesOf(sector: ScannedSector): Found[] {
+    const { bytes, address, scan } = sector;
+    const { eraseValue } = this.#plan;
+    if (scan.header.magic !== this.#magic) this.#damage(sector, 0, `its magic is ${hexNumber(scan.header.magic)}`);
+    const found: Found[] = [];
+    const bad: number[] = [];
+    let searches = 0;
+    for (
+      let offset = this.#format.firstEntryOffset;
+      offset < bytes.length && !isFilledWith(bytes, eraseValue, offset);
+    ) {
+      const entry = this.#entryAt(bytes, offset);
+      const stated = entry ? this.#format.endOf(entry) : bytes.length;
+      const isPresent =
+        sector.isWhole || this.#image.gaps({ address: address + offset, size: stated - offset }).length === 0;
+      if (this.#isIntact(bytes, entry) && isPresent && !this.#passesByChance(bytes, entry)) {
+        found.push({
+          address: address + offset,
+          data: bytes.subarray(entry.dataOffset, entry.dataOffset + entry.length),
+        });
+        offset = stated;
+        continue;
+      }
+      bad.push(offset);
+      offset = searches++ < MAX_SEARCHES ? this.#resumeAfter(bytes, offset, stated) : stated;
+      if (offset !== stated && sector.isWhole) {
+        const message = `after a damaged length, Zephyr loses the entries of sector ${sector.index} from here on; they are shown`;
+        this.#problems.push({ kind: 'zephyr', address: address + offset, message });
+      }
+    }
+    if (bad.length > 0)
+      this.#damage(sector, at(bad, 0), `${counted(bad.length, 'entry is', 'entries are')} torn or damaged`);
+    return found;
+  }
+
+  /** The last entry of a sector may be torn, with a checksum that happens to look unwritten. */
+  #passesByChance(bytes: Uint8Array, entry: EntryPlace): boolean {
+    return (
+      this.#format.couldBeTorn(bytes, entry) &&
+      isFilledWith(bytes, this.#plan.eraseValue, this.#format.markerOffset(entry))
+    );
+  }
+
+  #describe(sector: ScannedSector, used: readonly ScannedSector[]): SectorReport {
+    const { address, bytes, scan, index, isWhole } = sector;
+    const written = bytes.findLastIndex((byte) => byte !== this.#plan.eraseValue) + 1;
+    const isUsed = used.includes(sector);
+    if (!isUsed && written > 0)
+      this.#damage(sector, 0, 'it is neither erased nor in use, as after a cut erase or header write');
+    const healthy: SectorState = sector === used.at(-1) ? 'active' : isUsed ? 'used' : 'erased';
+    const state = !isWhole ? 'missing' : this.#damaged.has(index) ? 'damaged' : healthy;
+    return { address, size: bytes.length, state, usedBytes: isUsed ? Math.max(scan.end, written) : 0 };
+  }
+
+  #checkZephyr(used: readonly ScannedSector[], isSettings: boolean): void {
+    if (this.#sectors.some(({ isWhole }) => !isWhole)) return;
+    const warn = ({ address }: ScannedSector, message: string): void =>
+      void this.#problems.push({ kind: 'zephyr', address, message });
+    const fails = (code: string): string =>
+      `Zephyr's mount would fail with ${code}${isSettings ? ', and its settings would then erase the whole partition' : ''}`;
+    const ring = zephyrRing(
+      this.#sectors.map(({ scan }) => scan),
+      this.#magic,
+    );
+    if (ring.kind === 'foreign')
+      warn(at(this.#sectors, ring.sector), `${fails('ENOMSG')}: sector ${ring.sector} has a wrong magic`);
+    if (ring.kind !== 'used') return;
+    const active = at(this.#sectors, ring.active);
+    if (active.scan.overruns) {
+      warn(active, `${fails('EIO')}: a length reaches past the active sector`);
+      return;
+    }
+    if (active !== used.at(-1))
+      warn(active, `Zephyr would take sector ${active.index} for the newest, and erase newer data`);
+    if (isSettings && (ring.active + 1) % this.#sectors.length === ring.oldest) {
+      warn(
+        active,
+        `no sector is free, so Zephyr would take a compaction for interrupted and erase sector ${active.index}`,
+      );
+    }
+    for (const sector of used.filter(({ scan }) => scan.overruns && scan.entries.some(({ intact }) => intact))) {
+      warn(sector, `Zephyr would hang when it walks sector ${sector.index}, where a length reaches past the end`);
+    }
+  }
+}
+
+export const fcbFormat: Format = { find: findFcbs, read: (plan, image) => new FcbReader(plan, image).read() };

@@ -1,0 +1,117 @@
+// Settings in NVS and ZMS. A name has an id, and its value has that id plus a fixed offset.
+import { hexNumber, readU16, readU32 } from '../../../base/bytes.js';
+import { asText, printable } from '../../../base/printable.js';
+import { storedName } from '../../../storage/settings/key-value-entries.js';
+import { NAME_COUNTER_ID } from '../../../storage/settings/nvs-ids.js';
+import { decodeNode, LIST_HEAD_ID } from '../../../storage/settings/zms-ids.js';
+import type { Problem } from '../result.js';
+import { counted, type Reading, type StorePlan } from '../store.js';
+import { isDelete, type Ledger, settle, type Version } from '../versions.js';
+
+/** The id below the first name's: a counter, or in Zephyr's layout on ZMS, the head of a list. Values lie half that above. */
+const BASE_IDS = { nvs: BigInt(NAME_COUNTER_ID), zms: BigInt(LIST_HEAD_ID) };
+const NODE_BYTES = 8;
+
+export function isSettingsId(format: 'nvs' | 'zms' | 'fcb', id: number): boolean {
+  return format === 'fcb' || (id >= BASE_IDS[format] && id < 2n * BASE_IDS[format]);
+}
+
+type Live = ReadonlyMap<bigint, Version<bigint>>;
+
+/** The names that a load reaches by Zephyr's list, or undefined if the list is a loop. */
+function listedNames(live: Live): Set<bigint> | undefined {
+  const names = new Set<bigint>();
+  for (let node = live.get(BASE_IDS.zms); node; ) {
+    const next = BigInt(decodeNode(node.value).next);
+    if (names.has(next - 1n)) return undefined;
+    node = next === 0n ? undefined : live.get(next);
+    if (node) names.add(next - 1n);
+  }
+  return names;
+}
+
+/** Ids are reused, so an old value takes the name that its id had then, or else the next that it was given. */
+function logByName(
+  log: readonly Version<bigint>[],
+  isName: (id: bigint) => boolean,
+  offset: bigint,
+): Version<string>[] {
+  const owners = new Map<bigint, { name?: string }>();
+  const events: { version: Version<bigint>; owner: { name?: string } }[] = [];
+  for (const version of log) {
+    const isNameEntry = isName(version.key);
+    const id = isNameEntry ? version.key : version.key - offset;
+    if (!isName(id) || version.isLost) continue;
+    const name = isNameEntry && !isDelete(version) ? storedName(version.value) : undefined;
+    const current = owners.get(id) ?? {};
+    const owner = name !== undefined && (current.name ?? name) !== name ? {} : current;
+    owner.name ??= name;
+    if (name === undefined) events.push({ version, owner });
+    if (isDelete(version)) owners.delete(id);
+    else owners.set(id, owner);
+  }
+  return events.flatMap(({ version, owner }) => (owner.name === undefined ? [] : [{ ...version, key: owner.name }]));
+}
+
+export interface IdSettings {
+  readonly ledger: Ledger<string>;
+  readonly parameters: Reading['parameters'];
+  readonly problems: readonly Problem[];
+}
+
+/** Undefined if the store does not hold settings. */
+export function settingsInIds(
+  format: 'nvs' | 'zms',
+  plan: StorePlan,
+  log: readonly Version<bigint>[],
+  { live }: Ledger<bigint>,
+): IdSettings | undefined {
+  const base = BASE_IDS[format];
+  const offset = base / 2n;
+  const head = live.get(base);
+  const hasOddValue = [...live.keys()].some((id) => id > base + offset && id % 2n === 1n);
+  // The nRF Connect SDK before 3.0 counts its names on ZMS, as on NVS.
+  const isHashed = format === 'zms' && (head ? head.value.length === NODE_BYTES : !hasOddValue);
+  const isName = (id: bigint): boolean => id > base && id < base + offset && !(isHashed && id % 2n === 1n);
+  const names = [...live.values()].filter(({ key }) => isName(key));
+  const whole = names.filter(({ key }) => live.has(key + offset));
+  const hasHead = head?.value.length === (format === 'nvs' ? 2 : isHashed ? NODE_BYTES : 4);
+  const looksRight = whole.length > 0 ? whole.filter(({ value }) => asText(value)).length * 2 >= whole.length : hasHead;
+  if (plan.use !== 'settings' && (plan.use !== undefined || !looksRight)) return undefined;
+
+  const problems: Problem[] = [];
+  const lost = new Set(log.filter(({ isLost }) => isLost).map(({ key }) => key));
+  const show = (name: Version<bigint>): string => printable(storedName(name.value.subarray(0, 80)));
+  for (const name of names.filter((each) => !live.has(each.key + offset))) {
+    const message = `the setting ${show(name)} has no ${lost.has(name.key + offset) ? 'readable ' : ''}value`;
+    problems.push({ kind: 'damage', address: name.address, message });
+  }
+  for (const { key, address } of live.values()) {
+    if (!isName(key - offset) || live.has(key - offset)) continue;
+    problems.push({
+      kind: 'damage',
+      address,
+      message: `the value with id ${hexNumber(key)} has no name, so a load deletes or ignores it`,
+    });
+  }
+  const listed = isHashed ? listedNames(live) : undefined;
+  const highest = head ? BigInt(format === 'nvs' ? readU16(head.value, 0) : readU32(head.value, 0)) : base;
+  const unreached = whole.filter(({ key }) => (isHashed ? listed?.has(key) === false : key > highest));
+  if (isHashed && !listed)
+    problems.push({ kind: 'zephyr', message: "the list of settings is a loop, so Zephyr's start-up would hang" });
+  if (unreached[0]) {
+    const cause = isHashed ? 'their list is broken' : 'the counter of names is too low';
+    const message = `Zephyr's load would miss ${counted(unreached.length, 'setting')}, such as ${show(unreached[0])}: ${cause}`;
+    problems.push({ kind: 'zephyr', address: unreached[0].address, message });
+  }
+
+  const current = whole.flatMap((name) => {
+    const value = live.get(name.key + offset);
+    return value ? [{ ...value, key: storedName(name.value) }] : [];
+  });
+  return {
+    ledger: { live: settle(current).live, past: settle(logByName(log, isName, offset)).past },
+    parameters: format === 'zms' ? { settingsLayout: isHashed ? 'hashed' : 'counted' } : {},
+    problems,
+  };
+}

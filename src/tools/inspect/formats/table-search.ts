@@ -1,0 +1,214 @@
+// Finds NVS and ZMS. Neither stores its geometry, so each likely sector size is tried on the tables that were found.
+import { alignUp, isFilledWith } from '../../../base/bytes.js';
+import { at } from '../../../base/errors.js';
+import { intersection, type Region } from '../../../images/memory-image.js';
+import { type Format, isValid, type SectorScan } from '../../../storage/key-value/format.js';
+import { holdsData } from '../../../storage/key-value/scan.js';
+import { greatestDivisor, SEARCH_STEP, type Sighting, USUAL_SECTOR_BYTES, uniformSectors } from '../store.js';
+import { widened } from './room.js';
+import type { AnyId, TableKind, Variant } from './table-tops.js';
+
+/** Between two tables of one store lie at most the spare and a damaged sector. */
+const MAX_STRIDE = 3;
+const SAMPLED_SECTORS = 8;
+const multiples = (unit: number, count: number): number[] =>
+  Array.from({ length: count }, (_, index) => (index + 1) * unit);
+/** In the order of preference. */
+const LIKELY_SIZES = [
+  ...[4, 8, 2, 1, 16, 32, 64, 128, 256, 1 / 2, 1 / 4, 1 / 8].map((kib) => kib * 1024),
+  ...multiples(USUAL_SECTOR_BYTES, 16),
+  ...multiples(512, 16),
+];
+
+interface Top extends Variant {
+  readonly end: number;
+}
+
+type Scan = SectorScan<AnyId>;
+
+class TableSearch {
+  readonly #kind: TableKind;
+  readonly #span: Region;
+  readonly #tops: Top[] = [];
+
+  constructor(kind: TableKind, span: Region) {
+    this.#kind = kind;
+    this.#span = span;
+    const { address, bytes } = span;
+    for (let end = alignUp(address + 2 * SEARCH_STEP, SEARCH_STEP) - address; end <= bytes.length; end += SEARCH_STEP) {
+      const variant = kind.probe(bytes, end);
+      if (variant) this.#tops.push({ ...variant, end });
+    }
+  }
+
+  find(): Sighting[] {
+    const sightings: Sighting[] = [];
+    for (let index = 0; index < this.#tops.length; ) {
+      const sectorSize = this.#bestSize(index);
+      const chain = sectorSize ? this.#chain(index, sectorSize) : [];
+      if (sectorSize) sightings.push(...this.#storesIn(chain, sectorSize));
+      index += Math.max(1, chain.length);
+    }
+    return sightings;
+  }
+
+  /** The tables from `index` on that suit one sector size. */
+  #chain(index: number, sectorSize: number, limit = Infinity): Top[] {
+    const chain = [at(this.#tops, index)];
+    for (let next = this.#tops[index + 1]; next && chain.length < limit; next = this.#tops[index + chain.length]) {
+      const last = at(chain, chain.length - 1);
+      const stride = (next.end - last.end) / sectorSize;
+      if (
+        !Number.isInteger(stride) ||
+        stride > MAX_STRIDE ||
+        next.slotBytes !== last.slotBytes ||
+        next.idBits !== last.idBits
+      )
+        break;
+      chain.push(next);
+    }
+    return chain;
+  }
+
+  #bestSize(index: number): number | undefined {
+    const top = at(this.#tops, index);
+    const room = Math.min(this.#kind.maxSectorBytes, top.end - (this.#tops[index - 1]?.end ?? 0));
+    const sizes = new Set([...LIKELY_SIZES, top.end, (this.#tops[index + 1]?.end ?? 0) - top.end]);
+    let best: number | undefined;
+    let most = -Infinity;
+    for (const size of [...sizes].filter(
+      (each) => each <= room && each >= 5 * top.slotBytes && each % SEARCH_STEP === 0,
+    )) {
+      const chain = this.#chain(index, size, SAMPLED_SECTORS);
+      const format = this.#formatFor(chain, size);
+      const neighbours = chain.filter(({ end }, place) => end - size === chain[place - 1]?.end).length;
+      const startsSpan = size === top.end && size <= USUAL_SECTOR_BYTES;
+      const total = chain.reduce(
+        (sum, { end }) => sum + this.#fit(format, end),
+        2 * neighbours + Number(startsSpan) / 2,
+      );
+      if (total > most) [best, most] = [size, total];
+    }
+    return best;
+  }
+
+  #formatFor(chain: readonly Top[], sectorSize: number): Format<AnyId> {
+    const { slotBytes, idBits } = at(chain, 0);
+    const { bytes } = this.#span;
+    // The two slots of a sector that are most often unwritten, and the middle, where the free space is.
+    const samples = chain
+      .slice(-SAMPLED_SECTORS)
+      .flatMap(({ end }) => [slotBytes, 2 * slotBytes, sectorSize / 4, sectorSize / 2].map((back) => end - back));
+    const countOf = (value: number): number =>
+      samples.filter((start) => isFilledWith(bytes, value, start, start + 8)).length;
+    const geometry = {
+      sectorSize,
+      sectorCount: 2,
+      writeBlockSize: slotBytes > this.#kind.entryBytes ? slotBytes : 1,
+      eraseValue: countOf(0) > countOf(0xff) ? 0 : 0xff,
+      explicitErase: this.#kind.format === 'nvs',
+    };
+    return this.#kind.create(geometry, { idBits });
+  }
+
+  #sectorEnding(format: Format<AnyId>, end: number): Uint8Array {
+    return this.#span.bytes.subarray(end - format.geometry.sectorSize, end);
+  }
+
+  /** With too small a size the values fall on free space. With too large a one, the free space falls on the values. */
+  #fit(format: Format<AnyId>, end: number): number {
+    const bytes = this.#sectorEnding(format, end);
+    const { slots, state, dataEnd, nextPosition } = format.scanSector(bytes, 0);
+    const isErased = (from: number, to: number): boolean =>
+      isFilledWith(bytes, 0xff, from, to) || isFilledWith(bytes, 0, from, to);
+    const values = slots.filter((slot) => isValid(slot) && slot.kind === 'value');
+    const written = values.filter(({ offset, length }) => !isErased(offset, offset + length));
+    const last = slots.at(-1);
+    const below = format.decode(bytes, nextPosition, 0, Infinity, bytes[nextPosition + format.slotBytes + 1] ?? 0);
+    const closesRight = last !== undefined && isValid(last) && !isValid(below);
+    // A value's padding is left out, since the write block is not known yet.
+    const isGapErased = isErased(alignUp(dataEnd, format.slotBytes), nextPosition + format.slotBytes);
+    return (
+      1 +
+      (state === 'closed' ? (closesRight ? 4 : -4) : 0) +
+      (values.length > 0 ? (4 * written.length) / values.length + 2 * Number(isGapErased) : 0) -
+      (4 * slots.filter((slot) => slot.state === 'damaged').length) / (slots.length + 1) -
+      2 * Number(isValid(below))
+    );
+  }
+
+  #storesIn(chain: readonly Top[], sectorSize: number): Sighting[] {
+    const start = at(chain, 0).end - sectorSize;
+    const format = this.#formatFor(chain, sectorSize);
+    const scans = multiples(sectorSize, (at(chain, chain.length - 1).end - start) / sectorSize).map((offset, sector) =>
+      format.scanSector(this.#sectorEnding(format, start + offset), sector),
+    );
+    return splitStores(scans).map((own) => this.#sighting(format, start + at(own, 0).sector * sectorSize, own));
+  }
+
+  #sighting(format: Format<AnyId>, start: number, scans: readonly Scan[]): Sighting {
+    const { sectorSize, eraseValue } = format.geometry;
+    const used = scans.slice(0, scans.findLastIndex(({ state }) => state !== 'blank') + 1);
+    const lastData = used.findLastIndex(holdsData);
+    const endsClosed = lastData === used.length - 1 && used[lastData]?.state === 'closed';
+    const hasWrapped = endsClosed && used.some(({ state }) => state !== 'closed' && state !== 'debris');
+    const core = { address: this.#span.address + start, size: Math.max(1, used.length) * sectorSize };
+    const span = this.#span;
+    const writeBlockSize = writeBlockOf(format, scans);
+    return {
+      ...core,
+      format: this.#kind.format,
+      planWithin: (room) => {
+        const whole = widened({ ...core, sectorSize, eraseValue, hasWrapped, maxBefore: 1 }, span, room);
+        // No store has fewer than two sectors.
+        const isLast =
+          whole.size === sectorSize && !intersection(room, { address: whole.address + sectorSize, size: 1 });
+        const address =
+          isLast && whole.address - sectorSize >= room.address ? whole.address - sectorSize : whole.address;
+        const count = Math.max(2, whole.size / sectorSize);
+        const sectors = uniformSectors(count, sectorSize);
+        return { format: this.#kind.format, address, size: count * sectorSize, sectors, writeBlockSize, eraseValue };
+      },
+    };
+  }
+}
+
+/** Up to the size of an entry, the write block shows only in how values are padded. */
+function writeBlockOf(format: Format<AnyId>, scans: readonly Scan[]): number {
+  if (format.slotBytes > format.entryBytes) return format.slotBytes;
+  const offsets = scans.flatMap(({ slots }) => slots.filter((slot) => isValid(slot) && slot.kind === 'value'));
+  const blocks = offsets.map(({ offset }) => greatestDivisor(offset, format.entryBytes));
+  return blocks.length > 0 ? blocks.reduce((a, b) => Math.min(a, b)) : 4;
+}
+
+/** A store has one sector that is open and has room. Where there are several, stores lie side by side. */
+function splitStores(scans: readonly Scan[]): (readonly Scan[])[] {
+  const isHead = (scan: Scan): boolean =>
+    scan.state === 'open' && !scan.hasDamagedHeader && scan.nextPosition - scan.dataEnd > 2 * SEARCH_STEP;
+  const idsOf = ({ slots }: Scan): AnyId[] =>
+    slots.filter((slot) => isValid(slot) && slot.kind !== 'marker').map(({ id }) => id);
+  const heads = scans.filter(isHead).map(({ sector }) => sector);
+  const cuts = [0];
+  for (const [index, head] of heads.entries()) {
+    const next = heads[index + 1];
+    const from = at(cuts, cuts.length - 1);
+    // Each store has a spare. Without one for the first, this is a collection that was cut.
+    if (
+      next === undefined ||
+      (scans.slice(from, next).every(holdsData) && from === 0 && scans.slice(next).every(holdsData))
+    )
+      continue;
+    // The closed sectors between two heads go to the side that has more of their ids.
+    const [left, right] = [scans.slice(from, head + 1), scans.slice(next, heads[index + 2] ?? scans.length)].map(
+      (side) => new Set(side.flatMap(idsOf)),
+    );
+    const leansLeft = (scan: Scan): boolean =>
+      !holdsData(scan) ||
+      idsOf(scan).reduce<number>((sum, id) => sum + Number(left?.has(id)) - Number(right?.has(id)), 0) > 0;
+    const between = scans.slice(head + 1, next);
+    cuts.push(head + 1 + between.findLastIndex(leansLeft) + 1);
+  }
+  return cuts.map((cut, index) => scans.slice(cut, cuts[index + 1]));
+}
+
+export const findTables = (kind: TableKind, span: Region): Sighting[] => new TableSearch(kind, span).find();

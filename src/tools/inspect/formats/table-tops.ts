@@ -1,0 +1,114 @@
+// NVS and ZMS keep a table at the top of each sector. These probes tell whether such a table ends at an offset.
+import { isFilledWith, readU8 } from '../../../base/bytes.js';
+import type { Format, Geometry, Slot } from '../../../storage/key-value/format.js';
+import { NvsFormat } from '../../../storage/nvs/format.js';
+import { ZmsFormat } from '../../../storage/zms/format.js';
+
+export type AnyId = number | bigint;
+
+export interface TableKind {
+  readonly format: 'nvs' | 'zms';
+  readonly entryBytes: number;
+  readonly maxSectorBytes: number;
+  /** The size of the slots and of the ids of a table that ends here, if one does. */
+  probe(bytes: Uint8Array, end: number): Variant | undefined;
+  create(geometry: Geometry, options: TableOptions, isStrict?: boolean): Format<AnyId>;
+}
+
+export interface Variant {
+  readonly slotBytes: number;
+  readonly idBits?: 32 | 64;
+}
+
+interface TableOptions {
+  readonly dataCrc?: boolean;
+  readonly idBits?: 32 | 64;
+}
+
+const PROBE_GEOMETRY = {
+  sectorSize: 0x1_0000,
+  sectorCount: 2,
+  writeBlockSize: 1,
+  eraseValue: 0xff,
+  explicitErase: true,
+};
+const isErased = (bytes: Uint8Array, start: number, end: number): boolean =>
+  isFilledWith(bytes, 0xff, start, end) || isFilledWith(bytes, 0, start, end);
+
+const nvsProbe = new NvsFormat(PROBE_GEOMETRY, false, false);
+const NVS_ALL_ONES_OFFSET = 6;
+const NVS_LENGTH_HIGH_OFFSET = 5;
+
+function nvsEntryAt(bytes: Uint8Array, start: number, slotBytes: number): Slot<number> | undefined {
+  if (bytes[start + NVS_ALL_ONES_OFFSET] !== 0xff || bytes[start + NVS_LENGTH_HIGH_OFFSET] === 0xff) return undefined;
+  const slot = nvsProbe.decode(bytes, start, 0, 0);
+  return slot.state === 'valid' && isErased(bytes, start + nvsProbe.entryBytes, start + slotBytes) ? slot : undefined;
+}
+
+/** NVS has no magic. An entry has 16 bits that can be checked, and the first of a sector has 16 more: its offset is 0. */
+function nvsEvidence(bytes: Uint8Array, end: number, slotBytes: number): number {
+  const entryAt = (index: number): Slot<number> | undefined =>
+    nvsEntryAt(bytes, end - (index + 1) * slotBytes, slotBytes);
+  const [first, second] = [entryAt(1), entryAt(2)];
+  if (!first && !second) return 0;
+  const close = entryAt(0);
+  // In the middle of a table, there are entries above too.
+  if (entryAt(-1) || entryAt(-2) || (close && close.kind !== 'marker')) return 0;
+  const count = [first, second, entryAt(3), entryAt(4)].filter(Boolean).length;
+  const isOpen = isErased(bytes, end - slotBytes, end);
+  const startsAtZero = first?.offset === 0;
+  const isAlone =
+    startsAtZero && isOpen && (first.kind === 'marker' || (first.length > 0 && readU8(bytes, end - 1) === 0xff));
+  const isTable = close || isAlone || count >= (isOpen || startsAtZero ? 2 : 3);
+  return isTable ? count + 2 * Number(close !== undefined) + 2 * Number(startsAtZero) : 0;
+}
+
+export const NVS: TableKind = {
+  format: 'nvs',
+  entryBytes: nvsProbe.entryBytes,
+  maxSectorBytes: 0x1_0000,
+  probe(bytes, end) {
+    let best: Variant | undefined;
+    let most = 0;
+    for (let slotBytes = 8; slotBytes <= 32; slotBytes *= 2) {
+      const evidence = nvsEvidence(bytes, end, slotBytes);
+      if (evidence > most) [best, most] = [{ slotBytes }, evidence];
+    }
+    return best;
+  },
+  create: (geometry, { dataCrc = false }, isStrict = true) => new NvsFormat(geometry, isStrict, dataCrc),
+};
+
+const zmsProbes = {
+  32: new ZmsFormat(PROBE_GEOMETRY, true, {}),
+  64: new ZmsFormat(PROBE_GEOMETRY, true, { idBits: 64 }),
+};
+
+function zmsVariant(bytes: Uint8Array, end: number, slotBytes: number): Variant | undefined {
+  const header = end - slotBytes;
+  const narrow = zmsProbes[32];
+  if (narrow.versionIn(bytes, header) !== undefined && narrow.isGoodHeader(bytes, header)) {
+    return isErased(bytes, header + narrow.entryBytes, end)
+      ? { slotBytes, idBits: zmsProbes[64].isOurHeader(bytes, header) ? 64 : 32 }
+      : undefined;
+  }
+  // A header with a damaged byte is still known by the rest of it, and by the entries below.
+  if (bytes[header + 3] !== 0xff && bytes[header + 7] !== 0xff) return undefined;
+  if (narrow.versionIn(bytes, header) === undefined && (bytes[header + 12] !== 1 || bytes[header + 15] !== 0))
+    return undefined;
+  const idBits = bytes[header + 14] === 1 ? 64 : 32;
+  const isEntry = (start: number): boolean =>
+    zmsProbes[idBits].decode(bytes, start, 0, Infinity, readU8(bytes, header - 3 * slotBytes + 1)).state === 'valid';
+  const hasOnes = bytes.subarray(header + 2, header + 8).filter((byte) => byte === 0xff).length >= 5;
+  return hasOnes && isEntry(header - 3 * slotBytes) && isEntry(header - 4 * slotBytes)
+    ? { slotBytes, idBits }
+    : undefined;
+}
+
+export const ZMS: TableKind = {
+  format: 'zms',
+  entryBytes: zmsProbes[32].entryBytes,
+  maxSectorBytes: 0x4_0000,
+  probe: (bytes, end) => zmsVariant(bytes, end, 16) ?? zmsVariant(bytes, end, 32) ?? zmsVariant(bytes, end, 64),
+  create: (geometry, options, isStrict = true) => new ZmsFormat(geometry, isStrict, options),
+};

@@ -1,0 +1,267 @@
+// Reads NVS and ZMS: their values by id, and the settings in them.
+import { hexNumber, isFilledWith, NO_BYTES, readU8, toHex } from '../../../base/bytes.js';
+import { at } from '../../../base/errors.js';
+import type { MemoryImage, Range } from '../../../images/memory-image.js';
+import { isValid, type SectorScan, type Slot, type Format as TableFormat } from '../../../storage/key-value/format.js';
+import { holdsData, type ImageScan, scanImage } from '../../../storage/key-value/scan.js';
+import type { Problem, SectorReport, SectorState } from '../result.js';
+import { commonest, counted, type Format, type Reading, type StorePlan } from '../store.js';
+import { settle, type Version } from '../versions.js';
+import { settingsInIds } from './id-settings.js';
+import { zephyrMountProblems } from './table-mount.js';
+import { findTables } from './table-search.js';
+import { type AnyId, NVS, type TableKind, ZMS } from './table-tops.js';
+
+/** This many valid entries in a row are no chance match, wherever they lie. */
+const CONVINCING_ENTRIES = 3;
+const SAMPLED_VALUES = 64;
+
+type Scan = SectorScan<AnyId>;
+
+/** Scans with the options that the plan leaves open told from the content. */
+function scanPlan(
+  kind: TableKind,
+  plan: StorePlan,
+  bytes: Uint8Array,
+): { scan: ImageScan<AnyId>; parameters: Reading['parameters'] } {
+  const { writeBlockSize, eraseValue, sectors } = plan;
+  const sectorSize = at(sectors, 0).size;
+  const isZms = kind === ZMS;
+  const widths = isZms ? sectors.flatMap(({ offset }) => kind.probe(bytes, offset + sectorSize)?.idBits ?? []) : [];
+  const idBits = commonest(widths) ?? 32;
+  const scanWith = (explicitErase: boolean, dataCrc: boolean): ImageScan<AnyId> =>
+    scanImage(
+      kind.create(
+        { sectorSize, sectorCount: sectors.length, writeBlockSize, eraseValue, explicitErase },
+        { dataCrc, idBits },
+      ),
+      bytes,
+    );
+  const trial = scanWith(!isZms, true);
+  const values = trial.history.filter((slot) => isValid(slot) && slot.kind === 'value').slice(0, SAMPLED_VALUES);
+  const dataCrc = idBits === 32 && (plan.dataCrc ?? values.some((slot) => trial.valueOf(slot).isIntact));
+  // An erase resets a sector's cycle, and leaves nothing of what was there.
+  const showsNoErase = ({ sector, state, cycle, hasDamagedHeader, dataEnd, nextPosition }: Scan): boolean => {
+    if (state === 'closed' || state === 'empty' || state === 'open') if (cycle !== 1 && !hasDamagedHeader) return true;
+    const free = bytes.subarray(sector * sectorSize + dataEnd, sector * sectorSize + nextPosition);
+    return (
+      state === 'open' &&
+      free.length > sectorSize / 4 &&
+      free.filter((byte) => byte === eraseValue).length < free.length / 16
+    );
+  };
+  const explicitErase = !isZms || !(plan.explicitErase === false || trial.sectors.some(showsNoErase));
+  const parameters = { writeBlockSize, eraseValue, dataCrc, ...(isZms && { explicitErase, idBits }) };
+  return { scan: scanWith(explicitErase, dataCrc), parameters };
+}
+
+class TableReader {
+  readonly #kind: TableKind;
+  readonly #plan: StorePlan;
+  readonly #image: MemoryImage;
+  readonly #bytes: Uint8Array;
+  readonly #scan: ImageScan<AnyId>;
+  readonly #format: TableFormat<AnyId>;
+  readonly #parameters: Reading['parameters'];
+  readonly #isWhole: boolean;
+  readonly #problems: Problem[] = [];
+  readonly #damaged = new Set<number>();
+
+  constructor(kind: TableKind, plan: StorePlan, image: MemoryImage) {
+    this.#kind = kind;
+    this.#plan = plan;
+    this.#image = image;
+    this.#bytes = image.read(plan, plan.eraseValue);
+    this.#isWhole = image.gaps(plan).length === 0;
+    ({ scan: this.#scan, parameters: this.#parameters } = scanPlan(kind, plan, this.#bytes));
+    this.#format = this.#scan.format;
+  }
+
+  read(): Reading {
+    const { sectors, active, isCollecting } = this.#scan;
+    const spare = this.#format.after(active);
+    const tables = sectors.map((scan) => [...this.#ownSlots(scan), ...this.#salvage(scan)]);
+    const slots = sectors
+      .map((_, steps) => this.#format.after(spare, steps))
+      .filter((sector) => sector !== (isCollecting ? active : spare))
+      .flatMap((sector) => at(tables, sector))
+      .filter((slot) => isValid(slot) && slot.kind !== 'marker');
+    const log = slots.map((slot) => this.#versionOf(slot));
+    const newest = new Map(log.map((version, index) => [version.key, { version, slot: at(slots, index) }]));
+    for (const { version, slot } of newest.values()) if (version.isLost) this.#reportLost(slot);
+    for (const scan of sectors) this.#checkSector(scan, at(tables, scan.sector), newest);
+    const values = settle(log);
+    const settings = settingsInIds(this.#kind.format, this.#plan, log, values);
+    const live = [...values.live.values()].sort((a, b) => Number(a.key - b.key));
+    const zephyr = this.#isWhole ? zephyrMountProblems(this.#kind, this.#plan, this.#scan, this.#bytes, slots) : [];
+    return {
+      parameters: { ...this.#parameters, ...settings?.parameters },
+      sectors: sectors.map((scan) => this.#describe(scan, at(tables, scan.sector))),
+      entries: live.map(({ key, address = 0, value }) => ({ id: hexNumber(key), address, value: toHex(value) })),
+      values,
+      settings: settings?.ledger,
+      problems: [...this.#problems, ...zephyr, ...(this.#isWhole ? (settings?.problems ?? []) : [])],
+      evidence: slots.length,
+    };
+  }
+
+  #rangeIn(sector: number, offset = 0, size = this.#format.geometry.sectorSize): Range {
+    return { address: this.#plan.address + sector * this.#format.geometry.sectorSize + offset, size };
+  }
+
+  #bytesOf(sector: number): Uint8Array {
+    const { sectorSize } = this.#format.geometry;
+    return this.#bytes.subarray(sector * sectorSize, (sector + 1) * sectorSize);
+  }
+
+  #isPresent(range: Range): boolean {
+    return this.#isWhole || this.#image.gaps(range).length === 0;
+  }
+
+  #damage(sector: number, offset: number, message: string): void {
+    this.#damaged.add(sector);
+    if (!this.#isPresent(this.#rangeIn(sector))) return;
+    this.#problems.push({
+      kind: 'damage',
+      address: this.#rangeIn(sector, offset).address,
+      message: `sector ${sector}: ${message}`,
+    });
+  }
+
+  #ownSlots(scan: Scan): readonly Slot<AnyId>[] {
+    return holdsData(scan) ? scan.slots : [];
+  }
+
+  /** Entries beyond a stretch of damage, at which the scan stopped. */
+  #salvage(scan: Scan): Slot<AnyId>[] {
+    const format = this.#format;
+    const { sector, state, cycle } = scan;
+    if (state !== 'open' && state !== 'debris' && state !== 'empty') return [];
+    const bytes = this.#bytesOf(sector);
+    const own = this.#ownSlots(scan);
+    const cycles = state === 'debris' && !format.leavesStaleBytes ? 1 : cycle;
+    const rest = format.slotsDownTo(own.length > 0 ? scan.dataEnd : 0, bytes, sector, cycles).slice(own.length);
+    const startsRun = (index: number): boolean =>
+      rest.slice(index, index + CONVINCING_ENTRIES).filter(isValid).length === CONVINCING_ENTRIES;
+    const first = rest.findIndex((_, index) => startsRun(index));
+    if (first < 0) return [];
+    let end = first;
+    while (
+      rest
+        .slice(end, end + CONVINCING_ENTRIES)
+        .some((slot, step) => isValid(slot) && (step === 0 || startsRun(end + step)))
+    )
+      end++;
+    return rest
+      .slice(0, end)
+      .map((slot, index) => (index < first ? { ...slot, state: isValid(slot) ? 'valid' : 'damaged' } : slot));
+  }
+
+  #versionOf(slot: Slot<AnyId>): Version<bigint> {
+    const range = this.#rangeIn(slot.sector, slot.length > 0 ? slot.offset : slot.position, slot.length);
+    const { value, isIntact } = this.#scan.valueOf(slot);
+    const isLost = !isIntact || !this.#isPresent(range);
+    return { key: BigInt(slot.id), value: isLost ? NO_BYTES : value, address: range.address, isLost };
+  }
+
+  #reportLost({ sector, offset, length, id }: Slot<AnyId>): void {
+    const range = this.#rangeIn(sector, offset, length);
+    if (this.#isPresent(range)) this.#damage(sector, offset, `the value of id ${hexNumber(id)} fails its CRC`);
+    else
+      this.#problems.push({
+        kind: 'missing',
+        address: range.address,
+        message: `the value of id ${hexNumber(id)} is not in the dump`,
+      });
+  }
+
+  #checkSector(scan: Scan, table: readonly Slot<AnyId>[], known: ReadonlyMap<bigint, unknown>): void {
+    const format = this.#format;
+    const { sector, state, dataEnd, nextPosition, cycle } = scan;
+    const { active, isCollecting } = this.#scan;
+    const bytes = this.#bytesOf(sector);
+    const top = format.geometry.sectorSize - format.slotBytes;
+    // Memory with no erase holds anything at all until it is first used.
+    const isUnused = state === 'debris' && format.leavesStaleBytes && table.length === 0;
+    if (state === 'incompatible') this.#damage(sector, top, 'its header is of another ZMS version or id width');
+    else if (state === 'started') this.#damage(sector, top, 'its header is torn');
+    else if (state === 'debris' && !isUnused)
+      this.#damage(sector, 0, 'it is neither erased nor a whole sector, as after a cut erase');
+    else if (holdsData(scan) && sector === format.after(active)) {
+      this.#damage(
+        sector,
+        0,
+        `its garbage collection was cut ${isCollecting ? 'during the copying' : 'before the erase ended'}`,
+      );
+    }
+    if (scan.hasDamagedHeader) this.#damage(sector, top, 'its header is damaged');
+    if (scan.hasDamagedClose) this.#damage(sector, format.closePosition, 'its close entry is torn or damaged');
+    else if (state === 'open' && sector !== active && sector !== format.after(active)) {
+      this.#damage(sector, format.closePosition, 'it is not the active sector, but has no close entry');
+    }
+    const bad = table.filter(
+      ({ state, position }) =>
+        state !== 'valid' && (position <= format.startPosition || (state === 'damaged' && !format.leavesStaleBytes)),
+    );
+    // Amid stale bytes, the last entry is told by its cycle and by an id that occurs elsewhere.
+    const next =
+      state === 'open' && nextPosition >= dataEnd
+        ? format.decode(bytes, nextPosition, sector, nextPosition, cycle)
+        : undefined;
+    if (
+      next?.state === 'damaged' &&
+      readU8(bytes, nextPosition + 1) === cycle &&
+      known.has(BigInt(next.id)) &&
+      next.id > 0 &&
+      table.length === scan.slots.length
+    )
+      bad.push(next);
+    if (bad.length > 0) {
+      const message = `${counted(bad.length, 'entry is', 'entries are')} torn or damaged, so an older value may have come back`;
+      this.#damage(sector, at(bad, 0).position, message);
+    }
+    const freeStart = Math.ceil(dataEnd / format.slotBytes) * format.slotBytes;
+    const hasFreeSpace =
+      (state === 'open' || state === 'empty') && !format.leavesStaleBytes && table.length <= scan.slots.length;
+    if (hasFreeSpace && !isFilledWith(bytes, this.#plan.eraseValue, freeStart, nextPosition + format.slotBytes)) {
+      const offset = bytes.findIndex((byte, index) => index >= freeStart && byte !== this.#plan.eraseValue);
+      this.#damage(sector, offset, 'its free space is not erased, as after a torn value');
+    }
+  }
+
+  #describe(scan: Scan, table: readonly Slot<AnyId>[]): SectorReport {
+    const { sector, state, lifetimeCycles } = scan;
+    const range = this.#rangeIn(sector);
+    const { slotBytes, firstPosition } = this.#format;
+    const dataEnd = table.reduce(
+      (end, slot) => (isValid(slot) && slot.kind === 'value' ? Math.max(end, slot.offset + slot.length) : end),
+      0,
+    );
+    const headerBytes = range.size - firstPosition - slotBytes;
+    const isInUse = table.length > 0 || (sector === this.#scan.active && state !== 'blank');
+    const isBlank =
+      state === 'blank' ||
+      (state === 'empty' && isFilledWith(this.#bytesOf(sector), this.#plan.eraseValue, 0, firstPosition));
+    const healthy: SectorState = isInUse
+      ? sector === this.#scan.active
+        ? 'active'
+        : 'used'
+      : isBlank
+        ? 'erased'
+        : 'stale';
+    return {
+      ...range,
+      state: !this.#isPresent(range) ? 'missing' : this.#damaged.has(sector) ? 'damaged' : healthy,
+      usedBytes: isInUse ? Math.min(range.size, headerBytes + table.length * slotBytes + this.#format.pad(dataEnd)) : 0,
+      ...(lifetimeCycles !== undefined && { cycles: lifetimeCycles }),
+    };
+  }
+}
+
+const formatOf = (kind: TableKind): Format => ({
+  find: (span) => findTables(kind, span),
+  read: (plan, image) => new TableReader(kind, plan, image).read(),
+});
+
+export const nvsFormat = formatOf(NVS);
+export const zmsFormat = formatOf(ZMS);

@@ -1,0 +1,217 @@
+// Finds and reads littlefs and FAT, and the settings file in either.
+import { alignUp, bytesEqual, isFilledWith, readU8, readU16, readU32, toText } from '../../../base/bytes.js';
+import { asText, printable } from '../../../base/printable.js';
+import { endOf, type MemoryImage, type Range, type Region } from '../../../images/memory-image.js';
+import { scanFat } from '../../../storage/fs/fat/scan.js';
+import { detectLittleFs, scanLittleFs } from '../../../storage/fs/littlefs/scan.js';
+import type { VolumeScan } from '../../../storage/fs/volume.js';
+import { decodeSettingsFile } from '../../../storage/settings/file-backend.js';
+import { encodeName } from '../../../storage/settings/names.js';
+import type { Problem, SectorReport } from '../result.js';
+import { type Format, type Reading, SEARCH_STEP, type Sighting, type StoredFile, type StorePlan } from '../store.js';
+import { settle } from '../versions.js';
+
+const MAX_VOLUME_BYTES = 256 * 1024 * 1024;
+const LITTLEFS = { magic: 'littlefs', magicOffset: 8, blockSizeOffset: 24 };
+const BOOT_SECTOR = {
+  bytes: 512,
+  sectorSize: 11,
+  reserved: 14,
+  tables: 16,
+  rootEntries: 17,
+  count16: 19,
+  tableSize16: 22,
+  count32: 32,
+  tableSize32: 36,
+};
+
+/** A volume states its own size, so its room does not matter. */
+function sightingOf(format: 'littlefs' | 'fat', span: Region, start: number, size: number): Sighting {
+  const range = { address: span.address + start, size };
+  const sample = span.bytes.subarray(start, start + Math.min(size, 0x1_0000));
+  const countOf = (value: number): number => sample.reduce((count, byte) => count + Number(byte === value), 0);
+  const eraseValue = format === 'littlefs' && countOf(0) > 4 * countOf(0xff) ? 0 : 0xff;
+  return { ...range, format, planWithin: () => ({ ...range, format, sectors: [], writeBlockSize: 1, eraseValue }) };
+}
+
+function findLittleFs(span: Region): Sighting[] {
+  const { address, bytes } = span;
+  const haystack = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const sightings: Sighting[] = [];
+  let floor = 0;
+  for (
+    let hit = haystack.indexOf(LITTLEFS.magic);
+    hit >= 0;
+    hit = haystack.indexOf(LITTLEFS.magic, Math.max(hit + 1, floor))
+  ) {
+    const block = hit - LITTLEFS.magicOffset;
+    const blockSize = readU32(bytes, block + LITTLEFS.blockSizeOffset);
+    if (
+      block < floor ||
+      (address + block) % SEARCH_STEP !== 0 ||
+      blockSize < SEARCH_STEP ||
+      blockSize > MAX_VOLUME_BYTES / 2
+    )
+      continue;
+    // This is block 0, or block 1 if the other was erased when the power failed.
+    const readings = [block, block - blockSize].flatMap((start) => {
+      const superblock =
+        start >= floor ? detectLittleFs(bytes.subarray(start, start + 2 * blockSize), blockSize) : undefined;
+      const size = superblock ? superblock.blockCount * blockSize : 0;
+      const scan =
+        size > 0 && size <= MAX_VOLUME_BYTES && scanLittleFs(bytes.subarray(start, start + size), { blockSize });
+      return scan
+        ? [{ start, size, score: scan.entries.length - scan.problems.filter(({ isDamage }) => isDamage).length }]
+        : [];
+    });
+    const [best] = readings.sort((a, b) => b.score - a.score);
+    if (!best) continue;
+    sightings.push(sightingOf('littlefs', span, best.start, best.size));
+    floor = best.start + best.size;
+  }
+  return sightings;
+}
+
+/** The sizes that a FAT boot sector states, in bytes. */
+function fatSizes(boot: Uint8Array): { total: number; tables: number } {
+  const sectorSize = readU16(boot, BOOT_SECTOR.sectorSize);
+  const tableSize = readU16(boot, BOOT_SECTOR.tableSize16) || readU32(boot, BOOT_SECTOR.tableSize32);
+  const tables = (readU16(boot, BOOT_SECTOR.reserved) + readU8(boot, BOOT_SECTOR.tables) * tableSize) * sectorSize;
+  return {
+    total: (readU16(boot, BOOT_SECTOR.count16) || readU32(boot, BOOT_SECTOR.count32)) * sectorSize,
+    tables: tables + alignUp(32 * readU16(boot, BOOT_SECTOR.rootEntries), sectorSize),
+  };
+}
+
+function findFat(span: Region): Sighting[] {
+  const { address, bytes } = span;
+  const sightings: Sighting[] = [];
+  for (let start = alignUp(address, BOOT_SECTOR.bytes) - address; start < bytes.length; start += BOOT_SECTOR.bytes) {
+    if (readU16(bytes, start + BOOT_SECTOR.bytes - 2) !== 0xaa55) continue;
+    const boot = bytes.subarray(start, start + BOOT_SECTOR.bytes);
+    const { total, tables } = fatSizes(boot);
+    if (!toText(boot.subarray(0, 90)).includes('FAT') || !(tables < total && total <= MAX_VOLUME_BYTES)) continue;
+    sightings.push(sightingOf('fat', span, start, total));
+    start += alignUp(total, BOOT_SECTOR.bytes) - BOOT_SECTOR.bytes;
+  }
+  return sightings;
+}
+
+/** The file that the build names. Without a build, one that is all records, or that lies where settings usually do. */
+function settingsFileAmong(files: readonly StoredFile[], { settingsPath }: StorePlan): StoredFile | undefined {
+  const named = files.find(({ path }) => settingsPath?.toLowerCase() === path.toLowerCase());
+  if (named) return named;
+  const likely = files.filter(({ path, data }) => {
+    const { records, end } = decodeSettingsFile(data);
+    const isNamed = records.length > 0 && records.every(({ name }) => asText(encodeName(name)));
+    return isNamed && (/settings/i.test(path) || (end === data.length && (records.length > 1 || end < 512)));
+  });
+  const rank = ({ path }: StoredFile): number => Number(/\.cmp$/i.test(path)) * 2 - Number(/settings/i.test(path));
+  return likely.sort((a, b) => rank(a) - rank(b))[0];
+}
+
+function settingsIn(files: readonly StoredFile[], plan: StorePlan): Partial<Reading> {
+  const file = settingsFileAmong(files, plan);
+  if (!file) return {};
+  const { records, end } = decodeSettingsFile(file.data);
+  const path = printable(file.path);
+  const problems: Problem[] = [];
+  if (end < file.data.length)
+    problems.push({
+      kind: 'damage',
+      message: `${path}: the record at byte ${end} is torn or damaged, which hides all after it`,
+    });
+  if (/\.cmp$/i.test(path))
+    problems.push({ kind: 'zephyr', message: `only ${path} is left of a compaction, and Zephyr never reads it` });
+  const settings = settle(records.map(({ name, value }) => ({ key: name, value })));
+  return { settings, parameters: { settingsFile: file.path }, problems };
+}
+
+function describeBlocks(plan: StorePlan, image: MemoryImage, bytes: Uint8Array, scan: VolumeScan): SectorReport[] {
+  const isFat = plan.format === 'fat';
+  const used = new Set(scan.usedBlocks);
+  const faults = scan.problems.flatMap(({ offset }) => offset ?? []);
+  const describe = (offset: number, size: number, isUsed: boolean): SectorReport => {
+    const block = bytes.subarray(offset, offset + size);
+    const range: Range = { address: plan.address + offset, size };
+    const healthy = isUsed ? 'used' : isFilledWith(block, plan.eraseValue) ? 'erased' : 'stale';
+    const isDamaged = faults.some((fault) => fault >= offset && fault < offset + size);
+    const isMissing = endOf(range) > endOf(plan) || image.gaps(range).length > 0;
+    const written = isFat ? size : block.findLastIndex((byte) => byte !== plan.eraseValue) + 1;
+    return {
+      ...range,
+      state: isMissing ? 'missing' : isDamaged ? 'damaged' : healthy,
+      usedBytes: isUsed ? written : 0,
+    };
+  };
+  // FAT's tables come before its clusters, which count from 2.
+  const [start, first] = isFat ? [fatSizes(bytes).tables, 2] : [0, 0];
+  const count = Math.min(scan.blockCount, Math.ceil((plan.size - start) / scan.blockSize));
+  const blocks = Array.from({ length: count }, (_, index) =>
+    describe(start + index * scan.blockSize, scan.blockSize, used.has(first + index)),
+  );
+  return isFat ? [describe(0, start, true), ...blocks] : blocks;
+}
+
+async function readVolume(plan: StorePlan, image: MemoryImage): Promise<Reading> {
+  const scanOf = (bytes: Uint8Array): Promise<VolumeScan | undefined> | VolumeScan | undefined =>
+    plan.format === 'fat' ? scanFat(bytes) : scanLittleFs(bytes);
+  const bytes = image.read(plan, plan.eraseValue);
+  const isWhole = image.gaps(plan).length === 0;
+  const scan = await scanOf(bytes);
+  const reformats: Problem = {
+    kind: 'zephyr',
+    address: plan.address,
+    message: "Zephyr's mount would fail, and then format the partition unless told not to",
+  };
+  if (!scan) {
+    const problem: Problem = { kind: 'damage', address: plan.address, message: `it has no ${plan.format} superblock` };
+    return { parameters: {}, sectors: [], problems: isWhole ? [problem, reformats] : [], evidence: 0 };
+  }
+  const problems = scan.problems.map(
+    ({ message, offset, path }): Problem => ({
+      kind: isWhole ? 'damage' : 'missing',
+      ...(offset !== undefined && { address: plan.address + offset }),
+      message: printable(path ? `${path}: ${message}` : message),
+    }),
+  );
+  // Only the list of metadata pairs is read at a mount. A problem with no path is one of that list.
+  const failsToMount = scan.problems.some(
+    ({ isDamage, path, message }) => isDamage && !path && !/no directory/.test(message),
+  );
+  const isResized = plan.format === 'littlefs' && scan.blockCount !== Math.floor(plan.size / scan.blockSize);
+  if (isResized)
+    problems.push({
+      kind: 'damage',
+      address: plan.address,
+      message: `the volume has ${scan.blockCount * scan.blockSize} bytes, and its partition ${plan.size}`,
+    });
+  if (isWhole && (failsToMount || isResized)) problems.push(reformats);
+
+  // A file that reads differently when the gaps are filled differently has bytes in a gap.
+  const again = isWhole ? undefined : await scanOf(image.read(plan, 0x5a));
+  const others = new Map(again?.entries.map(({ path, data }) => [path, data]));
+  const files = scan.entries.flatMap(({ path, data }) => {
+    if (!data || bytesEqual(data, others.get(path) ?? data)) return data ? [{ path, data }] : [];
+    problems.push({ kind: 'missing', message: `${printable(path)}: part of it is not in the dump` });
+    return [];
+  });
+  const settings = settingsIn(files, plan);
+  return {
+    parameters: {
+      version: scan.version,
+      blockSize: scan.blockSize,
+      blockCount: scan.blockCount,
+      ...settings.parameters,
+    },
+    sectors: describeBlocks(plan, image, bytes, scan),
+    files,
+    folders: scan.entries.filter(({ kind }) => kind === 'directory').map(({ path }) => path),
+    settings: settings.settings,
+    problems: [...problems, ...(settings.problems ?? [])],
+    evidence: 1 + scan.entries.length,
+  };
+}
+
+export const littleFsFormat: Format = { find: findLittleFs, read: readVolume };
+export const fatFormat: Format = { find: findFat, read: readVolume };

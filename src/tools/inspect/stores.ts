@@ -1,0 +1,150 @@
+// Decides which stores a dump holds, from what the layout expects, what the user says, and what a search finds.
+import { hexNumber, isFilledWith } from '../../base/bytes.js';
+import { BrownoutError, hasCode } from '../../base/errors.js';
+import { describeRange, endOf, intersection, type MemoryImage, type Range } from '../../images/memory-image.js';
+import type { DeviceLayout } from './layout.js';
+import type { Problem, StoreFormat } from './result.js';
+import { FORMATS, type Found } from './search.js';
+import { counted, type Reading, type StorePlan, USUAL_SECTOR_BYTES, uniformSectors } from './store.js';
+
+const MAX_STORES = 256;
+const MAX_SECTORS = 2 ** 18;
+
+/** One store, as far as you know it. The rest is found as usual. */
+export interface StoreOptions {
+  readonly format?: StoreFormat;
+  readonly address?: number;
+  readonly size?: number;
+  readonly sectorSize?: number;
+  readonly writeBlockSize?: number;
+  readonly eraseValue?: number;
+}
+
+export interface Store {
+  readonly plan: StorePlan;
+  readonly reading: Reading;
+  /** Its place and geometry were found by a search. */
+  readonly isAssumed: boolean;
+}
+
+export const contains = (outer: Range, inner: Range): boolean => intersection(outer, inner)?.size === inner.size;
+
+export function describePlan({ format, sectors, address, size }: StorePlan): string {
+  const sizes = [...new Set(sectors.map((sector) => sector.size))].join(' and ');
+  const geometry = sectors.length > 0 ? ` in ${counted(sectors.length, 'sector')} of ${sizes} bytes` : '';
+  return `${format} at ${describeRange({ address, size })}${geometry}`;
+}
+
+async function read(plan: StorePlan, image: MemoryImage, isAssumed: boolean): Promise<Store> {
+  try {
+    return { plan, reading: await FORMATS[plan.format].read(plan, image), isAssumed };
+  } catch (error) {
+    if (!hasCode(error, 'EINVAL')) throw error;
+    const problem: Problem = {
+      kind: 'zephyr',
+      address: plan.address,
+      message: `there can be no ${describePlan(plan)}: ${error.detail}`,
+    };
+    return { plan, reading: { parameters: {}, sectors: [], problems: [problem], evidence: 0 }, isAssumed };
+  }
+}
+
+/** Plans each store that was found, in the room that its partition and its neighbours leave. */
+function plansOf(found: readonly Found[], layout: DeviceLayout | undefined): StorePlan[] {
+  if (found.length > MAX_STORES) {
+    throw new BrownoutError(
+      'BAD_INPUT',
+      `the dump holds ${found.length} stores, and the limit is ${MAX_STORES}; name one by its address and size`,
+    );
+  }
+  const plans: StorePlan[] = [];
+  for (const [index, { sighting, span }] of found.entries()) {
+    const partition = layout?.partitions.find((each) => contains(each, sighting));
+    const previous = plans.at(-1);
+    const address = Math.max((partition ?? span).address, previous ? Math.min(endOf(previous), sighting.address) : 0);
+    const end = Math.min(endOf(partition ?? span), found[index + 1]?.sighting.address ?? Infinity);
+    const plan = sighting.planWithin({ address, size: end - address });
+    plans.push({ ...plan, explicitErase: partition && layout?.spec.explicitErase });
+  }
+  return plans;
+}
+
+function givenPlan(given: StoreOptions, known: readonly StorePlan[], image: MemoryImage): StorePlan {
+  const base = known.find(
+    (plan) =>
+      plan.format === (given.format ?? plan.format) &&
+      (given.address === undefined || intersection(plan, { address: given.address, size: given.size ?? 1 })),
+  );
+  const format = given.format ?? base?.format;
+  if (!format) throw new BrownoutError('BAD_INPUT', 'no store was recognised there; name its format');
+  const address = given.address ?? base?.address ?? image.extent.address;
+  const [region] = image.within({ address, size: Infinity });
+  if (!region || region.address >= address + (given.size ?? 1)) {
+    throw new BrownoutError(
+      'BAD_INPUT',
+      `the dump has nothing at ${hexNumber(address)}; it runs from ${describeRange(image.extent)}`,
+    );
+  }
+  const room = given.size ?? (base ? endOf(base) - address : region.bytes.length);
+  const figures = {
+    format,
+    address,
+    writeBlockSize: given.writeBlockSize ?? base?.writeBlockSize ?? 4,
+    eraseValue: given.eraseValue ?? base?.eraseValue ?? 0xff,
+  };
+  if (format === 'littlefs' || format === 'fat') return { ...base, ...figures, size: room, sectors: [] };
+  const sectorSize = given.sectorSize ?? base?.sectors[0]?.size ?? USUAL_SECTOR_BYTES;
+  const count = Math.floor(room / sectorSize);
+  if (count < 1 || count > MAX_SECTORS) {
+    throw new BrownoutError(
+      'BAD_INPUT',
+      `${room} bytes make ${count} sectors of ${sectorSize}; a store has 1 to ${MAX_SECTORS}`,
+    );
+  }
+  return { ...base, ...figures, size: count * sectorSize, sectors: uniformSectors(count, sectorSize) };
+}
+
+/** The expected store, unless what was found in its place reads better. */
+async function settleExpected(expected: StorePlan, rivals: readonly StorePlan[], image: MemoryImage): Promise<Store[]> {
+  const parts = image.within(expected);
+  if (parts.every(({ bytes }) => isFilledWith(bytes, expected.eraseValue))) return [];
+  const store = await read(expected, image, false);
+  const others = await Promise.all(rivals.map((plan) => read(plan, image, true)));
+  const [best] = others.toSorted((a, b) => b.reading.evidence - a.reading.evidence);
+  if (!best || best.reading.evidence <= store.reading.evidence) return [store];
+  const message = `the layout calls for ${describePlan(expected)}, but the dump holds ${describePlan(best.plan)}; such a build would fail to mount it, or erase or miss its data`;
+  const problems = [...best.reading.problems, { kind: 'zephyr', address: best.plan.address, message } as const];
+  return others.map((other) => (other === best ? { ...best, reading: { ...best.reading, problems } } : other));
+}
+
+export async function readStores(
+  image: MemoryImage,
+  found: readonly Found[],
+  layout: DeviceLayout | undefined,
+  given: StoreOptions | undefined,
+): Promise<Store[]> {
+  const expected = layout?.stores ?? [];
+  if (given) {
+    const near = found.filter(({ sighting }) => endOf(sighting) > (given.address ?? 0)).slice(0, MAX_STORES);
+    return [await read(givenPlan(given, [...expected, ...plansOf(near, layout)], image), image, false)];
+  }
+  const plans = plansOf(found, layout);
+  // Only the sectors that were recognised count here, and not the erased ones beside them.
+  const overlapsOf = (index: number): StorePlan[] =>
+    expected.filter((store) => intersection(store, found[index]?.sighting ?? store));
+  const stores = await Promise.all([
+    ...expected.map((store) =>
+      settleExpected(
+        store,
+        plans.filter((_, index) => overlapsOf(index).length === 1 && overlapsOf(index)[0] === store),
+        image,
+      ),
+    ),
+    ...plans.filter((_, index) => overlapsOf(index).length === 0).map((plan) => read(plan, image, true)),
+  ]);
+  // A boot sector in a firmware image is no volume.
+  const real = stores
+    .flat()
+    .filter(({ plan, reading, isAssumed }) => !isAssumed || plan.format !== 'fat' || reading.evidence > 0);
+  return real.sort((a, b) => a.plan.address - b.plan.address);
+}

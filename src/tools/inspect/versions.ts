@@ -1,0 +1,39 @@
+// From the log of all that was written to what counts now, and what is left of the past.
+import { bytesEqual } from '../../base/bytes.js';
+
+/** One write. An empty value is a delete. */
+export interface Version<Key> {
+  readonly key: Key;
+  readonly value: Uint8Array;
+  readonly address?: number;
+  /** Its value is damaged or not in the dump. It still replaces the one before it. */
+  readonly isLost?: boolean;
+}
+
+export interface PastVersion<Key> extends Version<Key> {
+  readonly fate: 'overwritten' | 'deleted';
+}
+
+export interface Ledger<Key> {
+  readonly live: ReadonlyMap<Key, Version<Key>>;
+  /** Oldest first. */
+  readonly past: readonly PastVersion<Key>[];
+}
+
+export const isDelete = ({ value, isLost }: Version<unknown>): boolean => value.length === 0 && !isLost;
+
+/** `log` is oldest first. */
+export function settle<Key>(log: readonly Version<Key>[]): Ledger<Key> {
+  const live = new Map<Key, Version<Key>>();
+  const past: PastVersion<Key>[] = [];
+  for (const version of log) {
+    const previous = live.get(version.key);
+    // Garbage collection copies values, and a copy is no change.
+    if (previous && !bytesEqual(previous.value, version.value)) {
+      past.push({ ...previous, fate: isDelete(version) ? 'deleted' : 'overwritten' });
+    }
+    if (version.value.length === 0) live.delete(version.key);
+    else live.set(version.key, version);
+  }
+  return { live, past };
+}
