@@ -25,6 +25,7 @@ function pathCalls(files: FileSystem, mounts: BoardMounts): Pick<FileSystem, (ty
     name,
     (path, ...rest) => {
       mounts.prepare(path);
+      if (name === 'rename') mounts.prepare(rest[0] as string);
       return (files[name] as PathCall).call(files, path, ...rest);
     },
   ]);

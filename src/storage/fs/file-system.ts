@@ -244,7 +244,7 @@ export class FileSystem {
   }
 
   #at<Result>(verb: string, path: string, action: (mount: Mount, inner: string) => Result): Result {
-    if (this.#listsMounts(path) || path !== '/') checkBelowRoot(path);
+    if (path !== '/' || !this.#mounts.has('/')) checkBelowRoot(path);
     return attempt(verb, path, () => {
       const mount = this.#mountOf(path);
       if (mount) return action(mount, pathWithin(mount, path));

@@ -139,11 +139,15 @@ export class FileBackend implements SettingsBackend {
 
   #replace(content: Uint8Array): void {
     const files = this.#files;
+    const removeCopy = (): void => {
+      if (files.exists(this.#copyPath)) files.unlink(this.#copyPath);
+    };
+    this.#failingAs('ENOEXEC', removeCopy);
     try {
       this.#failingAs('EIO', () => files.writeFile(this.#copyPath, content));
     } catch (error) {
       deviceFailure(error);
-      if (files.exists(this.#copyPath)) files.unlink(this.#copyPath);
+      removeCopy();
       throw error;
     }
     this.#failingAs('ENOENT', () => files.rename(this.#copyPath, this.#path));

@@ -35,10 +35,8 @@ export class FlashDisk implements Disk {
     this.pageSize = pages[0]?.size ?? Math.max(PAGE_BYTES_WITHOUT_ERASE, area.writeBlockSize);
     this.size = area.size - (area.size % this.pageSize);
     this.#area = area;
-    if (
-      pages.some(({ offset }, index) => offset !== index * this.pageSize) ||
-      (pages.length > 0 && this.size < area.size)
-    ) {
+    const isUniform = pages.every(({ offset, size }, index) => offset === index * size && size === this.pageSize);
+    if (area.explicitErase && !(isUniform && pages.length * this.pageSize === area.size)) {
       throw new BrownoutError('EINVAL', `a flash disk needs whole pages of one size, which ${area.name} does not have`);
     }
   }

@@ -1,9 +1,9 @@
 // The FAT type: its options, and what a mount accepts.
-import { isFilledWith } from '../../../base/bytes.js';
 import { BrownoutError, checkInteger, hasCode } from '../../../base/errors.js';
 import { areaOf, checkMayFormat } from '../mount-policy.js';
 import type { FileSystemType, VolumeOptions } from '../volume.js';
-import { FlashDisk } from './disk.js';
+import { type Disk, FlashDisk } from './disk.js';
+import { FirstFormat } from './first-format.js';
 import { FatLibrary } from './library.js';
 import { FatVolume } from './volume.js';
 
@@ -16,28 +16,39 @@ export interface FatOptions extends VolumeOptions {
   readonly rootEntries?: number;
 }
 
+function diskFor(options: FatOptions): FlashDisk {
+  const { sectorSize = 512 } = options;
+  if (SECTOR_SIZES.includes(sectorSize)) return new FlashDisk(areaOf(options), sectorSize);
+  throw new BrownoutError('EINVAL', `sectorSize must be one of ${SECTOR_SIZES.join(', ')}, not ${sectorSize}`);
+}
+
 function fatType(library: FatLibrary): FileSystemType<FatOptions> {
-  function prepare(options: FatOptions): { volume: FatVolume; format(): void } {
-    const { sectorSize = 512, rootEntries = 512, recovery } = options;
-    if (!SECTOR_SIZES.includes(sectorSize)) {
-      throw new BrownoutError('EINVAL', `sectorSize must be one of ${SECTOR_SIZES.join(', ')}, not ${sectorSize}`);
-    }
+  function format(disk: Disk, { rootEntries = 512 }: FatOptions): void {
     checkInteger('rootEntries', rootEntries, 1, 32_768);
-    const volume = new FatVolume(library, new FlashDisk(areaOf(options), sectorSize), recovery !== 'zephyr');
-    return { volume, format: () => volume.format(rootEntries) };
+    new FatVolume(library, disk, false).format(rootEntries);
+  }
+
+  /** Undefined unless recovery is safe and the flash is unused. */
+  function firstFormat(disk: Disk, options: FatOptions): FirstFormat | undefined {
+    if (options.recovery === 'zephyr' || options.format === false || options.readOnly) return undefined;
+    const plan = new FirstFormat(areaOf(options), disk);
+    format(plan, options);
+    return plan.isUnused() ? plan : undefined;
   }
 
   return {
-    mkfs: (options) => prepare(options).format(),
+    mkfs: (options) => format(diskFor(options), options),
     mount(options) {
-      const { volume, format } = prepare(options);
+      const disk = diskFor(options);
+      const volume = new FatVolume(library, disk, options.recovery !== 'zephyr');
       try {
         volume.mount();
       } catch (error) {
         if (!hasCode(error, 'ENODEV')) throw error;
-        const area = areaOf(options);
-        checkMayFormat(error, options, () => isFilledWith(area.read(0, area.size), area.eraseValue));
-        format();
+        const plan = firstFormat(disk, options);
+        checkMayFormat(error, options, () => plan !== undefined);
+        if (plan) plan.program();
+        else format(disk, options);
         volume.mount();
       }
       return volume;

@@ -130,12 +130,12 @@ export class FatVolume implements Volume {
     }
   }
 
-  /** The same for every spelling of a path: its directory's cluster and its name as stored. */
+  /** The same for every spelling of a path: its directory's cluster and its short name. */
   #identityOf(path: string): string {
     const directory = this.#directoryCluster(ancestorsOf(path.replaceAll('\\', '/')).at(-1) ?? '/');
     return this.#library.use(this.#drive, undefined, (api, { info }) => {
       this.#library.check(api.f_stat(DRIVE + path, info));
-      return `${directory}/${api.FILINFO_fname(info)}`;
+      return `${directory}/${api.FILINFO_altname(info) || api.FILINFO_fname(info)}`;
     });
   }
 

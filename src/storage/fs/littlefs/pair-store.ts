@@ -174,7 +174,7 @@ export class PairStore {
 
   /** The first pairs of directories that have no entry. */
   #orphans(): Pair[] {
-    const linked = new Set(directoryAddresses(this.pairs, this.#moved).flat());
+    const linked = new Set(directoryAddresses(this.pairs, this.#moved).flat()).add(this.root.address[0]);
     return this.pairs.filter(
       ({ address }, index) =>
         this.pairs[index - 1]?.tail?.isHard === false && !address.some((block) => linked.has(block)),

@@ -6,7 +6,6 @@ import type { ScannedEntry, ScanProblem, VolumeScan } from '../volume.js';
 import {
   corrupt,
   DISK_VERSIONS,
-  decodeState,
   decodeSuperblock,
   MAGIC,
   MIN_BLOCK_BYTES,
@@ -158,9 +157,10 @@ export function scanLittleFs(bytes: Uint8Array, options: { readonly blockSize?: 
   if (list.moved && !list.damage) report(`the move of ${decodeName(list.moved.name)} is unfinished`, false);
   const root = rootAmong(list.pairs);
   if (root) walk.directory('', root.address);
-  for (const [index, { address }] of list.pairs.entries()) {
-    if (root && index > list.pairs.indexOf(root) && !used.has(address[0])) {
-      report(`${showPair(address)} belong to no directory`, !decodeState(list.state).mayHaveOrphans);
+  const rootIndex = root ? list.pairs.indexOf(root) : Infinity;
+  for (const [index, { address, entries: lost }] of list.pairs.entries()) {
+    if (index > rootIndex && !used.has(address[0])) {
+      report(`${showPair(address)} belong to no directory`, lost.length > 0);
     }
     for (const block of address) used.add(block);
   }
