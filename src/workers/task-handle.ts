@@ -4,12 +4,15 @@ import type { KernelLink } from '../kernel/riot/link.js';
 import type { FlashMap } from '../storage/flash-map.js';
 import type { ActorContext } from './context.js';
 import type { fcbActor } from './fcb.js';
+import type { fsActor } from './fs.js';
 import type { hostActor } from './host.js';
 import type { itsActor } from './its.js';
 import type { mtdActor } from './mtd.js';
+import type { nvsActor } from './nvs.js';
 import type { settingsActor } from './settings.js';
 import type { TaskServices } from './task-services.js';
 import type { uartActor } from './uart.js';
+import type { zmsActor } from './zms.js';
 
 export const MAIN_ACTOR = 'main';
 
@@ -45,6 +48,18 @@ export class Task extends ThreadCalls<Task> {
 
   get fcb(): Client<typeof fcbActor> {
     return this.#services.client<typeof fcbActor>('fcb');
+  }
+
+  get nvs(): Client<typeof nvsActor> {
+    return this.#services.client<typeof nvsActor>('nvs');
+  }
+
+  get zms(): Client<typeof zmsActor> {
+    return this.#services.client<typeof zmsActor>('zms');
+  }
+
+  get fs(): Omit<Client<typeof fsActor>['paths'], 'open' | 'opendir'> {
+    return this.#services.client<typeof fsActor>('fs').paths;
   }
 
   get settings(): Omit<Client<typeof settingsActor>, 'getAsLoad'> {

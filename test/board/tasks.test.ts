@@ -184,6 +184,23 @@ for (const threads of ['inline', [['*']]]) {
   });
 }
 
+test('a task reaches every store', async () => {
+  const uses = {
+    nvs: (task) => task.nvs.write(1, 'kept').then(() => task.nvs.read(1)),
+    zms: (task) => task.zms.write(1, 'kept').then(() => task.zms.read(1)),
+    fs: (task) => task.fs.writeFile('/lfs/a', 'kept').then(() => task.fs.readFile('/lfs/a')),
+  };
+  for (const [service, use] of Object.entries(uses)) {
+    await withBoard(inline([taskOf('user', use, { needs: [service] })]), async ({ tasks }) => {
+      assert.is(toText(await tasks.join('user')), 'kept', service);
+    });
+  }
+  await withBoard(inline([], { secure: { warnInsecureKeys: false } }), async (board) => {
+    await board.tasks.create({ name: 'user' }, (task) => task.its.set(1n, 'its').then(() => task.ps.set(1n, 'ps')));
+    assert.equal([toText(await board.its.get(1n)), toText(await board.ps.get(1n))], ['its', 'ps']);
+  });
+});
+
 test('an initialiser that throws is reported, and the tasks after it do not start', () => {
   const broken = defineModule({ name: 'broken', init: (main) => main.initQueue(3) });
   return withBoard(inline({ modules: [broken], run: [ticking(1)] }), async ({ tasks }) => {
