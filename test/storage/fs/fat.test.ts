@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { BrownoutError, toText } from 'brownout';
+import { toText } from 'brownout';
 import { Flash } from 'brownout/flash';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
@@ -11,7 +11,18 @@ import { sameBytes, throwsCode } from '../../support/assertions.js';
 import { run, scratchFolder } from '../../support/processes.js';
 import { Random } from '../../support/random.js';
 import { cutImages, record } from './cuts.js';
-import { DIRECTORY, flashWith, mount, perform, predict, randomOperation, readTree, show, step } from './model.js';
+import {
+  DIRECTORY,
+  flashWith,
+  mount,
+  notingCode,
+  perform,
+  predict,
+  randomOperation,
+  readTree,
+  show,
+  step,
+} from './model.js';
 
 const test = suite('FAT');
 
@@ -162,23 +173,16 @@ test('random damage gives only typed errors', async () => {
   const original = populated();
   const hotSpots = [0, 512, original.indexOf('FIRST'), original.indexOf('INNER')];
   const outcomes = new Set();
-  const typed = (action) => {
-    try {
-      return action();
-    } catch (error) {
-      assert.instance(error, BrownoutError, error.stack);
-      outcomes.add(error.code);
-    }
-  };
   for (let seed = 0; seed < 300; seed++) {
     const random = new Random(seed);
     const image = Uint8Array.from(original);
     for (let count = 0; count < 6; count++)
       image[random.pick(hotSpots) + random.below(64)] = random.below(random.pick([12, 256]));
     await scanFat(image);
-    const fs = typed(() => mount(flashWith(SPEC, image), FAT));
+    const fs = notingCode(outcomes, () => mount(flashWith(SPEC, image), FAT));
     const tree = new Map(['/FIRST', '/OUTER', '/OUTER/INNER', '/OUTER/NOTE'].map((name) => [name, DIRECTORY]));
-    for (let count = 0; fs && count < 6; count++) typed(() => perform(fs, randomOperation(random, tree)));
+    for (let count = 0; fs && count < 6; count++)
+      notingCode(outcomes, () => perform(fs, randomOperation(random, tree)));
   }
   assert.ok(outcomes.has('EIO') && outcomes.has('ENODEV'));
 });

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { BrownoutError, toBytes, toText } from 'brownout';
+import { toBytes, toText } from 'brownout';
 import { Flash } from 'brownout/flash';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
@@ -11,7 +11,7 @@ import { readPairList } from '#dist/storage/fs/littlefs/reader.js';
 import { scanLittleFs } from '#dist/storage/fs/littlefs/scan.js';
 import { throwsCode } from '../../support/assertions.js';
 import { Random } from '../../support/random.js';
-import { flashWith, mount, perform, randomOperation } from './model.js';
+import { flashWith, mount, notingCode, perform, randomOperation } from './model.js';
 
 const test = suite('damaged littlefs');
 
@@ -126,14 +126,6 @@ test("other programs' attributes survive compaction and a move", () => {
 test('random damage, with valid checksums too, gives only typed errors', () => {
   const { image: original, ...pairs } = healthy();
   const outcomes = new Set();
-  const typed = (action) => {
-    try {
-      return action();
-    } catch (error) {
-      assert.instance(error, BrownoutError, error.stack);
-      outcomes.add(error.code);
-    }
-  };
   for (let seed = 0; seed < 1500; seed++) {
     const random = new Random(seed);
     const image = original.slice();
@@ -151,9 +143,10 @@ test('random damage, with valid checksums too, gives only typed errors', () => {
     if (random.below(2))
       for (let count = 0; count < 20; count++) image[random.below(image.length)] ^= 1 << random.below(8);
     scanLittleFs(image);
-    const fs = typed(() => mount(flashWith(SPEC, image), { blockCycles: 1 }));
+    const fs = notingCode(outcomes, () => mount(flashWith(SPEC, image), { blockCycles: 1 }));
     const tree = new Map(['/a', '/a/b', '/z', '/big', '/a/note'].map((path) => [path, 'directory']));
-    for (let count = 0; fs && count < 12; count++) typed(() => perform(fs, randomOperation(random, tree)));
+    for (let count = 0; fs && count < 12; count++)
+      notingCode(outcomes, () => perform(fs, randomOperation(random, tree)));
   }
   assert.ok(outcomes.has('EFAULT'));
 });

@@ -149,3 +149,14 @@ export const show = (tree) =>
     .map(([path, node]) => `${path} ${node === DIRECTORY ? node : toHex(node)}`)
     .sort()
     .join('\n');
+
+/** Runs `action`, which may fail, but only with a typed error. Its code is added to `codes`. */
+export function notingCode(codes, action) {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof BrownoutError)) throw error;
+    codes.add(error.code);
+    return undefined;
+  }
+}
