@@ -10,7 +10,9 @@ import type { WearForecast } from './result.js';
 import { Runner } from './runner.js';
 
 const AGREEMENT = 0.004;
-const LEAST_CYCLES = 32;
+const LEAST_CYCLES = 16;
+/** On a small flash a round has few steps, so two short spans could agree by chance. */
+const LEAST_STEPS = 20_000;
 /** A span must hold this many runs of the rarest operation. */
 const LEAST_PERIODS = 4;
 /** A workload that has worn nothing for this many runs of its rarest operation never will. */
@@ -65,6 +67,7 @@ function runToSteadyState(runner: Runner, { target, operations, maxSteps, seed }
   const back = (count: number): Reading => at(readings, Math.max(0, readings.length - count));
   const hasSettled = (): boolean =>
     back(1).most >= leastCycles &&
+    runner.steps >= Math.min(LEAST_STEPS, maxSteps / 2) &&
     back(1).seconds - back(2).seconds >= LEAST_PERIODS * rarest &&
     Math.abs(secondsPerCycle(back(3), back(2)) / secondsPerCycle(back(2), back(1)) - 1) <= AGREEMENT;
   let lastWrite = 0;

@@ -1,0 +1,85 @@
+// The proof of safe recovery: every store, on several geometries, with second cuts during recovery.
+//
+//   npm run build && npx tsx bench/million-cuts.ts [--seed N] [--faults unstable|ecc] [--recovery zephyr] [STORE...]
+//
+// It prints a Markdown table, and exits 1 if a cut fails or a whole run has fewer than a million.
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import type { SweepResult } from 'brownout/sweep';
+
+const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const REQUIRED_CUTS = 1_000_000;
+
+const LOG_PARTS = [
+  '--flash 3x512 --write-block 4',
+  '--flash 2x1024 --write-block 1',
+  '--flash 4x512 --write-block 8 --rewrite-limit 1',
+  '--flash 3x1024 --write-block 4 --erase-value 0 --rewrite-limit 2',
+  '--flash 3x1024 --write-block 16 --no-erase',
+];
+const FILE_PARTS = [
+  '--flash 16x512 --write-block 4',
+  '--flash 32x256 --write-block 1',
+  '--flash 16x512 --write-block 8 --rewrite-limit 1',
+  '--flash 12x1024 --write-block 4 --erase-value 0 --rewrite-limit 2',
+  '--flash 16x512 --write-block 16 --no-erase',
+];
+const STORES = ['fcb', 'nvs', 'zms', 'settings-fcb', 'settings-nvs', 'settings-zms', 'its', 'littlefs'];
+
+/** Many writes meet the chance CRC matches. Many further writes go round the flash, and meet what a cut left there. */
+function sweepsOf(store: string, isSample: boolean): string[] {
+  const parts = store === 'littlefs' ? FILE_PARTS : LOG_PARTS;
+  const share = store === 'littlefs' ? 4 : store === 'its' ? 2 : 1;
+  if (isSample) return parts.map((part) => `${part} --writes ${200 / share}`);
+  const itsStores = store === 'its' ? ['fcb', 'nvs', 'zms'] : [];
+  return [
+    ...parts.flatMap((part) => [
+      `${part} --writes ${600 / share}`,
+      `${part} --writes ${80 / share} --depth 2`,
+      `${part} --writes ${60 / share} --further-writes ${60 / share}`,
+    ]),
+    `--flash ${store === 'littlefs' ? '24x512' : '4x2048'} --write-block 1 --writes 80 --keys 6 --value-size 1-${store === 'its' ? 128 : 300}`,
+    ...itsStores.map(
+      (backend) => `--its-store settings-${backend} --flash 3x1024 --write-block 4 --writes 80 --depth 2`,
+    ),
+  ];
+}
+
+function run(args: readonly string[]): SweepResult {
+  const { stdout, stderr, status } = spawnSync(process.execPath, [CLI, 'sweep', ...args, '--json'], {
+    encoding: 'utf8',
+    maxBuffer: 1 << 28,
+  });
+  if (!stdout || (status !== 0 && status !== 1)) throw new Error(`sweep ${args.join(' ')} did not finish: ${stderr}`);
+  return JSON.parse(stdout);
+}
+
+const { values, positionals } = parseArgs({
+  options: { seed: { type: 'string' }, faults: { type: 'string' }, recovery: { type: 'string' } },
+  allowPositionals: true,
+});
+const passedOn = Object.entries(values).flatMap(([name, value]) => [`--${name}`, value]);
+const isSample = values.faults !== undefined || values.recovery === 'zephyr';
+const sum = (results: readonly SweepResult[], name: 'cuts' | 'failures'): number =>
+  results.reduce((total, result) => total + result[name], 0);
+
+function printRow(name: string, results: readonly SweepResult[]): void {
+  const deep = results.filter(({ depth }) => depth > 1);
+  const counts = [results.length, sum(results, 'cuts'), sum(deep, 'cuts'), sum(results, 'failures')];
+  console.log(`| ${name} | ${counts.map((count) => count.toLocaleString('en-US')).join(' | ')} |`);
+}
+
+console.log('| Store | Sweeps | Cuts | Of these, in sweeps of depth 2 | Failures |\n|---|--:|--:|--:|--:|');
+const all = (positionals.length > 0 ? positionals : STORES).flatMap((store) => {
+  const results = sweepsOf(store, isSample).map((flags) => run(['--store', store, ...flags.split(' '), ...passedOn]));
+  printRow(`\`${store}\``, results);
+  for (const { count, cause, replay } of results.flatMap(({ groups }) => groups)) {
+    console.error(`${count}: ${cause}\n  ${replay}`);
+  }
+  return results;
+});
+printRow('All', all);
+const isTooFew = !isSample && positionals.length === 0 && sum(all, 'cuts') < REQUIRED_CUTS;
+if (isTooFew) console.error(`That is fewer than ${REQUIRED_CUTS} cuts.`);
+process.exitCode = isTooFew || sum(all, 'failures') > 0 ? 1 : 0;
