@@ -5,6 +5,8 @@ import type { SectorScan } from './format.js';
 export const ERASED_MAGIC = 0xffff_ffff;
 /** What a safe rotation leaves in a sector's magic just before it erases the sector. */
 export const RETIRED_MAGIC = 0;
+/** Where an erase is a write, a cut can take the first bytes of it away. */
+const RETIRED_MAGICS = [RETIRED_MAGIC, 0xff, 0xffff, 0xff_ffff];
 
 export type FcbRing =
   /** No sector is in use. `start` is where to begin. */
@@ -46,7 +48,7 @@ export function safeRing(scans: readonly SectorScan[], magic: number): FcbRing {
   const idStep = (from: number, to: number): number => (header(to).id - header(from).id) & 0xffff || 0x10000;
   const mayBeUsed = (index: number): boolean =>
     header(index).magic === magic ||
-    (![ERASED_MAGIC, RETIRED_MAGIC].includes(header(index).magic) && isCredible(at(scans, index)));
+    (![ERASED_MAGIC, ...RETIRED_MAGICS].includes(header(index).magic) && isCredible(at(scans, index)));
   const leadsOn = (index: number): boolean =>
     mayBeUsed(index) && mayBeUsed(next(index)) && idStep(index, next(index)) === 1;
 
@@ -78,7 +80,7 @@ export function safeRing(scans: readonly SectorScan[], magic: number): FcbRing {
     const scan = at(scans, index);
     if (holdsOnlyTornHeader(scan, magic)) return true;
     const isNextInTurn = index === next(active) || next(index) === oldest;
-    return isNextInTurn && (scan.header.magic === RETIRED_MAGIC || !isCredible(scan));
+    return isNextInTurn && (RETIRED_MAGICS.includes(scan.header.magic) || !isCredible(scan));
   };
   const sector = debris.find((index) => !isExplained(index));
   return sector === undefined ? { kind: 'used', oldest, active, debris } : { kind: 'foreign', sector };

@@ -1,6 +1,6 @@
 // Where the power can fail. A cut's id is `OPERATION:TEAR`, such as `41:torn5`; a cut during the recovery from it
 // follows after a slash, and counts the operations of that recovery.
-import { hexNumber } from '../../base/bytes.js';
+import { hexNumber, NO_BYTES } from '../../base/bytes.js';
 import type { FlashOperation } from '../../drivers/flash/flash.js';
 import type { FlashSpec } from '../../drivers/flash/spec.js';
 
@@ -9,7 +9,14 @@ export const FAULT_NAMES = ['unstable', 'ecc'] as const;
 export type Fault = (typeof FAULT_NAMES)[number];
 
 /** An operation in a journal. `device` counts the board's flash devices. */
-export type Entry = FlashOperation & { readonly device: number };
+export interface Entry {
+  readonly kind: FlashOperation['kind'];
+  readonly device: number;
+  readonly offset: number;
+  readonly size: number;
+  /** Empty for an erase. */
+  readonly data: Uint8Array;
+}
 
 const WRITE_TEARS = {
   torn: '',
@@ -42,7 +49,11 @@ export interface Cut {
 
 const BEFORE: Tear = { kind: 'before', bytes: 0 };
 
-export const sizeOfEntry = (entry: FlashOperation): number => (entry.kind === 'write' ? entry.data.length : entry.size);
+export function entryOf(operation: FlashOperation, device: number): Entry {
+  const { kind, offset } = operation;
+  if (kind === 'erase') return { kind, device, offset, size: operation.size, data: NO_BYTES };
+  return { kind, device, offset, size: operation.data.length, data: operation.data };
+}
 
 export function tearsOf(entry: Entry | undefined, spec: FlashSpec, faults: readonly Fault[]): Tear[] {
   const tears = [BEFORE];
@@ -88,7 +99,7 @@ export function placeOf({ entry, tear }: Cut): Place {
 
 function describeCut({ entry, tear: { kind, bytes } }: Cut): string {
   if (!entry) return 'after the last operation';
-  const operation = `the ${entry.kind} of ${sizeOfEntry(entry)} bytes at ${hexNumber(entry.offset)}`;
+  const operation = `the ${entry.kind} of ${entry.size} bytes at ${hexNumber(entry.offset)}`;
   if (kind === 'before') return `before ${operation}`;
   if (entry.kind === 'erase') return `during ${operation}, ${ERASE_TEARS[kind as keyof typeof ERASE_TEARS]}`;
   return `${bytes} byte${bytes === 1 ? '' : 's'} into ${operation}${WRITE_TEARS[kind as keyof typeof WRITE_TEARS]}`;

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { at } from '../../base/errors.js';
 import { mixSeed } from '../workload/random.js';
-import { type Cut, describePath, type Entry, idOf, idOfPath, placeOf, sizeOfEntry, tearsOf } from './cuts.js';
+import { type Cut, describePath, type Entry, idOf, idOfPath, placeOf, tearsOf } from './cuts.js';
 import { runOnImage } from './exec.js';
 import { FailureGroups, packImage } from './groups.js';
 import { type Assignment, type JobReport, type Moment, Pulse, type SweepSetup } from './job.js';
@@ -143,7 +143,7 @@ export class Explorer {
       symptom,
       where: describePath(path, title),
       detail: detail.slice(0, MAX_DETAIL_CHARACTERS),
-      range: entry && { device: entry.device, offset: entry.offset, size: sizeOfEntry(entry) },
+      range: entry && { device: entry.device, offset: entry.offset, size: entry.size },
       image: packImage(this.#imageAfter(path)),
     }));
   }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { at } from '../../base/errors.js';
 import { Flash } from '../../drivers/flash/flash.js';
-import { type Entry, sizeOfEntry, tearsOf } from './cuts.js';
+import { type Entry, tearsOf } from './cuts.js';
 import type { Job, Moment, SweepSetup } from './job.js';
 import { Rig } from './rig.js';
 import type { Recording } from './subject.js';
@@ -90,7 +90,7 @@ export class Planner {
   #pass(entry: Entry): void {
     this.#rig.apply(entry);
     this.#rig.commit();
-    this.#hash.update(`${entry.kind} ${entry.device} ${entry.offset} ${sizeOfEntry(entry)}`);
-    if (entry.kind === 'write') this.#hash.update(entry.data);
+    this.#hash.update(`${entry.kind} ${entry.device} ${entry.offset} ${entry.size}`);
+    this.#hash.update(entry.data);
   }
 }

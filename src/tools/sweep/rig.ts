@@ -3,7 +3,10 @@ import { at, BrownoutError } from '../../base/errors.js';
 import type { Flash } from '../../drivers/flash/flash.js';
 import { FlashMemory } from '../../drivers/flash/flash-memory.js';
 import { Random } from '../workload/random.js';
-import { type Entry, sizeOfEntry, type Tear } from './cuts.js';
+import { type Entry, entryOf, type Tear } from './cuts.js';
+
+/** Up to this length a loop beats making a view. */
+const SHORT_RUN = 64;
 
 /** All that a later operation depends on: the cells, and how often each word has been programmed. */
 export interface FlashState {
@@ -39,7 +42,7 @@ export class Rig {
       // A page is filled at its first use, which must come before its cells are looked at directly.
       flash.snapshot();
       flash.probe = {
-        onOperation: (operation) => this.#note({ ...operation, device }),
+        onOperation: (operation) => this.#note(entryOf(operation, device)),
         onRead: (offset, bytes) => this.#disturb(device, offset, bytes),
       };
       return new FlashMemory(flash.spec, flash.layout, flash.buffer);
@@ -96,7 +99,7 @@ export class Rig {
   tear(entry: Entry, { kind, bytes }: Tear, seed: number): void {
     if (kind === 'before') return;
     const { device, offset } = entry;
-    const size = sizeOfEntry(entry);
+    const size = entry.size;
     const flash = at(this.flashes, device);
     const { rewriteUnit, writeBlockSize, eraseValue } = flash.spec;
     const { cells, wordWrites } = at(this.#live, device);
@@ -135,8 +138,7 @@ export class Rig {
     if (this.#flaws.length === 0) return;
     // Programming mends a flaw only where it replaces the bytes.
     if (entry.kind === 'write' && at(this.flashes, entry.device).spec.explicitErase) return;
-    const isMended = (flaw: Flaw): boolean =>
-      flaw.device === entry.device && overlaps(flaw, entry.offset, sizeOfEntry(entry));
+    const isMended = (flaw: Flaw): boolean => flaw.device === entry.device && overlaps(flaw, entry.offset, entry.size);
     this.#flaws = this.#flaws.flatMap((flaw) => (isMended(flaw) ? remainsOf(flaw, entry) : [flaw]));
   }
 
@@ -160,15 +162,19 @@ export class Rig {
 
   #copy(entry: Entry, source: readonly FlashState[], target: readonly FlashState[]): void {
     const { device, offset } = entry;
-    const end = offset + sizeOfEntry(entry);
+    const end = offset + entry.size;
     const from = at(source, device);
     const to = at(target, device);
-    to.cells.set(from.cells.subarray(offset, end), offset);
+    copyRange(from.cells, to.cells, offset, end);
     if (from.wordWrites.length === 0) return;
     const { rewriteUnit } = at(this.flashes, device).spec;
-    const firstWord = Math.floor(offset / rewriteUnit);
-    to.wordWrites.set(from.wordWrites.subarray(firstWord, Math.ceil(end / rewriteUnit)), firstWord);
+    copyRange(from.wordWrites, to.wordWrites, Math.floor(offset / rewriteUnit), Math.ceil(end / rewriteUnit));
   }
+}
+
+function copyRange<Items extends Uint8Array | Uint32Array>(from: Items, to: Items, start: number, end: number): void {
+  if (end - start > SHORT_RUN) to.set(from.subarray(start, end), start);
+  else for (let index = start; index < end; index++) to[index] = at(from, index);
 }
 
 function overlaps(flaw: Flaw, offset: number, size: number): boolean {
@@ -177,7 +183,7 @@ function overlaps(flaw: Flaw, offset: number, size: number): boolean {
 
 /** What an erase leaves of a flaw that spans several pages. */
 function remainsOf(flaw: Flaw, entry: Entry): Flaw[] {
-  const end = entry.offset + sizeOfEntry(entry);
+  const end = entry.offset + entry.size;
   const below = { ...flaw, size: entry.offset - flaw.offset };
   const above = { ...flaw, offset: end, size: flaw.offset + flaw.size - end };
   return [below, above].filter(({ size }) => size > 0);

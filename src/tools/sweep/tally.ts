@@ -1,6 +1,5 @@
 import { at } from '../../base/errors.js';
 import type { PageLayout } from '../../drivers/flash/page-layout.js';
-import { sizeOfEntry } from './cuts.js';
 import { FailureGroups } from './groups.js';
 import type { Job, JobReport } from './job.js';
 import type { Mark, PageTally, SweepResult } from './result.js';
@@ -58,7 +57,7 @@ export class Tally {
       const failures = at(report.failures, index);
       this.#cuts += cuts;
       this.#failures += failures;
-      const range = { device: entry?.device ?? 0, offset: entry?.offset ?? 0, size: entry ? sizeOfEntry(entry) : 0 };
+      const range = { device: entry?.device ?? 0, offset: entry?.offset ?? 0, size: entry ? entry.size : 0 };
       if (failures > 0) this.#series.failure.add({ operation, count: failures, ...range });
       if (!entry) continue;
       this.#series[entry.kind].add({ operation, count: 1, ...range });

@@ -10,7 +10,13 @@ import { Random } from '../../support/random.js';
 const test = suite('sweep: rig');
 
 const rigOf = (options = {}) => new Rig([new Flash({ size: 128, pageSize: 64, writeBlockSize: 4, ...options })]);
-const write = (offset, ...bytes) => ({ kind: 'write', device: 0, offset, data: Uint8Array.from(bytes) });
+const write = (offset, ...bytes) => ({
+  kind: 'write',
+  device: 0,
+  offset,
+  size: bytes.length,
+  data: Uint8Array.from(bytes),
+});
 const ERASE = { kind: 'erase', device: 0, offset: 0, size: 64 };
 
 for (const part of [{}, { rewriteLimit: 99 }, { eraseValue: 0, rewriteLimit: 99, rewriteUnit: 8 }]) {
