@@ -12,6 +12,8 @@ export interface Preset {
   /** The Zephyr board whose devicetree gives the partitions. */
   readonly zephyrBoard?: string;
   readonly flash: FlashOptions;
+  /** Where RIOT's flashpage driver writes larger blocks than the part must. */
+  readonly flashpageBlockSize?: number;
   readonly partitions: readonly PartitionConfig[];
   readonly settingsBackend: 'fcb' | 'nvs' | 'zms';
   readonly uidBytes: UidBytes;
@@ -101,6 +103,7 @@ export const PRESETS = {
       programMicroseconds: 100 / 4,
       eraseMicroseconds: 2_000_000,
     },
+    flashpageBlockSize: 4,
     // The small sectors after the vector table: NVS cannot use the larger ones.
     partitions: [storage(16 * KiB, 48 * KiB)],
     ...CORTEX_M,

@@ -1,1 +1,12 @@
 export { describePreset, listPresets, type PresetDescription } from '../board/layout.js';
+export type { Field, InterruptFlag, Register, RegisterPort } from '../board/registers-client.js';
+export type { UartClient } from '../board/uart-client.js';
+export { Flashpage, FlashpageResult } from '../drivers/flashpage/flashpage.js';
+export { Gpio, type PinMode, type PinState } from '../drivers/gpio/gpio.js';
+export { type Pin, pinCode, pinName } from '../drivers/gpio/pins.js';
+export { MscInterrupt, MscLock, MscStatus, MscStatusBit } from '../drivers/msc/constants.js';
+export { Msc } from '../drivers/msc/msc.js';
+export type { LineFormat, Parity } from '../drivers/uart/frame.js';
+export { UartResult } from '../drivers/uart/result.js';
+export type { LineError } from '../drivers/uart/transceiver.js';
+export { Uart, type UartState } from '../drivers/uart/uart.js';

@@ -33,7 +33,7 @@ test('every part is listed', () => {
 
 for (const [preset, figures] of Object.entries(PARTS)) {
   test(`${preset} has its geometry, and keeps a setting over a reboot`, () =>
-    withBoard({ preset, settings: { backend: 'fcb' }, threads: 'inline' }, async (board) => {
+    withBoard({ preset, threads: 'inline' }, async (board) => {
       const { baseAddress, pages, writeBlockSize, eraseValue } = board.flash.spec;
       const kibibytes = (await board.flash.getSize()) / 1024;
       assert.equal([baseAddress, kibibytes, pages[0].size, writeBlockSize, eraseValue], figures);

@@ -1,11 +1,22 @@
+import { registersActor } from '../../workers/registers.js';
+import { uartName } from '../../workers/uart.js';
 import type { BoardModule } from '../module.js';
-import { section } from '../schema.js';
+import { RegistersClient } from '../registers-client.js';
+import { portTable, type RegistersConfig, registersSchema } from './registers-table.js';
+import { uartModule } from './uart.js';
 
-export type RegistersConfig = Record<string, never>;
-export type RegistersClient = Record<string, never>;
+export type { RegistersClient, RegistersConfig };
 
 export const registersModule: BoardModule<RegistersConfig, RegistersClient> = {
   name: 'registers',
-  schema: section({}),
-  plan: () => ({ actors: [], connect: () => ({}) }),
+  schema: registersSchema,
+  plan(config) {
+    const table = portTable(config);
+    const options = table.map((port) => ({ ...port, actor: uartName(port.uart) }));
+    return {
+      actors: [{ definition: registersActor, options, needs: options.map(({ actor }) => actor) }],
+      needs: [uartModule.name],
+      connect: (link) => new RegistersClient(link, table, link.api(uartModule)),
+    };
+  },
 };
