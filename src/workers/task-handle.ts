@@ -1,3 +1,4 @@
+import { UartResult } from '../drivers/uart/result.js';
 import type { ActorDefinition, Client } from '../kernel/actor.js';
 import { ThreadCalls } from '../kernel/riot/calls.js';
 import type { KernelLink } from '../kernel/riot/link.js';
@@ -5,13 +6,14 @@ import type { FlashMap } from '../storage/flash-map.js';
 import type { ActorContext } from './context.js';
 import type { fcbActor } from './fcb.js';
 import type { fsActor } from './fs.js';
+import type { gpioActor, PIN_CALLS } from './gpio.js';
 import type { hostActor } from './host.js';
 import type { itsActor } from './its.js';
 import type { mtdActor } from './mtd.js';
 import type { nvsActor } from './nvs.js';
 import type { settingsActor } from './settings.js';
 import type { TaskServices } from './task-services.js';
-import type { uartActor } from './uart.js';
+import type { PLAIN_UART_CALLS, uartActor } from './uart.js';
 import type { zmsActor } from './zms.js';
 
 export const MAIN_ACTOR = 'main';
@@ -20,12 +22,19 @@ export const MAIN_ACTOR = 'main';
 export interface Devices {
   listen(pid: number, topic: string, type: number): Promise<void>;
   unlisten(pid: number, topic?: string): void;
+  /** Each byte that the port receives becomes a message of this type. Without a type, that stops. */
+  listenToUart(pid: number, uart: string, type: number | undefined): Promise<void>;
   /** Has an interrupt unlock the signal of this name. */
   raise(signal: string): Promise<void>;
 }
 
 type DevicesActor = ActorDefinition<Devices, readonly (keyof Devices)[]>;
 type Secure = Client<typeof itsActor>;
+
+interface TaskUart extends Pick<Client<typeof uartActor>, 'write' | (typeof PLAIN_UART_CALLS)[number]> {
+  /** Given a type, an interrupt sends this thread each received byte as the content of a message of that type. */
+  init(baud: number, messageType?: number): Promise<UartResult>;
+}
 
 /** A thread's view of the kernel and the board. It keeps the CPU while it awaits a service. */
 export class Task extends ThreadCalls<Task> {
@@ -87,8 +96,21 @@ export class Task extends ThreadCalls<Task> {
     return this.#services.client<typeof mtdActor>(`mtd${index}`);
   }
 
-  uart(index: number): Client<typeof uartActor> {
-    return this.#services.client<typeof uartActor>(`uart${index}`);
+  get gpio(): Pick<Client<typeof gpioActor>, (typeof PIN_CALLS)[number]> {
+    return this.#services.client<typeof gpioActor>('gpio');
+  }
+
+  uart(index: number): TaskUart {
+    const name = `uart${index}`;
+    const port = this.#services.client<typeof uartActor>(name);
+    return {
+      ...port,
+      init: async (baud, messageType) => {
+        const result = await port.init(baud, messageType !== undefined);
+        if (result === UartResult.OK) await this.#listening().listenToUart(this.pid, name, messageType);
+        return result;
+      },
+    };
   }
 
   /** A client of one of your own actors. */
@@ -108,8 +130,7 @@ export class Task extends ThreadCalls<Task> {
 
   /** From now on an interrupt sends this thread each event of the topic, as a message of this type. */
   listen(topic: string, type = 0): Promise<void> {
-    if (this.#atExit.length === 0) this.#atExit.push(() => this.#devices.unlisten(this.pid));
-    return this.#devices.listen(this.pid, topic, type);
+    return this.#listening().listen(this.pid, topic, type);
   }
 
   unlisten(topic: string): Promise<void> {
@@ -128,6 +149,12 @@ export class Task extends ThreadCalls<Task> {
   /** Stops for good, but keeps its PID until someone calls `killZombie`. */
   zombify(): Promise<never> {
     return this.link.call('zombify');
+  }
+
+  /** The PID will be handed out again, so a thread's listeners end with it. */
+  #listening(): Client<DevicesActor> {
+    if (this.#atExit.length === 0) this.#atExit.push(() => this.#devices.unlisten(this.pid));
+    return this.#devices;
   }
 
   get #devices(): Client<DevicesActor> {

@@ -10,6 +10,7 @@ import { type ActorContext, defineActor } from './context.js';
 import type { kernelActor } from './kernel.js';
 import { type Devices, MAIN_ACTOR, type Task } from './task-handle.js';
 import { type Entry, TaskRunner } from './task-runner.js';
+import { activityTopic, START_BIT, type UartActivity } from './uart.js';
 
 export const BOOT: Code = { actor: MAIN_ACTOR, id: 0 };
 export const SERVE_DEVICES: Code = { actor: MAIN_ACTOR, id: -1 };
@@ -52,16 +53,23 @@ class PendingInterrupts implements Devices {
     });
   }
 
-  listen(pid: number, topic: string, type: number): Promise<void> {
+  listen(pid: number, topic: string, type: number, contentsOf = (event: unknown) => [event]): Promise<void> {
     checkInteger("a message's type", type, 0, 0xffff);
     this.unlisten(pid, topic);
-    const listener = (content: unknown): void => {
-      this.#handlers.push((interrupt) => interrupt.send(pid, { type, content }));
+    const listener = (event: unknown): void => {
+      for (const content of contentsOf(event))
+        this.#handlers.push((interrupt) => interrupt.send(pid, { type, content }));
       void this.#tellKernel();
     };
     this.#listeners.add({ pid, topic, listener });
     this.#events.on(topic, listener);
     return this.#tellKernel();
+  }
+
+  async listenToUart(pid: number, uart: string, type: number | undefined): Promise<void> {
+    const bytesOf = (activity: unknown): number[] => (activity as UartActivity).log.filter((word) => word < START_BIT);
+    if (type === undefined) this.unlisten(pid, activityTopic(uart));
+    else await this.listen(pid, activityTopic(uart), type, bytesOf);
   }
 
   unlisten(pid: number, topic?: string): void {
@@ -106,8 +114,9 @@ export const mainActor = defineActor({
       run: runner.run.bind(runner),
       listen: devices.listen.bind(devices),
       unlisten: devices.unlisten.bind(devices),
+      listenToUart: devices.listenToUart.bind(devices),
       raise: devices.raise.bind(devices),
     };
   },
-  calls: ['run', 'listen', 'unlisten', 'raise'],
+  calls: ['run', 'listen', 'listenToUart', 'unlisten', 'raise'],
 });

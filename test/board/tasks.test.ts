@@ -7,7 +7,7 @@ import * as assert from 'uvu/assert';
 import { rejectsCode, sameBytes } from '../support/assertions.js';
 import { boardTest, withBoard } from '../support/boards.js';
 import { run } from '../support/processes.js';
-import { adder, doomed, recorder, ticker } from './tasks-fixtures/programs.js';
+import { adder, doomed, echo, recorder, ticker } from './tasks-fixtures/programs.js';
 
 const test = suite('tasks on a board');
 const recording = { modules: [], tasks: [{ task: recorder, options: { key: 'boots' } }] };
@@ -55,6 +55,30 @@ boardTest(test, 'a task pulls in its services, and survives cuts, reboots and a 
     await Promise.all(blocked);
   }
   assert.equal(caught, [], 'no code runs without power');
+});
+
+const echoing = { modules: [], uart: { wires: [[2, 2]] }, tasks: [echo] };
+
+boardTest(test, "a task gets a UART's bytes and a pin's changes as messages", echoing, async (board) => {
+  let heard = '';
+  board.uart(1).onTransmit((bytes) => {
+    heard += toText(bytes);
+  });
+  await board.tasks.idle();
+  await board.uart(1).inject('hello!');
+  assert.equal(await board.tasks.join('echo'), ['PA3', 1]);
+  assert.is(heard, 'HELLO');
+
+  // What a task's own write brings back arrives before any time passes, and its PID's last owner left no listener.
+  await board.tasks.create({ name: 'loop' }, async (task) => {
+    await task.uart(2).init(9600, 7);
+    await task.uart(2).write('A');
+    return [await task.msec.receiveTimeout(1), await task.receive()];
+  });
+  await board.uart(1).inject('unheard');
+  await board.tasks.send('loop', {});
+  const [byte, next] = await board.tasks.join('loop');
+  assert.equal([byte, next.sender], [{ sender: 33, type: 7, content: 0x41 }, 2]);
 });
 
 test('a thread that dies is reported, running or blocked, and a reboot replaces it', () =>
@@ -170,7 +194,7 @@ for (const threads of ['inline', [['*']]]) {
         await main.msec.sleep(5);
         await main.mtd().init();
         log.push(await main.actor(adder).add(2, 3), (await main.sendReceive('recorder', { content: 'x' })).content);
-        log.push([main.pid, main.has('fcb'), main.has('uart0')]);
+        log.push([main.pid, main.has('fcb'), main.has('shell')]);
       },
     });
     const app = defineModule({ name: 'app', order: 10, needs: [store], init: note('app') });

@@ -46,6 +46,24 @@ export const doomed = defineTask({
   },
 });
 
+/** Echoes in capitals up to a `!`, and then raises a pin and gives the change that it hears of. */
+export const echo = defineTask({
+  name: 'echo',
+  module,
+  needs: ['uart1', 'gpio'],
+  async run(task) {
+    await task.uart(1).init(115_200, 1);
+    const next = async () => String.fromCharCode((await task.receive()).content);
+    for (let letter = await next(); letter !== '!'; letter = await next())
+      await task.uart(1).write(letter.toUpperCase());
+    await task.gpio.init('PA3', 'out');
+    await task.listen('gpio/change');
+    await task.gpio.write('PA3', 1);
+    const { name, level } = (await task.usec.receiveTimeout(1)).content;
+    return [name, level];
+  },
+});
+
 export const adder = defineActor({
   name: 'adder',
   module,
