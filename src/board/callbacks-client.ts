@@ -1,5 +1,6 @@
-// Interrupt callbacks run on the thread that started the board, and may be async. A call waits for the callbacks that
-// it sets off, and for those that they set off, so that what follows it sees the same state in every placement.
+// Interrupt callbacks run on the thread that started the board, and may be async. They wait until the actors are done
+// with the call that set them off, and that call waits for them. So one thing happens at a time, and in the same order
+// in every placement.
 import { hasCode } from '../base/errors.js';
 import type { BoardLink } from './module.js';
 
@@ -7,11 +8,51 @@ type Job = () => unknown;
 
 const isReset = (error: unknown): boolean => hasCode(error, 'POWER_LOSS', 'BOARD_STOPPED');
 
+function throwFirst(errors: readonly unknown[]): void {
+  if (errors.length > 0) throw errors[0];
+}
+
+/** The jobs of one source. They run in turn, as an interrupt does not interrupt itself. */
+class Line {
+  readonly jobs: Job[] = [];
+  /** When the run in progress began, by the count of calls made. */
+  runningSince: number | undefined;
+  #errors: Promise<unknown[]> = Promise.resolve([]);
+
+  /** Starts a run unless there is one, and gives the errors of its jobs. */
+  run(now: number): Promise<unknown[]> {
+    if (this.runningSince === undefined) {
+      this.runningSince = now;
+      this.#errors = this.#drain();
+    }
+    return this.#errors;
+  }
+
+  async #drain(): Promise<unknown[]> {
+    const errors: unknown[] = [];
+    while (this.jobs.length > 0) {
+      for (const job of this.jobs.splice(0)) {
+        try {
+          const result = job();
+          if (result instanceof Promise) await result;
+        } catch (error) {
+          errors.push(error);
+          // The rest of what came before a reset is lost with it.
+          if (isReset(error)) break;
+        }
+      }
+    }
+    this.runningSince = undefined;
+    return errors;
+  }
+}
+
 export class Callbacks {
   static readonly #ofBoard = new WeakMap<BoardLink, Callbacks>();
-  readonly #queues = new Map<string, Job[]>();
-  /** For each call in flight, the runs that began after it did. */
-  readonly #calls = new Set<Promise<void>[]>();
+  readonly #lines = new Map<string, Line>();
+  /** For each call in flight, the lines that were given jobs meanwhile. */
+  readonly #calls = new Set<Set<Line>>();
+  #callsMade = 0;
 
   static of(link: BoardLink): Callbacks {
     const callbacks = Callbacks.#ofBoard.get(link) ?? new Callbacks();
@@ -19,37 +60,35 @@ export class Callbacks {
     return callbacks;
   }
 
-  /** Jobs of one source run in turn, as an interrupt does not interrupt itself. */
   add(source: string, job: Job): void {
-    const waiting = this.#queues.get(source);
-    if (waiting) {
-      waiting.push(job);
-      return;
-    }
-    // Taken first: the calls that the job itself makes must not wait for it.
-    const calls = [...this.#calls];
-    const run = this.#run(source, [job]);
-    for (const runs of calls) runs.push(run);
-    run.catch((error: unknown) => {
-      if (calls.length === 0 && !isReset(error)) throw error;
-    });
+    const line = this.#lines.get(source) ?? new Line();
+    this.#lines.set(source, line);
+    line.jobs.push(job);
+    for (const due of this.#calls) due.add(line);
+    if (this.#calls.size > 0 || line.runningSince !== undefined) return;
+    // An actor set this off, so there is no call to reject, and an error surfaces as an unhandled rejection.
+    line.run(this.#callsMade).then((errors) => throwFirst(errors.filter((error) => !isReset(error))));
   }
 
-  /**
-   * Makes a call, and waits for the runs that began meanwhile; it fails if one of them does. A run only ever waits for
-   * younger ones, so there is no cycle.
-   */
-  async during<Result>(call: () => Result): Promise<Awaited<Result>> {
-    const runs: Promise<void>[] = [];
-    this.#calls.add(runs);
-    let result: Awaited<Result>;
+  /** Makes a call, and then runs the jobs that came meanwhile. It fails if one of them does. */
+  async during<Result>(call: () => Result | Promise<Result>): Promise<Result> {
+    const due = new Set<Line>();
+    const since = ++this.#callsMade;
+    const errors: unknown[] = [];
+    let result: Result | undefined;
+    this.#calls.add(due);
     try {
       result = await call();
-    } finally {
-      this.#calls.delete(runs);
+    } catch (error) {
+      errors.push(error);
     }
-    if (runs.length > 0) await Promise.all(runs);
-    return result;
+    this.#calls.delete(due);
+    for (const line of due) {
+      // A run that is older than this call may be waiting for it, and will come to the new jobs by itself.
+      if ((line.runningSince ?? since) >= since) errors.push(...(await line.run(this.#callsMade)).slice(0, 1));
+    }
+    throwFirst(errors);
+    return result as Result;
   }
 
   /** Some of a client's calls, each made through `during`. */
@@ -59,25 +98,6 @@ export class Callbacks {
       return [name, (...args: unknown[]) => this.during(() => call(...args))];
     });
     return Object.fromEntries(wrapped) as Pick<Api, Name>;
-  }
-
-  async #run(source: string, jobs: Job[]): Promise<void> {
-    const errors: unknown[] = [];
-    this.#queues.set(source, jobs);
-    while (jobs.length > 0 && !isReset(errors.at(-1))) {
-      for (const job of jobs.splice(0)) {
-        try {
-          // A plain function is done at once, so nothing else gets in between two of them.
-          const result = job();
-          if (result instanceof Promise) await result;
-        } catch (error) {
-          errors.push(error);
-          if (isReset(error)) break;
-        }
-      }
-    }
-    this.#queues.delete(source);
-    if (errors.length > 0) throw errors[0];
   }
 }
 
