@@ -113,6 +113,19 @@ test('a file with bad pointers fails alone, and no block is given away until it 
   }
 });
 
+test('a directory that has moved is found, although the list and the global state do not say so', () => {
+  const { image, root, z } = healthy();
+  const free = Array.from({ length: 32 }, (_, block) => block).find(
+    (block) => !scanLittleFs(image).usedBlocks.includes(block),
+  );
+  const moved = { ...z, address: [z.address[0], free] };
+  forge(image, moved, [fieldTag(0, { type: TagType.inlineStruct, data: toBytes('newer') })]);
+  const flash = flashWith(SPEC, forge(image, root, [fieldTag(3, directoryStruct(moved.address))]));
+  mount(flash).writeFile('/v/a/note', 'a change elsewhere');
+  assert.is(toText(mount(flash).readFile('/v/z/note')), 'newer');
+  assert.ok(pairsIn(flash.snapshot())[0].tail.address.includes(free));
+});
+
 test("other programs' attributes survive compaction and a move", () => {
   const { image, z } = healthy();
   const attribute = { type: 0x374, data: toBytes('time') };

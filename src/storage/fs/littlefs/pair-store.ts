@@ -153,13 +153,13 @@ export class PairStore {
   }
 
   #repair(): void {
-    if (this.#state === 0n) return;
     for (let index = 1; index < this.pairs.length; index++) {
       const [previous, { address }] = [at(this.pairs, index - 1), at(this.pairs, index)];
       if (previous.tail && !sameBlocks(previous.tail.address, address)) {
         this.commit(previous, [tailTag({ ...previous.tail, address })]);
       }
     }
+    if (this.#state === 0n) return;
     const source = this.pairs.find(({ entries }) => this.#moved && entries.includes(this.#moved));
     if (source) this.commit(source, []);
     while (decodeState(this.#state).mayHaveOrphans) {

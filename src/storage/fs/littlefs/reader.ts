@@ -98,15 +98,28 @@ export function directoryAddresses(pairs: readonly Pair[], moved: Entry | undefi
 /** One cut can leave only a few relocations unfinished. */
 const MAX_REPLACEMENTS = 8;
 
-/** Where a cut has left a tail with the old address of a directory, the list follows the address in its parent. */
+/** An address in a directory entry that has replaced one in the list. */
+function newerAddress({ pairs, moved }: PairList): PairAddress | undefined {
+  const held = directoryAddresses(pairs, moved);
+  const byBlock = new Map(held.flatMap((address) => address.map((block) => [block, address])));
+  for (const [index, { address }] of pairs.entries()) {
+    if (pairs[index - 1]?.tail?.isHard !== false) continue;
+    const holders = address.map((block) => byBlock.get(block));
+    const newer = holders.find((holder) => holder !== undefined);
+    if (newer && !holders.some((holder) => holder && sameBlocks(holder, address))) return newer;
+  }
+  return undefined;
+}
+
+/**
+ * Where a cut has left a tail with the old address of a directory, the list follows the address in its parent.
+ * The global state should say when that can be, but the C library sometimes leaves it clear.
+ */
 export function readPairList(source: BlockSource): PairList {
   const replacements: PairAddress[] = [];
   for (;;) {
     const list = followTails(source, replacements);
-    if (!decodeState(list.state).mayHaveOrphans || replacements.length === MAX_REPLACEMENTS) return list;
-    const newer = directoryAddresses(list.pairs, list.moved).find((held) =>
-      list.pairs.some(({ address }) => sharesBlock(address, held) && !sameBlocks(address, held)),
-    );
+    const newer = replacements.length < MAX_REPLACEMENTS && newerAddress(list);
     if (!newer) return list;
     replacements.push(newer);
   }
