@@ -25,12 +25,23 @@ const FILE_PARTS = [
   '--flash 12x1024 --write-block 4 --erase-value 0 --rewrite-limit 2',
   '--flash 16x512 --write-block 16 --no-erase',
 ];
-const STORES = ['fcb', 'nvs', 'zms', 'settings-fcb', 'settings-nvs', 'settings-zms', 'its', 'littlefs'];
+const STORES = [
+  'fcb',
+  'nvs',
+  'zms',
+  'settings-fcb',
+  'settings-nvs',
+  'settings-zms',
+  'settings-file',
+  'its',
+  'littlefs',
+];
 
 /** Many writes meet the chance CRC matches. Many further writes go round the flash, and meet what a cut left there. */
 function sweepsOf(store: string, isSample: boolean): string[] {
-  const parts = store === 'littlefs' ? FILE_PARTS : LOG_PARTS;
-  const share = store === 'littlefs' ? 4 : store === 'its' ? 2 : 1;
+  const isOnFiles = store === 'littlefs' || store === 'settings-file';
+  const parts = isOnFiles ? FILE_PARTS : LOG_PARTS;
+  const share = isOnFiles ? 4 : store === 'its' ? 2 : 1;
   if (isSample) return parts.map((part) => `${part} --writes ${200 / share}`);
   const itsStores = store === 'its' ? ['fcb', 'nvs', 'zms'] : [];
   return [
@@ -39,7 +50,7 @@ function sweepsOf(store: string, isSample: boolean): string[] {
       `${part} --writes ${80 / share} --depth 2`,
       `${part} --writes ${60 / share} --further-writes ${60 / share}`,
     ]),
-    `--flash ${store === 'littlefs' ? '24x512' : '4x2048'} --write-block 1 --writes 80 --keys 6 --value-size 1-${store === 'its' ? 128 : 300}`,
+    `--flash ${isOnFiles ? '24x512' : '4x2048'} --write-block 1 --writes 80 --keys 6 --value-size 1-${store === 'its' ? 128 : 300}`,
     ...itsStores.map(
       (backend) => `--its-store settings-${backend} --flash 3x1024 --write-block 4 --writes 80 --depth 2`,
     ),

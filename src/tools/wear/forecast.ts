@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { Piscina } from 'piscina';
 import { at } from '../../base/errors.js';
-import { assumedFigures } from '../../board/layout.js';
 import { anything, check, type Fields, integer, listOf, matching, oneOf, refuse, section } from '../../board/schema.js';
+import type { SectorOptions } from '../../storage/key-value/sectors.js';
 import { loadOperations } from '../workload/file.js';
 import { keysOf, type Operation } from '../workload/operations.js';
 import { checkStoreCanRun, recurringIn } from '../workload/steps.js';
@@ -72,15 +72,22 @@ function resized(target: StoreTarget, count: number): StoreTarget {
   if (size > MAX_TARGET_BYTES) refuse(`${count} pages`, `come to ${size} bytes; the limit is ${MAX_TARGET_BYTES}`);
   const spec = { ...target.spec, pages: [run], baseAddress: 0 };
   // A number of sectors in the options would leave the further pages unused.
-  const options = { ...target.options, sectorCount: count };
+  const { sectorSize = run.size } = target.options as SectorOptions;
+  const options = { ...target.options, sectorCount: Math.floor(size / sectorSize) };
   return { ...target, spec, options, image: new Uint8Array(size).fill(spec.eraseValue) };
 }
 
-async function plan(options: WearOptions, operations: readonly Operation[], pageCount?: number): Promise<Simulation> {
+interface Plan extends Simulation {
+  readonly assumed: readonly string[];
+}
+
+async function plan(options: WearOptions, operations: readonly Operation[], pageCount?: number): Promise<Plan> {
   const { maxSteps = DEFAULT_MAX_STEPS, seed = 1 } = options;
-  const target = { ...(await resolveTarget(options)).target, keys: keysOf(operations) };
+  const resolved = await resolveTarget(options);
+  const target = { ...resolved.target, keys: keysOf(operations) };
   checkStoreCanRun(target.store, operations);
-  return { target: pageCount === undefined ? target : resized(target, pageCount), operations, maxSteps, seed };
+  const assumed = resolved.assumed.filter((figure) => WEAR_FIGURES.includes(figure));
+  return { target: pageCount === undefined ? target : resized(target, pageCount), operations, maxSteps, seed, assumed };
 }
 
 function candidateOf({ target }: Simulation): WearCandidate {
@@ -88,20 +95,16 @@ function candidateOf({ target }: Simulation): WearCandidate {
   return { store, title: titleOf(target), flash: describeFlash(spec), partitionBytes: image.length };
 }
 
-function forecastOf(
-  simulation: Simulation,
-  { years, ...rest }: Measurement,
-  { board = {} }: WearOptions,
-): WearForecast {
-  const assumed = assumedFigures(board).filter((figure) => WEAR_FIGURES.includes(figure));
-  return { ...candidateOf(simulation), years, endurance: simulation.target.spec.endurance, assumed, ...rest };
+function forecastOf(simulation: Plan, { years, ...rest }: Measurement): WearForecast {
+  const { target, assumed } = simulation;
+  return { ...candidateOf(simulation), years, endurance: target.spec.endurance, assumed, ...rest };
 }
 
 /** Runs a workload with rates until its wear is steady, and works out how long the flash lasts. */
 export async function forecastWear(options: WearOptions): Promise<WearForecast> {
   check(section(WEAR_FIELDS, ['workload']), options, "a forecast's options");
   const simulation = await plan(options, await loadRates(options));
-  return forecastOf(simulation, simulate(simulation), options);
+  return forecastOf(simulation, simulate(simulation));
 }
 
 /** Forecasts for several stores and partition sizes, made in parallel. */
@@ -114,7 +117,7 @@ export async function compareWear(options: WearComparisonOptions): Promise<(Wear
   if (options.pageCounts && options.board?.image)
     refuse('an image', 'has one size, so it does not go with page counts');
   const operations = await loadRates(options);
-  const simulations: Simulation[] = [];
+  const simulations: Plan[] = [];
   for (const store of stores) {
     for (const pageCount of pageCounts) simulations.push(await plan({ ...options, store }, operations, pageCount));
   }
@@ -125,10 +128,10 @@ export async function compareWear(options: WearComparisonOptions): Promise<(Wear
     execArgv: [],
   });
   let done = 0;
-  const forecast = async (simulation: Simulation): Promise<WearForecast | WearRefusal> => {
+  const forecast = async (simulation: Plan): Promise<WearForecast | WearRefusal> => {
     const outcome = await pool.run(simulation);
     onProgress?.(++done, total);
-    return 'problem' in outcome ? { ...candidateOf(simulation), ...outcome } : forecastOf(simulation, outcome, options);
+    return 'problem' in outcome ? { ...candidateOf(simulation), ...outcome } : forecastOf(simulation, outcome);
   };
   try {
     onProgress?.(0, total);

@@ -1,10 +1,10 @@
 // The workload runs until the most worn unit has 2, 4, 8, ... cycles. Each doubling gives a rate from its own span
 // alone, which leaves the start-up behind, and the rate is steady once two in a row agree.
 import { at } from '../../base/errors.js';
+import { levellingCyclesOf } from '../workload/file-store.js';
 import type { Operation } from '../workload/operations.js';
 import { listedSteps, recurringIn, scheduledSteps } from '../workload/steps.js';
 import type { StoreTarget } from '../workload/store.js';
-import { STORES } from '../workload/stores.js';
 import { SECONDS_PER_YEAR } from '../workload/units.js';
 import type { WearForecast } from './result.js';
 import { Runner } from './runner.js';
@@ -60,7 +60,7 @@ interface Span {
 function runToSteadyState(runner: Runner, { target, operations, maxSteps, seed }: Simulation): Span {
   const recurring = recurringIn(operations);
   const rarest = recurring.reduce((longest, { periodSeconds }) => Math.max(longest, periodSeconds), 0);
-  const leastCycles = STORES[target.store].levellingCycles?.(target) ?? LEAST_CYCLES;
+  const leastCycles = Math.max(levellingCyclesOf(target), LEAST_CYCLES);
   const { odometer } = runner;
   const schedule = scheduledSteps(recurring, seed);
   const readings = [readingOf(runner, 0)];

@@ -3,6 +3,7 @@ import { BrownoutError } from '../../base/errors.js';
 import type { FlashArea } from '../../storage/flash-area.js';
 import { FileSystem } from '../../storage/fs/file-system.js';
 import type { LittleFsOptions } from '../../storage/fs/littlefs/littlefs.js';
+import { DEFAULT_SETTINGS_PATH, FileBackend } from '../../storage/settings/file-backend.js';
 import type { Change, Contents, Mount, StoreStep, StoreTarget } from './store.js';
 
 const DEFAULT_MOUNT_POINT = '/lfs';
@@ -10,14 +11,22 @@ const DEFAULT_BLOCK_CYCLES = 512;
 
 const optionsOf = ({ options }: StoreTarget): LittleFsOptions & { readonly path?: string } => options;
 
-/** A directory must have moved a few times before its share of each block's wear shows. */
-export const littleFsLevellingCycles = (target: StoreTarget): number =>
-  8 * Math.max(optionsOf(target).blockCycles ?? DEFAULT_BLOCK_CYCLES, 4);
+/** The cycles before littlefs's wear levelling shows, by when a directory has moved a few times. 0 for other stores. */
+export function levellingCyclesOf(target: StoreTarget): number {
+  const isOnLittleFs = ['littlefs', 'settings-file'].includes(target.store === 'its' ? target.itsStore : target.store);
+  return isOnLittleFs ? 8 * (optionsOf(target).blockCycles ?? DEFAULT_BLOCK_CYCLES) : 0;
+}
 
 function mountLittleFs(area: FlashArea, target: StoreTarget, path: string): FileSystem {
   const fs = new FileSystem(target.options);
   fs.mount({ ...target.options, path, area });
   return fs;
+}
+
+export function fileBackend(area: FlashArea, target: StoreTarget): FileBackend {
+  const { path = DEFAULT_SETTINGS_PATH } = target.file;
+  const point = optionsOf(target).path ?? path.slice(0, path.indexOf('/', 1));
+  return new FileBackend(mountLittleFs(area, target, point), { ...target.file, recovery: target.options.recovery });
 }
 
 /** A key is a file's path within the volume, with or without the mount point before it. */

@@ -12,12 +12,13 @@ import { NvsBackend } from '../../storage/settings/nvs-backend.js';
 import { SettingsStore } from '../../storage/settings/store.js';
 import { ZmsBackend } from '../../storage/settings/zms-backend.js';
 import { Zms, type ZmsOptions } from '../../storage/zms/zms.js';
+import { fileBackend } from './file-store.js';
 import { assignIds } from './key-ids.js';
 import { Random } from './random.js';
 import type { Contents, Mount, MountedStore, StoreTarget } from './store.js';
 
 const BACKENDS = { 'settings-fcb': FcbBackend, 'settings-nvs': NvsBackend, 'settings-zms': ZmsBackend };
-type SettingsName = keyof typeof BACKENDS;
+type SettingsName = keyof typeof BACKENDS | 'settings-file';
 
 /** `write` deletes when it is given no bytes. */
 function keyed(
@@ -45,8 +46,13 @@ function readEach<Id>(ids: Iterable<readonly [string, Id]>, find: (id: Id) => Ui
   return contents;
 }
 
-const openSettings = (name: SettingsName, area: FlashArea, { options }: StoreTarget): SettingsStore =>
-  new SettingsStore(new BACKENDS[name](area, options), options);
+function openSettings(name: SettingsName, area: FlashArea, target: StoreTarget): SettingsStore {
+  const { options } = target;
+  return new SettingsStore(
+    name === 'settings-file' ? fileBackend(area, target) : new BACKENDS[name](area, options),
+    options,
+  );
+}
 
 export function settings(target: StoreTarget): Mount {
   return (area) => {

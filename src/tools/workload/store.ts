@@ -2,6 +2,7 @@
 import type { FlashSpec } from '../../drivers/flash/spec.js';
 import type { FlashArea } from '../../storage/flash-area.js';
 import type { RecoveryOptions } from '../../storage/recovery.js';
+import type { FileBackendOptions } from '../../storage/settings/file-backend.js';
 
 export const STORE_NAMES = [
   'fcb',
@@ -10,12 +11,13 @@ export const STORE_NAMES = [
   'settings-fcb',
   'settings-nvs',
   'settings-zms',
+  'settings-file',
   'its',
   'littlefs',
 ] as const;
 export type StoreName = (typeof STORE_NAMES)[number];
 
-export const ITS_STORE_NAMES = ['zms', 'settings-fcb', 'settings-nvs', 'settings-zms'] as const;
+export const ITS_STORE_NAMES = ['zms', 'settings-fcb', 'settings-nvs', 'settings-zms', 'settings-file'] as const;
 export type ItsStoreName = (typeof ITS_STORE_NAMES)[number];
 
 /** A store on its partition, as plain data that can cross threads. */
@@ -29,6 +31,8 @@ export interface StoreTarget {
   readonly image: Uint8Array;
   /** For the class that writes the flash, such as `dataCrc`. */
   readonly options: RecoveryOptions;
+  /** For settings in a file, where `options` are those of its littlefs. */
+  readonly file: FileBackendOptions;
   /** For ITS's transform and limits. */
   readonly secure: object;
   /** Every key that the workload uses. */

@@ -1,4 +1,4 @@
-import { littleFs, littleFsLevellingCycles } from './file-store.js';
+import { littleFs } from './file-store.js';
 import { its, nvs, settings, zms } from './keyed-stores.js';
 import { fcbLog } from './log-store.js';
 import type { Mount, Step, StoreName, StoreTarget } from './store.js';
@@ -8,8 +8,6 @@ interface StoreKind {
   /** The steps that it can take, besides a reboot. */
   readonly ops: readonly Step['op'][];
   prepare(target: StoreTarget): Mount;
-  /** The cycles after which its wear levelling shows, where that takes more than a few rounds. */
-  levellingCycles?(target: StoreTarget): number;
 }
 
 const KEYED = ['set', 'delete'] as const;
@@ -21,12 +19,12 @@ export const STORES: Readonly<Record<StoreName, StoreKind>> = {
   'settings-fcb': { title: 'Settings on FCB', ops: KEYED, prepare: settings },
   'settings-nvs': { title: 'Settings on NVS', ops: KEYED, prepare: settings },
   'settings-zms': { title: 'Settings on ZMS', ops: KEYED, prepare: settings },
+  'settings-file': { title: 'Settings in a littlefs file', ops: KEYED, prepare: settings },
   its: { title: 'ITS', ops: KEYED, prepare: its },
   littlefs: {
     title: 'littlefs',
     ops: [...KEYED, 'append', 'rename'],
     prepare: littleFs,
-    levellingCycles: littleFsLevellingCycles,
   },
 };
 

@@ -21,6 +21,7 @@ for (const [store, flash, writes] of [
   ['settings-fcb', part(3, 256, { eraseValue: 0 }), 40],
   ['settings-nvs', part(3, 512), 70],
   ['settings-zms', part(3, 1024, RRAM), 50],
+  ['settings-file', part(12, 512), 6],
   ['its', part(3, 512), 20],
   ['littlefs', part(8, 512), 15],
 ]) {
