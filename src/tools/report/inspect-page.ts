@@ -28,6 +28,8 @@ const PROBLEM_KINDS: Readonly<Record<Problem['kind'], readonly [string, Tone]>> 
 
 const address = (at: number | undefined): Content => at !== undefined && mono(hexNumber(at));
 
+const nameCell = (name: string): Markup => markup`<span class="mono name">${name}</span>`;
+
 /** Its size, and then its content as text if it is text, or else as hex. */
 function valueCells(hex: string): Content[] {
   const shown = hex.slice(0, 2 * MOST_VALUE_BYTES);
@@ -100,7 +102,7 @@ function partitionCard({ name, format, holds, parameters, sectors }: PartitionRe
 function contents({ partitions, settings, secure, keys, sealed, files, history = [] }: Inspection): Content {
   const rawStores = partitions.filter(({ holds }) => holds.includes('entries'));
   return [
-    listing('Settings', ['Name', 'Size', 'Value'], settings, ({ name, value }) => [mono(name), ...valueCells(value)]),
+    listing('Settings', ['Name', 'Size', 'Value'], settings, ({ name, value }) => [nameCell(name), ...valueCells(value)]),
     listing('Secure entries', ['API', 'Uid', 'Size', 'Data'], secure, ({ api, uid, data }) => [
       api,
       mono(uid),
@@ -121,7 +123,7 @@ function contents({ partitions, settings, secure, keys, sealed, files, history =
       (entry) => [entry.api, mono(entry.uid), entry.flags, ...valueCells(entry.stored)],
     ),
     listing('Files', ['Path', 'Size', 'SHA-256'], files, ({ path, size, sha256 }) => [
-      mono(path),
+      nameCell(path),
       formatBytes(size),
       markup`<span class="mono soft">${sha256}</span>`,
     ]),
@@ -135,7 +137,7 @@ function contents({ partitions, settings, secure, keys, sealed, files, history =
     listing('History, oldest first', ['Address', 'Kind', 'Name', 'Fate', 'Size', 'Value'], history, (old) => [
       address(old.address),
       old.kind,
-      mono(old.name),
+      nameCell(old.name),
       old.fate,
       ...valueCells(old.value),
     ]),

@@ -50,6 +50,7 @@ th, td { padding: 7px 16px 7px 0; text-align: left; vertical-align: baseline; }
 td { border-top: 1px solid var(--line); min-width: 5em; }
 th:last-child, td:last-child { padding-right: 0; }
 .right { text-align: right; white-space: nowrap; }
+.name { display: inline-block; min-width: min(14em, 30vw); }
 .whole { white-space: nowrap; }
 .meter { display: block; min-width: 90px; height: 8px; border-radius: 4px; background: var(--well); }
 .meter i { display: block; height: 100%; min-width: 2px; border-radius: 4px; background: var(--heat); }
@@ -80,7 +81,7 @@ svg .ring { stroke: var(--card); }
 .command { display: block; padding: 8px 12px; border-radius: 7px; background: var(--well); user-select: all; }
 .notice { padding: 10px 16px; border-radius: 10px; background: color-mix(in oklab, var(--erase) 16%, var(--card)); }
 .partitions { display: flex; gap: 3px; }
-.partitions div { min-width: 0; flex-basis: 84px; padding: 10px; border-radius: 7px; background: var(--well); font-size: 13px; }
+.partitions div { min-width: 0; flex-basis: 140px; padding: 10px; border-radius: 7px; background: var(--well); font-size: 13px; }
 .partitions div > * { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .partitions .in-use { background: color-mix(in oklab, var(--write) 22%, var(--card)); flex-basis: 170px; }
 @media (max-width: 560px) { main { padding: 20px 12px; } h1 { font-size: 26px; } .facts { grid-template-columns: minmax(0, 1fr); gap: 2px; } }

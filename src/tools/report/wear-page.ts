@@ -67,8 +67,8 @@ function details(forecast: WearForecast): Content {
       },
       {
         label: 'Longest stall',
-        figure: isTimed ? describeStall(stall) : counted(stall.erases, 'erase'),
-        note: isTimed ? describeStallWork(stall) : `and ${counted(stall.bytesWritten, 'byte')} written`,
+        figure: isTimed ? describeStall(stall) : formatBytes(stall.bytesWritten),
+        note: describeStallWork(stall),
       },
       {
         label: 'Simulated',

@@ -22,7 +22,7 @@ export const describeAmplification = ({ writeAmplification }: WearForecast): str
   writeAmplification === null ? 'none' : `${formatAmount(writeAmplification)}×`;
 
 export const describeStallWork = ({ erases, bytesWritten }: Stall): string =>
-  `${counted(erases, 'erase')}, ${counted(bytesWritten, 'byte')} written`;
+  `${erases > 0 ? `${counted(erases, 'erase')}, ` : ''}${counted(bytesWritten, 'byte')} written`;
 
 /** A part with no timings has only the work to show. */
 export const describeStall = (stall: Stall): string =>

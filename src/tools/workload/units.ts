@@ -29,7 +29,7 @@ export const counted = (count: number, noun: string): string =>
 
 export function formatBytes(bytes: number): string {
   if (bytes >= 2 ** 20 && bytes % 2 ** 20 === 0) return `${bytes / 2 ** 20} MiB`;
-  return bytes >= 1024 && bytes % 1024 === 0 ? `${bytes / 1024} KiB` : `${bytes} B`;
+  return bytes >= 1024 && bytes % 1024 === 0 ? `${bytes / 1024} KiB` : `${formatCount(bytes)} B`;
 }
 
 export function formatDuration(seconds: number): string {
