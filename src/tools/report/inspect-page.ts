@@ -102,7 +102,10 @@ function partitionCard({ name, format, holds, parameters, sectors }: PartitionRe
 function contents({ partitions, settings, secure, keys, sealed, files, history = [] }: Inspection): Content {
   const rawStores = partitions.filter(({ holds }) => holds.includes('entries'));
   return [
-    listing('Settings', ['Name', 'Size', 'Value'], settings, ({ name, value }) => [nameCell(name), ...valueCells(value)]),
+    listing('Settings', ['Name', 'Size', 'Value'], settings, ({ name, value }) => [
+      nameCell(name),
+      ...valueCells(value),
+    ]),
     listing('Secure entries', ['API', 'Uid', 'Size', 'Data'], secure, ({ api, uid, data }) => [
       api,
       mono(uid),

@@ -1,5 +1,5 @@
-// The workload runs until the most worn unit has 2, 4, 8, ... cycles. Each doubling gives a rate from its own span
-// alone, which leaves the start-up behind, and the rate is steady once two in a row agree.
+// The workload runs until the most worn unit has 2, 4, 8, ... cycles. Each doubling gives a rate from the last three
+// quarters of the run, which leaves the start-up behind, and the rate is steady once two in a row agree.
 import { at } from '../../base/errors.js';
 import { levellingCyclesOf } from '../workload/file-store.js';
 import type { Operation } from '../workload/operations.js';
@@ -10,7 +10,8 @@ import type { WearForecast } from './result.js';
 import { Runner } from './runner.js';
 
 const AGREEMENT = 0.004;
-const LEAST_CYCLES = 16;
+/** Pages wear in turn, but which line is written most is partly chance, which takes longer to even out. */
+const LEAST_CYCLES = { page: 16, line: 256 };
 /** On a small flash a round has few steps, so two short spans could agree by chance. */
 const LEAST_STEPS = 20_000;
 /** A span must hold this many runs of the rarest operation. */
@@ -60,7 +61,7 @@ interface Span {
 function runToSteadyState(runner: Runner, { target, operations, maxSteps, seed }: Simulation): Span {
   const recurring = recurringIn(operations);
   const rarest = recurring.reduce((longest, { periodSeconds }) => Math.max(longest, periodSeconds), 0);
-  const leastCycles = Math.max(levellingCyclesOf(target), LEAST_CYCLES);
+  const leastCycles = Math.max(levellingCyclesOf(target), LEAST_CYCLES[target.spec.explicitErase ? 'page' : 'line']);
   const { odometer } = runner;
   const schedule = scheduledSteps(recurring, seed);
   const readings = [readingOf(runner, 0)];
@@ -68,8 +69,8 @@ function runToSteadyState(runner: Runner, { target, operations, maxSteps, seed }
   const hasSettled = (): boolean =>
     back(1).most >= leastCycles &&
     runner.steps >= Math.min(LEAST_STEPS, maxSteps / 2) &&
-    back(1).seconds - back(2).seconds >= LEAST_PERIODS * rarest &&
-    Math.abs(secondsPerCycle(back(3), back(2)) / secondsPerCycle(back(2), back(1)) - 1) <= AGREEMENT;
+    back(1).seconds - back(3).seconds >= LEAST_PERIODS * rarest &&
+    Math.abs(secondsPerCycle(back(4), back(2)) / secondsPerCycle(back(3), back(1)) - 1) <= AGREEMENT;
   let lastWrite = 0;
   let lastCycle = back(1);
   for (;;) {
@@ -85,7 +86,7 @@ function runToSteadyState(runner: Runner, { target, operations, maxSteps, seed }
     if (odometer.most > target.spec.endurance) return { from: back(2), to: lastCycle, isSteady: true };
     if (odometer.most >= Math.max(1, 2 * back(1).most)) {
       readings.push(lastCycle);
-      if (hasSettled()) return { from: back(2), to: lastCycle, isSteady: true };
+      if (hasSettled()) return { from: back(3), to: lastCycle, isSteady: true };
     }
     if (runner.steps >= maxSteps) {
       const from = back(2);
