@@ -51,6 +51,7 @@ function sweepsOf(store: string, isSample: boolean): string[] {
       `${part} --writes ${60 / share} --further-writes ${60 / share}`,
     ]),
     `--flash ${isOnFiles ? '24x512' : '4x2048'} --write-block 1 --writes 80 --keys 6 --value-size 1-${store === 'its' ? 128 : 300}`,
+    `--flash ${isOnFiles ? '24x512' : '3x2048'} --write-block 4 --rewrite-limit 1 --writes ${400 / share} --keys 14`,
     ...itsStores.map(
       (backend) => `--its-store settings-${backend} --flash 3x1024 --write-block 4 --writes 80 --depth 2`,
     ),

@@ -99,7 +99,7 @@ export class Fcb {
     checkInteger('version', version, 0, 0xff);
     const scans = sectors.map((_, sector) => this.#sectors.scan(sector));
     const ring = this.#isSafe ? safeRing(scans, magic) : zephyrRing(scans, magic);
-    if (ring.kind === 'used') this.#resume(ring, at(scans, ring.active));
+    if (ring.kind === 'used') this.#resume(ring, scans);
     else if (ring.kind === 'blank') this.#begin(ring.start);
     else if (this.#options.eraseForeign) {
       for (const sector of sectors.keys()) this.#sectors.erase(sector);
@@ -266,7 +266,8 @@ export class Fcb {
     this.#open(sector, 0);
   }
 
-  #resume({ oldest, active, debris }: FcbRing & { kind: 'used' }, found: SectorScan): void {
+  #resume({ oldest, active, debris }: FcbRing & { kind: 'used' }, scans: readonly SectorScan[]): void {
+    const found = at(scans, active);
     if (found.overruns && !this.#isSafe) {
       throw new BrownoutError(
         'EIO',
@@ -274,6 +275,8 @@ export class Fcb {
       );
     }
     for (const sector of debris) this.#sectors.erase(sector);
+    // A sector that could not be retired may have been erased from its end, up to the middle of an entry.
+    if (this.#isSafe && oldest !== active) this.#sectors.voidChanceEntry(oldest, at(scans, oldest));
     const scan = this.#isSafe ? this.#sectors.mendTornEntry(active, found) : found;
     this.#oldest = oldest;
     this.#active = active;

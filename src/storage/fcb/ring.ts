@@ -26,6 +26,9 @@ const intactCount = (scan: SectorScan): number => scan.entries.filter((entry) =>
 /** Random bytes rarely pass one CRC-8, and hardly ever pass more often than they fail. */
 const isCredible = (scan: SectorScan): boolean => intactCount(scan) > 0 && intactCount(scan) * 2 >= scan.entries.length;
 
+/** A fading sector with one or two entries passes their CRCs too often to be taken for someone else's data. */
+const isBeyondChance = (scan: SectorScan): boolean => intactCount(scan) >= 3 && isCredible(scan);
+
 /** Zephyr's reading: any wrong magic fails the mount, and ids are compared as signed numbers. */
 export function zephyrRing(scans: readonly SectorScan[], magic: number): FcbRing {
   const sector = scans.findIndex(({ header }) => header.magic !== magic && header.magic !== ERASED_MAGIC);
@@ -80,7 +83,7 @@ export function safeRing(scans: readonly SectorScan[], magic: number): FcbRing {
     const scan = at(scans, index);
     if (holdsOnlyTornHeader(scan, magic)) return true;
     const isNextInTurn = index === next(active) || next(index) === oldest;
-    return isNextInTurn && (RETIRED_MAGICS.includes(scan.header.magic) || !isCredible(scan));
+    return isNextInTurn && (RETIRED_MAGICS.includes(scan.header.magic) || !isBeyondChance(scan));
   };
   const sector = debris.find((index) => !isExplained(index));
   return sector === undefined ? { kind: 'used', oldest, active, debris } : { kind: 'foreign', sector };

@@ -96,20 +96,26 @@ export class FcbSectors {
 
   /** Turns what a power cut left of a sector's last entry into one that any reader skips. Gives the new scan. */
   mendTornEntry(sector: number, scan: SectorScan): SectorScan {
-    const bytes = this.read(sector, 0, this.size(sector));
-    const last = scan.entries.at(-1);
-    if (scan.overruns) this.#ifAllowed(() => this.#completeLength(sector, bytes, scan.end));
-    else if (last && this.#passesByChance(bytes, last)) this.#ifAllowed(() => this.void(sector, last));
-    else return scan;
+    if (scan.overruns) this.#ifAllowed(() => this.#completeLength(sector, scan.end));
+    else if (!this.voidChanceEntry(sector, scan)) return scan;
     return this.scan(sector);
   }
 
-  #passesByChance(bytes: Uint8Array, entry: EntryPlace): boolean {
-    return bytes[this.format.markerOffset(entry)] === this.#area.eraseValue && this.format.couldBeTorn(bytes, entry);
+  /** Voids a sector's last entry if it could be a torn one that passes its CRC by chance. Tells whether it could. */
+  voidChanceEntry(sector: number, { entries }: SectorScan): boolean {
+    const { format } = this;
+    const last = entries.at(-1);
+    if (!last) return false;
+    const bytes = this.read(sector, last.offset, format.endOf(last) - last.offset);
+    const isMarked = bytes[format.markerOffset(last) - last.offset] !== this.#area.eraseValue;
+    if (isMarked || !format.couldBeTorn(bytes, last, last.offset)) return false;
+    this.#ifAllowed(() => this.void(sector, last, bytes));
+    return true;
   }
 
   /** Only the first of two length bytes was written. The smallest length that it allows always fits. */
-  #completeLength(sector: number, bytes: Uint8Array, offset: number): void {
+  #completeLength(sector: number, offset: number): void {
+    const bytes = this.read(sector, 0, this.size(sector));
     const { format } = this;
     const { eraseValue, writeBlockSize } = this.#area;
     const torn = format.decodeLength(offset, readU8(bytes, offset), eraseValue);

@@ -1,7 +1,7 @@
-import { bytesEqual, padded, readU8, toHex } from '../../base/bytes.js';
-import { BrownoutError, checkInteger, deviceFailure, hasCode } from '../../base/errors.js';
+import { bytesEqual, NO_BYTES, padded, readU8 } from '../../base/bytes.js';
+import { at, BrownoutError, checkInteger, deviceFailure, hasCode } from '../../base/errors.js';
 import { Fcb, type FcbEntry, type FcbLocation } from '../fcb/fcb.js';
-import { FcbFormat, MAX_ENTRY_BYTES } from '../fcb/format.js';
+import { FcbFormat, HEADER_BYTES, MAX_ENTRY_BYTES } from '../fcb/format.js';
 import type { FlashArea, Sector } from '../flash-area.js';
 import type { RecoveryOptions } from '../recovery.js';
 import type { Setting, SettingsBackend } from './backend.js';
@@ -107,12 +107,36 @@ export class FcbBackend implements SettingsBackend {
   #mountSafely(): void {
     this.#fcb.init();
     if (this.#fcb.freeSectorCount() === 0) {
-      const { oldest, active } = this.#fcb.state();
-      const originals = new Set(this.#fcb.walk(oldest).map(({ data }) => toHex(data)));
-      if (this.#fcb.walk(active).every(({ data }) => originals.has(toHex(data)))) this.#fcb.discardActive();
+      if (this.#areOriginalsWhole()) this.#fcb.discardActive();
       else this.#fcb.rotate();
+      this.#index = undefined;
     }
     this.#lastRecords();
+  }
+
+  /** False once the oldest sector has begun to be retired or erased, which comes after its last copy. */
+  #areOriginalsWhole(): boolean {
+    const { oldest, active, magic } = this.#fcb.state();
+    const header = new FcbFormat(this.#area).decodeHeader(
+      this.#area.read(at(this.#sectors, oldest).offset, HEADER_BYTES),
+    );
+    const isNeeded = ({ location, valueLength }: Indexed): boolean => location.sector === oldest && valueLength > 0;
+    if (header.magic !== magic && ![...this.#lastRecords().values()].some(isNeeded)) return false;
+    const originals = new Map(this.#fcb.walk(oldest).map(({ data }) => [decodeRecord(data)?.name, data]));
+    return this.#fcb
+      .walk(active)
+      .every(({ data }) => bytesEqual(data, originals.get(decodeRecord(data)?.name) ?? NO_BYTES));
+  }
+
+  /**
+   * Where a word takes only one write, a sector cannot be retired, and a cut erase could take a tombstone away but leave
+   * the value before it. These are the names with such a value, whose tombstones are therefore copied once.
+   */
+  #namesAtRisk(sector: number): Set<string> {
+    const { explicitErase, rewriteLimit, zeroAfterLimit, eraseValue } = this.#area.device.spec;
+    const canRetire = !explicitErase || rewriteLimit > 1 || (zeroAfterLimit && eraseValue === 0xff);
+    const records = canRetire || !this.#isSafe ? [] : this.#fcb.walk(sector).map(({ data }) => decodeRecord(data));
+    return new Set(records.flatMap((record) => (record?.value.length ? [record.name] : [])));
   }
 
   #lastRecords(): Map<string, Indexed> {
@@ -183,8 +207,9 @@ export class FcbBackend implements SettingsBackend {
       if (resident[1].location.sector !== oldest) break;
       residents.push(resident);
     }
+    const atRisk = this.#namesAtRisk(oldest);
     for (const [name, { location, valueLength }] of residents) {
-      const entry = valueLength > 0 && name !== dropped ? this.#fcb.read(location) : undefined;
+      const entry = (valueLength > 0 || atRisk.has(name)) && name !== dropped ? this.#fcb.read(location) : undefined;
       if (entry) this.#copy(name, entry, valueLength);
     }
     this.#fcb.rotate();

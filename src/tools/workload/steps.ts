@@ -22,8 +22,9 @@ export interface RandomWorkloadOptions {
 }
 
 /**
- * Random writes and a few deletes, with a taste for edges: some values end in the erase value, which makes them look
- * cut short, and every other sector is filled to its last byte.
+ * Random writes and a few deletes, with a taste for edges. Half of the keys are seldom written, so garbage collection
+ * has to move them. Some values end in the erase value, which makes them look cut short. Every other sector is filled to
+ * its last byte.
  */
 export function randomWorkload(store: StoreName, eraseValue: number, options: RandomWorkloadOptions): Workload {
   const { writes, valueSize, seed } = options;
@@ -36,12 +37,16 @@ export function randomWorkload(store: StoreName, eraseValue: number, options: Ra
     const random = new Random(seed);
     const present = new Set<string>();
     for (let count = 0; count < writes; count++) {
-      const key = at(keys, random.below(keys.length));
+      const isRare = random.below(16) === 0;
+      const key = at(
+        keys,
+        count < keys.length ? count : random.below(isRare ? keys.length : Math.ceil(keys.length / 2)),
+      );
       const to = at(keys, random.below(keys.length));
       const free = room() ?? 0;
       const fills = free >= least && free <= most && chancesToFill++ % 2 === 0;
       const value = random.bytes(fills ? free : least + random.below(most - least + 1));
-      const choice = present.has(key) && !fills ? random.below(12) : -1;
+      const choice = present.has(key) && !fills ? random.below(isRare ? 4 : 12) : -1;
       if (random.below(8) === 0) value.fill(eraseValue, random.below(value.length));
       present.delete(key);
       if (choice === 0 && ops.includes('delete')) yield { op: 'delete', key };
