@@ -70,7 +70,10 @@ export class NvsBackend implements SettingsBackend {
   /** Zephyr has no single read on NVS, so this cleans up as a load does. */
   get(name: string): Uint8Array | undefined {
     const ids = this.#names();
-    if (!this.#isTidy) this.#tidy(true);
+    if (!this.#isTidy) {
+      const last = this.#tidy(true).findLast(([loaded]) => loaded === name);
+      return last && this.#valueOf(...last);
+    }
     while (this.#lastId > NAME_COUNTER_ID && !this.#nvs.has(this.#lastId)) this.#lowerCounterIfPossible();
     this.#cachedNames = ids.size;
     const id = ids.get(name);
@@ -99,11 +102,14 @@ export class NvsBackend implements SettingsBackend {
     const { revision } = this.#nvs;
     if (revision === this.#revision) return this.#ids;
     this.#ids.clear();
+    let count = 0;
     for (let id = NAME_COUNTER_ID + 1; id <= this.#lastId; id++) {
       const name = findOrReport(this.#nvs, id, false);
       if (name) this.#ids.set(storedName(name), id);
+      if (name) count++;
     }
-    this.#revision = revision;
+    // Damage can give one name two ids, and then deleting one brings out the other.
+    this.#revision = count === this.#ids.size ? revision : undefined;
     this.#searchFrom = NAME_COUNTER_ID + 1;
     this.#isTidy = false;
     return this.#ids;

@@ -1,5 +1,5 @@
 import { bytesEqual } from '../../base/bytes.js';
-import { BrownoutError } from '../../base/errors.js';
+import { BrownoutError, deviceFailure } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import { Zms, type ZmsOptions } from '../zms/zms.js';
 import type { Setting, SettingsBackend } from './backend.js';
@@ -48,9 +48,9 @@ export class ZmsBackend implements SettingsBackend {
   #checkedAt: number | undefined;
   /** Safe recovery: names that were stored with another hash, or other collision bits. */
   readonly #misplaced = new Map<string, number>();
-  /** The store's revision at the last load that had nothing to clean up, and the nodes that a load reaches. */
+  /** The store's revision at the last load that had nothing to clean up, and the id of each name that a load gives. */
   #tidyAt: number | undefined;
-  #reached = new Set<number>();
+  readonly #loaded = new Map<string, number>();
 
   constructor(area: FlashArea, options: ZmsBackendOptions = {}) {
     this.#area = area;
@@ -84,10 +84,16 @@ export class ZmsBackend implements SettingsBackend {
 
   /** Walks the list only if something has gone wrong since the last walk. */
   getAsLoad(name: string): Uint8Array | undefined {
-    if (this.#tidyAt !== this.#zms.revision) Array.from(this.#walk(false));
-    const id = this.#idOf(name);
-    const isLoaded = id !== undefined && (this.#options.loadSubtreePath || this.#reached.has(nodeIdOf(id)));
-    return isLoaded ? this.#valueOf(name, id) : undefined;
+    try {
+      if (this.#tidyAt !== this.#zms.revision) Array.from(this.#walk(false));
+    } catch (error) {
+      // What Zephyr's load has delivered before it fails still counts.
+      if (this.#isSafe) throw error;
+      deviceFailure(error);
+    }
+    const id = this.#loaded.get(name);
+    if (id !== undefined) return this.#valueOf(name, id);
+    return this.#options.loadSubtreePath ? this.get(name) : undefined;
   }
 
   save(name: string, value: Uint8Array): void {
@@ -97,10 +103,11 @@ export class ZmsBackend implements SettingsBackend {
       const { id, exists } = this.#place(name, encoded);
       if (value.length > 0) {
         this.#zms.write(valueIdOf(id), value);
-        if (!exists) this.#create(id, encoded);
+        if (!exists) this.#create(id, name);
       } else if (exists) {
         this.#delete(id);
         this.#misplaced.delete(name);
+        if (!this.#loaded.delete(name)) this.#tidyAt = undefined;
       }
     } catch (error) {
       this.#checkedAt = undefined;
@@ -142,20 +149,23 @@ export class ZmsBackend implements SettingsBackend {
   *#walk(reportsDamage: boolean): Generator<[string, number]> {
     this.#checkList();
     this.#tidyAt = undefined;
-    this.#reached = new Set();
+    this.#loaded.clear();
     const watch = new LoopWatch();
     let isTidy = true;
     for (let next = this.#list.node(LIST_HEAD_ID).next; next !== 0; ) {
       const node = next;
       const id = nameIdOf(node);
       watch.visit(node);
-      const name = findOrReport(this.#zms, id, reportsDamage);
+      const stored = findOrReport(this.#zms, id, reportsDamage);
+      const name = stored && storedName(stored);
       next = this.#list.node(node).next;
       // Zephyr deletes a setting whose name it cannot read.
       const hasName = name !== undefined || (this.#isSafe && this.#zms.has(id));
       if (hasName && this.#zms.has(valueIdOf(id))) {
-        this.#reached.add(node);
-        if (name) yield [storedName(name), id];
+        if (name === undefined) continue;
+        isTidy &&= !this.#loaded.has(name);
+        this.#loaded.set(name, id);
+        yield [name, id];
       } else if (!this.#options.keepListNodes) {
         isTidy = false;
         this.#checkedAt = undefined;
@@ -199,20 +209,19 @@ export class ZmsBackend implements SettingsBackend {
     return { id: first + 2 * ++this.#highestIndex, exists: false };
   }
 
-  #create(id: number, name: Uint8Array): void {
+  #create(id: number, name: string): void {
     const node = nodeIdOf(id);
     // Zephyr appends a node that a cut has already left in the list, which makes a loop.
     const isListed = this.#isSafe ? this.#list.members.has(node) : this.#options.keepListNodes && this.#zms.has(node);
-    if (!this.#isSafe && (isListed || this.#zms.has(node))) this.#tidyAt = undefined;
+    if (this.#zms.has(node) && !this.#isSafe) this.#tidyAt = undefined;
     if (!isListed) this.#list.append(node);
-    this.#zms.write(id, name);
-    this.#reached.add(node);
+    this.#zms.write(id, encodeName(name));
+    this.#loaded.set(name, id);
   }
 
   #delete(id: number): void {
     this.#zms.delete(id);
     this.#zms.delete(valueIdOf(id));
-    if (!this.#reached.delete(nodeIdOf(id))) this.#tidyAt = undefined;
     if (!this.#options.keepListNodes) this.#list.remove(nodeIdOf(id));
   }
 }
