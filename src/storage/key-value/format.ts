@@ -114,6 +114,9 @@ export abstract class Format<Id> {
   /** Reads one sector, whatever its state. */
   abstract scanSector(bytes: Uint8Array, sector: number): SectorScan<Id>;
 
+  /** Whether a smaller sector of this format ends at `end`. */
+  abstract endsSector(bytes: Uint8Array, end: number): boolean;
+
   /** If Zephyr takes the sector for closed: its last used slot. */
   abstract zephyrLastPosition(bytes: Uint8Array): number | undefined;
 

@@ -1,7 +1,8 @@
 // Reads a whole store without changing it. Neither format numbers its sectors, so their order comes from their states:
 // those with data form one arc of the ring, the active sector ends it, and the spare follows.
+import { alignUp } from '../../base/bytes.js';
 import { at, BrownoutError } from '../../base/errors.js';
-import { type Format, isValid, type SectorScan, type Slot } from './format.js';
+import { type Format, isValid, type SectorScan, type Slot, type Table } from './format.js';
 
 export interface Ring {
   /** Where the next entry goes. */
@@ -23,6 +24,7 @@ export interface StoreScan<Id> extends Ring {
 
 /** In an unused sector of a recognised store, this many wrong bytes are damage, not someone's data. */
 const STRAY_BYTES = 2;
+const SMALLEST_SECTOR_BYTES = 128;
 
 export const holdsData = <Id>({ state }: SectorScan<Id>): boolean => state === 'open' || state === 'closed';
 
@@ -53,28 +55,46 @@ function findActive<Id>(format: Format<Id>, scans: readonly SectorScan<Id>[]): n
   return best(open, score)?.sector;
 }
 
-function hasFinishedCollection<Id>(format: Format<Id>, scan: SectorScan<Id>): boolean {
-  if (!holdsData(scan)) return false;
+function isCollectionUnfinished<Id>(format: Format<Id>, active: SectorScan<Id>, victim: SectorScan<Id>): boolean {
+  if (!holdsData(active)) return holdsData(victim);
   // NVS leaves the marker out if the last copy leaves no room for it.
-  const isBrimFull = scan.nextPosition < scan.dataEnd + format.slotBytes && scan.slots.every(isValid);
-  return isBrimFull || scan.slots.some(isMarker);
+  const isBrimFull = active.nextPosition < active.dataEnd + format.slotBytes && active.slots.every(isValid);
+  return wasClosed(victim) && !isBrimFull && !active.slots.some(isMarker);
+}
+
+/** Sectors twice as large as the real ones would look healthy, with a real one hidden in each. */
+function hidesSmallerSector<Id>(format: Format<Id>, { dataEnd }: Table<Id>, bytes: Uint8Array): boolean {
+  for (
+    let end = alignUp(dataEnd + 1, SMALLEST_SECTOR_BYTES);
+    end <= format.firstPosition;
+    end += SMALLEST_SECTOR_BYTES
+  ) {
+    if (end - format.slotBytes >= dataEnd && format.endsSector(bytes, end)) return true;
+  }
+  return false;
 }
 
 /** Scans the sectors that `read` gives. Damage is an ordinary result. */
 export function scanStore<Id>(format: Format<Id>, read: (sector: number) => Uint8Array): StoreScan<Id> {
   const { sectorCount, eraseValue } = format.geometry;
-  const sectors = Array.from({ length: sectorCount }, (_, sector) => format.scanSector(read(sector), sector));
+  let hasSmallerSectors = false;
+  const sectors = Array.from({ length: sectorCount }, (_, sector) => {
+    const bytes = read(sector);
+    const scan = format.scanSector(bytes, sector);
+    hasSmallerSectors ||= scan.state !== 'blank' && hidesSmallerSector(format, scan, bytes);
+    return scan;
+  });
   const found = findActive(format, sectors);
   const active = found ?? 0;
   const spare = format.after(active);
   const isUsable = found !== undefined && !sectors.some(({ state }) => state === 'incompatible');
   const isRecognised = isUsable && sectors.some((scan) => holdsData(scan) || scan.state === 'empty');
   const isForeign = ({ sector, state }: SectorScan<Id>): boolean => {
-    if (!isRecognised) return state !== 'blank' && state !== 'started';
+    if (!isRecognised || hasSmallerSectors) return state !== 'blank' && state !== 'started';
     if (state !== 'debris' || sector === active || sector === spare) return false;
     return read(sector).filter((byte) => byte !== eraseValue).length > STRAY_BYTES;
   };
-  const isCollecting = wasClosed(at(sectors, spare)) && !hasFinishedCollection(format, at(sectors, active));
+  const isCollecting = isCollectionUnfinished(format, at(sectors, active), at(sectors, spare));
   const order = sectors
     .map((_, steps) => format.after(spare, steps))
     .filter((sector) => holdsData(at(sectors, sector)) && sector !== (isCollecting ? active : spare));

@@ -1,5 +1,5 @@
 import { at } from '../../base/errors.js';
-import type { Slot } from './format.js';
+import { isValid, type Slot } from './format.js';
 
 /** The tables of a mounted store, in RAM, so that no lookup walks the flash. Slots are added oldest first. */
 export class SlotIndex<Id> {
@@ -12,7 +12,7 @@ export class SlotIndex<Id> {
 
   add(slot: Slot<Id>): void {
     at(this.#tables, slot.sector).push(slot);
-    if (slot.state === 'valid') this.#newest.set(slot.id, slot);
+    if (isValid(slot)) this.#newest.set(slot.id, slot);
   }
 
   /** The newest valid slot of an id. */
@@ -29,6 +29,10 @@ export class SlotIndex<Id> {
   liveIn(sector: number): Slot<Id>[] {
     const isLive = (slot: Slot<Id>): boolean => slot.length > 0 && this.#newest.get(slot.id) === slot;
     return at(this.#tables, sector).filter(isLive).reverse();
+  }
+
+  lastValidIn(sector: number): Slot<Id> | undefined {
+    return at(this.#tables, sector).findLast(isValid);
   }
 
   /** Forgets the oldest sector. */

@@ -1,5 +1,5 @@
 import { bytesEqual, type Data, hexNumber, NO_BYTES, toBytes } from '../../base/bytes.js';
-import { BrownoutError, checkInteger } from '../../base/errors.js';
+import { BrownoutError, checkInteger, deviceFailure } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import type { RecoveryOptions } from '../recovery.js';
 import { isValid, type Slot } from './format.js';
@@ -35,6 +35,8 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
   #log: OwnLog | undefined;
   /** A change was broken off, or the flash has changed underneath, so RAM may be out of date. */
   #isInDoubt = false;
+  /** The flash has refused a repair, as when it is worn out. The values can still be read. */
+  #isUnrepaired = false;
 
   protected constructor(area: FlashArea, { sectorSize, sectorCount, eraseForeign = false }: KeyValueOptions) {
     this.#area = area;
@@ -67,11 +69,12 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
     else log.mountAsZephyr();
     this.#log = log;
     this.#isInDoubt = false;
+    this.#isUnrepaired = false;
   }
 
   /** Gives the length, or 0 if nothing had to be written. An empty value deletes. */
   write(key: Key, data: Data): number {
-    const log = this.mounted();
+    const log = this.#writable();
     const id = this.checkId(key);
     const value = toBytes(data);
     const { maxValueBytes, reservedId, name } = log.format;
@@ -126,7 +129,7 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
 
   /** Closes the active sector and collects the oldest, so that the next writes need no erase. */
   useNextSector(): void {
-    const log = this.mounted();
+    const log = this.#writable();
     this.#isInDoubt = true;
     log.changeSector();
     this.#isInDoubt = false;
@@ -144,7 +147,7 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
     const log = this.#log;
     if (!log) throw new BrownoutError('EACCES', `the store in ${this.#area.name} is not mounted`);
     if (this.#isInDoubt) {
-      if (log.isSafe) recover(log, false);
+      if (log.isSafe) this.#recoverForReading(log);
       else log.indexAsZephyr();
       this.#isInDoubt = false;
     }
@@ -152,6 +155,26 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
       throw new BrownoutError('EINVAL', `the table of sector ${log.active} has run past the start of the sector`);
     }
     return log;
+  }
+
+  #writable(): OwnLog {
+    const log = this.mounted();
+    if (this.#isUnrepaired) recover(log, false);
+    this.#isUnrepaired = false;
+    return log;
+  }
+
+  #recoverForReading(log: OwnLog): void {
+    const { surprises } = log;
+    try {
+      recover(log, false);
+      this.#isUnrepaired = false;
+    } catch (error) {
+      const hasNewIndex = log.surprises !== surprises;
+      if (!hasNewIndex) throw error;
+      deviceFailure(error);
+      this.#isUnrepaired = true;
+    }
   }
 
   #isUnchanged(log: OwnLog, id: Id, value: Uint8Array): boolean {

@@ -95,6 +95,15 @@ export class NvsFormat extends Format<number> {
     return { sector, state, hasDamagedHeader: false, hasDamagedClose, cycle: 0, ...table };
   }
 
+  endsSector(bytes: Uint8Array, end: number): boolean {
+    const slotAt = (position: number): Slot<number> => this.decode(bytes, position, 0, position);
+    const close = slotAt(end - this.slotBytes);
+    if (!isValid(close) || close.kind !== 'marker' || close.offset === 0) return false;
+    // After the marker that ends a collection, the offsets would go on from the marker's.
+    const first = slotAt(close.position - this.slotBytes);
+    return isValid(first) && first.offset === 0;
+  }
+
   zephyrLastPosition(bytes: Uint8Array): number | undefined {
     if (this.isBlankSlot(bytes, this.closePosition)) return undefined;
     return this.#closedAt(bytes) ?? this.zephyrLastValid(bytes);

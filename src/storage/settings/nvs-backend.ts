@@ -149,7 +149,9 @@ export class NvsBackend implements SettingsBackend {
     const isCached = this.#cachedNames !== undefined && this.#cachedNames <= nameCacheSize;
     while (this.#searchFrom <= this.#lastId && this.#nvs.has(this.#searchFrom)) this.#searchFrom++;
     const id = isCached ? this.#lastId + 1 : Math.min(this.#searchFrom, this.#lastId + 1);
-    if (!isNameId(id)) throw new BrownoutError('ENOMEM', `settings on NVS hold up to ${VALUE_ID_OFFSET - 1} names`);
+    // The value of Zephyr's last name has the id that NVS reserves, and is lost at the next sector change.
+    const limit = VALUE_ID_OFFSET - (this.#isSafe ? 2 : 1);
+    if (id > NAME_COUNTER_ID + limit) throw new BrownoutError('ENOMEM', `settings on NVS hold up to ${limit} names`);
     // Zephyr raises its copy first, so after a failed write it stores names that the next boot cannot see.
     if (!this.#isSafe && id > this.#lastId) {
       this.#lastId = id;

@@ -98,9 +98,9 @@ export class ZmsBackend implements SettingsBackend {
 
   save(name: string, value: Uint8Array): void {
     this.#checkList();
-    const encoded = encodeName(name);
+    if (this.#isSafe && value.length === 0 && this.#idOf(name) === undefined) return;
     try {
-      const { id, exists } = this.#place(name, encoded);
+      const { id, exists } = this.#place(name);
       if (value.length > 0) {
         this.#zms.write(valueIdOf(id), value);
         if (!exists) this.#create(id, name);
@@ -192,7 +192,8 @@ export class ZmsBackend implements SettingsBackend {
   }
 
   /** The id that a name has, or else the one that it would take. */
-  #place(name: string, encoded: Uint8Array): { id: number; exists: boolean } {
+  #place(name: string): { id: number; exists: boolean } {
+    const encoded = encodeName(name);
     const first = this.#ids.firstIdOf(encoded);
     let free: number | undefined;
     for (let id = first; id <= first + 2 * this.#highestIndex; id += 2) {

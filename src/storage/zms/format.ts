@@ -200,6 +200,10 @@ export class ZmsFormat extends Format<ZmsId> {
     };
   }
 
+  endsSector(bytes: Uint8Array, end: number): boolean {
+    return this.isOurHeader(bytes, end - this.slotBytes);
+  }
+
   zephyrLastPosition(bytes: Uint8Array): number | undefined {
     return this.isGoodHeader(bytes, this.headerPosition) ? this.#closedAt(bytes, this.zephyrCycle(bytes)) : undefined;
   }
@@ -255,12 +259,15 @@ export class ZmsFormat extends Format<ZmsId> {
     return isWhole || !this.isStrict ? close.offset >>> 0 : undefined;
   }
 
-  /** The stored one, unless the header would be whole with the close entry's. */
+  /** The stored one, unless the header would be whole with that of an entry below it. */
   #cycleOfDamagedHeader(bytes: Uint8Array): number {
     const header = new Uint8Array(bytes.subarray(this.headerPosition, this.headerPosition + ENTRY_BYTES));
     const stored = readU8(header, CYCLE);
-    header[CYCLE] = readU8(bytes, this.closePosition + CYCLE);
-    return this.isOurHeader(header, 0) ? readU8(header, CYCLE) : stored;
+    for (const position of [this.closePosition, this.firstPosition, this.startPosition]) {
+      header[CYCLE] = readU8(bytes, position + CYCLE);
+      if (this.isOurHeader(header, 0)) return readU8(header, CYCLE);
+    }
+    return stored;
   }
 
   #stateWithoutHeader(bytes: Uint8Array, usedState: SectorState | undefined): SectorState {

@@ -128,8 +128,11 @@ export class ZmsLog extends Log<ZmsId, ZmsFormat> {
 
   /** First blanks the unused slots, which a later cycle of the same number would otherwise bring back. */
   protected override close(): void {
-    const lastPosition = this.nextPosition + this.format.slotBytes;
-    for (; this.nextPosition > 0 && this.nextPosition >= this.dataEnd; this.nextPosition -= this.format.slotBytes) {
+    const { slotBytes, firstPosition } = this.format;
+    // Zephyr does not count a torn slot as used, so neither does a safe close entry.
+    const lastValid = this.index.lastValidIn(this.active)?.position ?? firstPosition;
+    const lastPosition = this.isSafe ? lastValid : this.nextPosition + slotBytes;
+    for (; this.nextPosition > 0 && this.nextPosition >= this.dataEnd; this.nextPosition -= slotBytes) {
       this.program(this.nextPosition, this.#blankEntry);
     }
     super.close(lastPosition);

@@ -1,5 +1,5 @@
 import { readU8 } from '../../base/bytes.js';
-import { BrownoutError, checkInteger } from '../../base/errors.js';
+import { BrownoutError, checkInteger, deviceFailure } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import { isValid, type Slot } from '../key-value/format.js';
 import { geometryOf, type SectorOptions } from '../key-value/sectors.js';
@@ -65,6 +65,17 @@ export class Zms extends KeyValueStore<ZmsId, ZmsId, ZmsLog> {
   activeSectorFreeSpace(): number {
     const { format, nextPosition, dataEnd } = this.mounted();
     return nextPosition - dataEnd - format.slotBytes;
+  }
+
+  override clear(): void {
+    const { isSafe } = this.mounted();
+    try {
+      super.clear();
+    } catch (error) {
+      // Zephyr stops, stays mounted, and reports success.
+      if (isSafe) throw error;
+      deviceFailure(error);
+    }
   }
 
   protected createLog(area: FlashArea, options: SectorOptions): ZmsLog {
