@@ -50,7 +50,7 @@ async function prepare(options: SweepOptions, seed: number): Promise<Prepared> {
   if (operations) checkStoreCanRun(place.store, operations);
   const workload = operations
     ? listedWorkload(operations, writes, seed)
-    : randomWorkload(place.store, area.eraseValue, { writes, keys, valueSize, seed });
+    : randomWorkload(place, { writes, keys, valueSize, seed });
   const target = {
     ...place,
     spec: { ...place.spec, failWhenWorn: false },

@@ -1,4 +1,4 @@
-import { hasCode } from '../../base/errors.js';
+import { BrownoutError, hasCode } from '../../base/errors.js';
 import { refuseAt } from '../../images/refusal.js';
 import { readText } from '../../images/text.js';
 import type { YamlNode } from '../../images/yaml.js';
@@ -14,7 +14,10 @@ function plain(node: YamlNode, field = ''): unknown {
   if (node.kind === 'map') {
     return Object.fromEntries([...node.fields].map(([name, value]) => [name, plain(value, name)]));
   }
-  const { text, isQuoted } = node;
+  const { isQuoted } = node;
+  // Some programs write every number with a point.
+  const text = isQuoted ? node.text : node.text.replace(/^(\d+)\.0$/, '$1');
+  if (field === 'op') return text.trim().toLowerCase();
   if (NUMBER_FIELDS.includes(field)) return numberIn(text) === undefined ? text : Number(text);
   if (isQuoted) return text;
   if (text === 'null' || text === '~') return null;
@@ -35,7 +38,13 @@ function lineOf(list: YamlNode, message: string): number {
 
 async function readOperations(file: string): Promise<readonly Operation[]> {
   const { parseYaml } = await import('../../images/yaml.js');
-  const root = parseYaml(await readText(file, {}, MAX_WORKLOAD_BYTES), file);
+  const text = await readText(file, {}, MAX_WORKLOAD_BYTES).catch((error: unknown) => {
+    // The commands that read workloads have no such flag.
+    throw hasCode(error, 'BAD_INPUT')
+      ? new BrownoutError(error.code, error.detail.replace(/, or [^,]*--encoding$/, ''))
+      : error;
+  });
+  const root = parseYaml(text, file);
   const list = root.kind === 'map' && root.fields.size === 1 ? root.fields.get('operations') : root;
   if (list?.kind !== 'list')
     refuseAt({ file }, 'a workload is a list of operations, such as "- { op: set, key: a, size: 4 }"');

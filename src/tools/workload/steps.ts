@@ -1,11 +1,15 @@
 // The steps of a workload, made one at a time so that a long one takes no memory.
 import { at, BrownoutError, messageOf } from '../../base/errors.js';
 import { refuse } from '../../board/schema.js';
+import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { fixedValueOf, keysOf, leavesOf, type Operation, type SimpleOperation, stepCountOf } from './operations.js';
 import { mixSeed, Random } from './random.js';
-import type { Step, StoreName } from './store.js';
+import type { Step, StoreName, StoreTarget } from './store.js';
 import { STORES } from './stores.js';
 import { parsePeriod } from './units.js';
+
+/** A smaller littlefs has no blocks to spare for a directory, or for files that grow. */
+const ROOMY_BLOCKS = 8;
 
 export interface Workload {
   readonly keys: readonly string[];
@@ -26,9 +30,13 @@ export interface RandomWorkloadOptions {
  * has to move them. Some values end in the erase value, which makes them look cut short. Every other sector is filled to
  * its last byte.
  */
-export function randomWorkload(store: StoreName, eraseValue: number, options: RandomWorkloadOptions): Workload {
+export function randomWorkload(
+  { store, spec }: Pick<StoreTarget, 'store' | 'spec'>,
+  options: RandomWorkloadOptions,
+): Workload {
   const { writes, valueSize, seed } = options;
-  const prefix = store === 'littlefs' ? 'app/file' : store.startsWith('settings') ? 'app/key' : '';
+  const isRoomy = new PageLayout(spec.pages).count >= ROOMY_BLOCKS;
+  const prefix = store === 'littlefs' ? `${isRoomy ? 'app/' : ''}file` : store.startsWith('settings') ? 'app/key' : '';
   const keys = Array.from({ length: options.keys }, (_, index) => `${prefix}${index + 1}`);
   const { ops } = STORES[store];
   function* steps(room: () => number | undefined): Generator<Step> {
@@ -47,7 +55,7 @@ export function randomWorkload(store: StoreName, eraseValue: number, options: Ra
       const fills = free >= least && free <= most && chancesToFill++ % 2 === 0;
       const value = random.bytes(fills ? free : least + random.below(most - least + 1));
       const choice = present.has(key) && !fills ? random.below(isRare ? 4 : 12) : -1;
-      if (random.below(8) === 0) value.fill(eraseValue, random.below(value.length));
+      if (random.below(8) === 0) value.fill(spec.eraseValue, random.below(value.length));
       present.delete(key);
       if (choice === 0 && ops.includes('delete')) yield { op: 'delete', key };
       else if (choice === 1 && ops.includes('rename') && to !== key) {
@@ -55,7 +63,7 @@ export function randomWorkload(store: StoreName, eraseValue: number, options: Ra
         yield { op: 'rename', key, to };
       } else {
         present.add(key);
-        yield { op: choice === 2 && ops.includes('append') ? 'append' : 'set', key, value };
+        yield { op: choice === 2 && isRoomy && ops.includes('append') ? 'append' : 'set', key, value };
       }
     }
   }

@@ -1,4 +1,5 @@
 // From a part, a build folder or a dump to the store and the partition that a workload runs on.
+import { at } from '../../base/errors.js';
 import { Board } from '../../board/board.js';
 import { type BuildTarget, describeTarget } from '../../board/build-target.js';
 import { type BoardConfig, checkConfig } from '../../board/config.js';
@@ -36,6 +37,7 @@ export const TARGET_FIELDS: Fields<TargetOptions> = {
 /** The largest partition, or for a scenario all flash together, that is copied from thread to thread. */
 export const MAX_TARGET_BYTES = 64 * 1024 * 1024;
 
+const LEAST_BLOCK_BYTES = 128;
 const PLUGIN_PROBLEM = 'is a plug-in, which only a scenario can run';
 
 export interface ResolvedTarget {
@@ -56,6 +58,12 @@ function settingsStoreOf({ config, obstacles }: BuildTarget): StoreName & ItsSto
   const backend = config.settings?.backend ?? presetOf(config).settingsBackend;
   if (obstacles.settings) refuse('store', `must be given, since ${obstacles.settings}`);
   return typeof backend === 'string' ? `settings-${backend}` : refuse('settings.backend', PLUGIN_PROBLEM);
+}
+
+/** With no erase, littlefs takes blocks of 4096 bytes whatever the pages are. Whoever names small pages means blocks. */
+function blockSizeOf({ flash = {}, image, buildDir }: BoardConfig = {}): { blockSize?: number } {
+  const { pages, pageSize = pages?.length === 1 ? at(pages, 0).size : 0 } = flash;
+  return pageSize >= LEAST_BLOCK_BYTES && !image && !buildDir ? { blockSize: pageSize } : {};
 }
 
 function littleFsMountOf({ stated, usual }: BuildTarget, file = ''): Section {
@@ -81,10 +89,14 @@ function choose(options: TargetOptions, build: BuildTarget): Choice {
   const sectionOf = (): Section => {
     if (writer === 'zms' && store === 'its') return secure ?? {};
     if (writer === 'fcb' || writer === 'nvs' || writer === 'zms') return stated[writer] ?? usual[writer] ?? {};
-    if (writer === 'littlefs') return littleFsMountOf(build);
+    if (writer === 'littlefs') return { ...blockSizeOf(options.board), ...littleFsMountOf(build) };
     const place = { partition: settings?.partition };
     if (writer === 'settings-file')
-      return { ...place, ...littleFsMountOf(build, (file as FileBackendOptions).path ?? DEFAULT_SETTINGS_PATH) };
+      return {
+        ...place,
+        ...blockSizeOf(options.board),
+        ...littleFsMountOf(build, (file as FileBackendOptions).path ?? DEFAULT_SETTINGS_PATH),
+      };
     // Options for another back end mean nothing to this one, but it would go in the same place.
     return writer === `settings-${settings?.backend ?? presetOf(config).settingsBackend}` ? (settings ?? {}) : place;
   };

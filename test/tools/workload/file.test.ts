@@ -24,8 +24,8 @@ const OPERATIONS = [
   { op: 'delete', key: 'a' },
 ];
 const YAML = `- {op: set, key: a, hex: 0012}
-- op: repeat
-  times: 2
+- op: Repeat
+  times: 2.0
   operations:
     - {op: set, key: é, size: 0x1}
     - op: reboot
@@ -79,6 +79,7 @@ test('names take the ids that numbers leave free', () => {
 
 for (const [content, message] of [
   ['', /a workload is a list of operations/],
+  [Buffer.from('- {op: delete, key: \xcf\xf0\xe8}', 'latin1'), /save it as UTF-8$/],
   ['[]', /operations is empty/],
   ['- {op: reboot}\n- {op: save, key: a}', /line 2: operations\[1\].op must be one of set, append/],
   ['- op: set\n  key: a\n  size: many', /line 3: operations\[0\].size must be an integer from 1/],
