@@ -40,12 +40,15 @@ function printResult(result: SweepResult, { images }: OutputFlags): void {
   print('', `${verdictOf(result)}${replayed ? '' : `, over ${counted(operations, 'flash operation')}`}.${hint}`);
 }
 
-/** Prints first, so that a long sweep is not lost to a file that cannot be written. */
+/** Printing comes last, since a reader that leaves early ends the process; and also if a file cannot be written. */
 export async function reportSweep(result: SweepResult, flags: OutputFlags): Promise<void> {
-  if (flags.json) printJson(result);
-  else printResult(result, flags);
-  if (flags.images !== undefined) await saveImages(result, flags.images);
-  if (flags.junit !== undefined) await writeFileAtomically(flags.junit, sweepJunit(result));
-  if (flags.html !== undefined) await writeFileAtomically(flags.html, sweepPage(result));
   process.exitCode = result.failures > 0 ? Exit.finding : Exit.success;
+  try {
+    if (flags.images !== undefined) await saveImages(result, flags.images);
+    if (flags.junit !== undefined) await writeFileAtomically(flags.junit, sweepJunit(result));
+    if (flags.html !== undefined) await writeFileAtomically(flags.html, sweepPage(result));
+  } finally {
+    if (flags.json) printJson(result);
+    else printResult(result, flags);
+  }
 }

@@ -62,7 +62,10 @@ export async function reportWear(
   flags: WearOutputFlags,
 ): Promise<void> {
   if (candidates.every((one) => 'problem' in one)) throw new BrownoutError('BAD_INPUT', at(candidates, 0).problem);
-  if (flags.json) printJson({ forecasts: candidates });
-  else printCandidates(candidates);
-  if (flags.html !== undefined) await writeFileAtomically(flags.html, wearPage(candidates));
+  try {
+    if (flags.html !== undefined) await writeFileAtomically(flags.html, wearPage(candidates));
+  } finally {
+    if (flags.json) printJson({ forecasts: candidates });
+    else printCandidates(candidates);
+  }
 }

@@ -55,6 +55,15 @@ test('shards merge into the whole, replay commands included', () => {
   assert.equal(JSON.parse(merged.stdout), JSON.parse(brownout(sweep).stdout));
 });
 
+test('a reader that leaves early changes neither the report nor the exit code', async () => {
+  const html = path.join(scratchFolder(), 'report.html');
+  const sweep = words('sweep --store zms --flash 3x512 --recovery zephyr --writes 2 --workers 1 --html');
+  const child = spawn(process.execPath, [CLI, ...sweep, html]);
+  child.stdout.destroy();
+  assert.equal(await once(child, 'exit'), [1, null]);
+  assert.match(readFileSync(html, 'utf8'), /power cuts fail/);
+});
+
 test('Ctrl-C ends the program that --exec is running', async () => {
   const pidFile = path.join(scratchFolder(), 'pid');
   const exec = `sh -c 'echo $$ > "$1.new"; mv "$1.new" "$1"; exec sleep 600' {} '${pidFile}'`;

@@ -105,6 +105,12 @@ test("starts from a dump on a preset's partition, and guards the values that it 
   });
 });
 
+test('a dump may be that of the chosen partition alone', async () => {
+  const partitions = ['storage_partition', 'log'].map((name, index) => ({ name, offset: 512 * index, size: 512 }));
+  const board = { flash: part(4, 256), partitions, image: new Uint8Array(512).fill(7) };
+  await rejectsCode(sweep({ store: 'fcb', partition: 'log', board, workers: 1 }), 'BAD_INPUT', /magic 0x7070707/);
+});
+
 test('refuses what cannot be swept, and says why', async () => {
   const board = { flash: part(2, 256) };
   for (const [options, message] of [
