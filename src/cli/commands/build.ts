@@ -1,3 +1,105 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { PRESET_NAMES, type PresetName } from '../../board/presets.js';
+import { describeRange } from '../../images/memory-image.js';
+import type { CommonOptions } from '../../tools/provision/build.js';
+import { parseBytes } from '../number-option.js';
+import { Progress } from '../progress.js';
+import { print, printError, printJson } from '../terminal.js';
 
-export function addBuildCommand(_program: Command): void {}
+const MOUNT_POINTS = { littlefs: '/lfs', fat: '/NAND:' } as const;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+interface BuildFlags {
+  readonly output: string;
+  readonly buildDir?: string;
+  readonly preset?: PresetName;
+  readonly deviceId?: string;
+  readonly devices?: string;
+  readonly merge?: string;
+  readonly encoding?: string;
+  readonly workers?: number;
+  readonly json?: boolean;
+  readonly settings?: 'fcb' | 'nvs' | 'zms' | 'file';
+  readonly fs?: keyof typeof MOUNT_POINTS;
+  readonly partition?: string;
+  readonly sectorSize?: number;
+  readonly sectorCount?: number;
+  readonly fcbMagic?: number;
+}
+
+/** A section only if one of its flags was given, so that the build's own stands otherwise. */
+function given<Section extends object>(section: Section): Section | undefined {
+  const entries = Object.entries(section).filter(([, value]) => value !== undefined);
+  return entries.length > 0 ? (Object.fromEntries(entries) as Section) : undefined;
+}
+
+function optionsFrom(values: string, flags: BuildFlags): CommonOptions & { readonly output: string } {
+  const { output, buildDir, preset, merge, encoding, partition, sectorSize, sectorCount } = flags;
+  const store = given({ sectorSize, sectorCount });
+  const type = flags.fs ?? 'littlefs';
+  return {
+    ...{ values, output, buildDir, preset, merge, encoding, partition },
+    settings: flags.settings && { backend: flags.settings },
+    nvs: store,
+    zms: store,
+    fcb: given({ magic: flags.fcbMagic }),
+    fs: flags.fs && { mounts: [{ type, path: MOUNT_POINTS[type] }] },
+  };
+}
+
+async function buildOne(values: string, flags: BuildFlags): Promise<void> {
+  const { buildImage } = await import('../../tools/provision/build.js');
+  const result = await buildImage({ ...optionsFrom(values, flags), deviceId: flags.deviceId });
+  for (const note of result.notes) printError(note);
+  if (flags.json) return printJson(result);
+  print(
+    `Wrote ${result.file}: ${result.size} bytes, read back, sha256 ${result.sha256}`,
+    ...result.partitions.map((partition) => `  ${partition.name} at ${describeRange(partition)}`),
+  );
+}
+
+async function buildMany(values: string, devices: string, flags: BuildFlags): Promise<void> {
+  const { buildImages } = await import('../../tools/provision/batch.js');
+  const progress = new Progress('images');
+  // Ctrl-C first removes what was begun, and then ends the process as usual.
+  const stopper = new AbortController();
+  const stop = (signal: NodeJS.Signals): void => stopper.abort(signal);
+  for (const signal of STOP_SIGNALS) process.once(signal, stop);
+  const batch = { devices, workers: flags.workers, onProgress: progress.update, signal: stopper.signal };
+  const result = await buildImages({ ...optionsFrom(values, flags), ...batch }).finally(() => {
+    progress.clear();
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+    if (stopper.signal.aborted) process.kill(process.pid, stopper.signal.reason);
+  });
+  for (const note of result.notes) printError(note);
+  if (flags.json) printJson(result);
+  else print(`Images built and read back: ${result.images.length}. Their checksums are in ${result.manifest}`);
+}
+
+export function addBuildCommand(program: Command): void {
+  program
+    .command('build')
+    .description('build the storage image that a factory flashes')
+    .argument('<values>', 'CSV, JSON or YAML with the columns kind, name, encoding and value')
+    .requiredOption('-o, --output <path>', 'a .bin, .hex or .s37 file; with --devices, a folder or out/{{column}}.hex')
+    .option('--build-dir <dir>', 'take the partitions and storage options from a Zephyr build folder')
+    .addOption(new Option('--preset <name>', 'take them from a preset').choices(PRESET_NAMES))
+    .addOption(
+      new Option('--device-id <hex>', 'the id from which secure storage derives its keys').conflicts('devices'),
+    )
+    .option('--devices <file>', "make one image for each row, with that row's values and device id")
+    .option('--merge <firmware>', 'join the image to this .hex or .s37')
+    .option('--encoding <name>', 'the code page of files that are not Unicode, such as windows-1251')
+    .option('--workers <count>', 'threads for --devices (default: one for each core)', parseBytes)
+    .option('--json', 'print JSON')
+    .optionsGroup('Where a preset or a build does not say:')
+    .addOption(new Option('--settings <backend>', 'the settings back end').choices(['fcb', 'nvs', 'zms', 'file']))
+    .addOption(new Option('--fs <type>', 'the file system (default: littlefs)').choices(Object.keys(MOUNT_POINTS)))
+    .option('--partition <name>', 'for nvs, zms, fcb and file values (default: storage_partition)')
+    .option('--sector-size <bytes>', 'for nvs and zms values (default: a flash page)', parseBytes)
+    .option('--sector-count <count>', 'for nvs and zms values (default: all that fit)', parseBytes)
+    .option('--fcb-magic <number>', 'for fcb values (default: 0xfcb00001)', parseBytes)
+    .action((values: string, flags: BuildFlags) =>
+      flags.devices ? buildMany(values, flags.devices, flags) : buildOne(values, flags),
+    );
+}

@@ -12,6 +12,7 @@ import { type StorePlan, USUAL_SECTOR_BYTES, uniformSectors } from './store.js';
 
 /** What Zephyr's settings take unless told otherwise. */
 const SETTINGS_SECTORS = { nvs: 8, fcb: 9, zms: Infinity };
+const DEFAULT_FCB_MAGIC = 0xfcb0_0001;
 const MAX_SECTORS = { nvs: Infinity, zms: Infinity, fcb: 255 };
 
 export interface NamedRange extends Range {
@@ -55,9 +56,15 @@ function storeSections(config: LayoutConfig, { settings, secure, fs, nvs, zms, f
         settingsPath: settingsPath?.startsWith(`${path}/`) ? settingsPath.slice(path.length) : undefined,
       }),
     ),
-    nvs && { ...nvs, format: 'nvs' },
-    zms && { ...zms, format: 'zms' },
-    fcb && { ...fcb, format: 'fcb', sectorCount: fcb.sectors?.length },
+    nvs && { ...nvs, format: 'nvs', use: 'entries' },
+    zms && { ...zms, format: 'zms', use: 'entries' },
+    fcb && {
+      ...fcb,
+      format: 'fcb',
+      use: 'entries',
+      magic: fcb.magic ?? DEFAULT_FCB_MAGIC,
+      sectorCount: fcb.sectors?.length,
+    },
   ];
   return sections.filter((section) => typeof section === 'object');
 }

@@ -41,7 +41,7 @@ function describeFiles(files: readonly StoredFile[]): FileReport[] {
 function sealedIn({ name, plan, reading }: NamedStore, prefix: string | undefined): SealedEntry[] {
   if (reading.settings)
     return [...reading.settings.live.values()].flatMap((setting) => sealedInSetting(setting, name, prefix) ?? []);
-  const values = plan.format === 'zms' ? [...(reading.values?.live.values() ?? [])] : [];
+  const values = plan.format === 'zms' && plan.use !== 'entries' ? [...(reading.values?.live.values() ?? [])] : [];
   const sealed = values.flatMap((value) => sealedInZms(value, name, plan.use !== 'secure') ?? []);
   return plan.use === 'secure' || sealed.length * 2 > values.length ? sealed : [];
 }

@@ -15,7 +15,7 @@ export interface StorePlan extends Range {
   readonly writeBlockSize: number;
   readonly eraseValue: number;
   /** Options that a build states. What is left out is told from the content. */
-  readonly use?: 'settings' | 'secure';
+  readonly use?: 'settings' | 'secure' | 'entries';
   readonly magic?: number;
   readonly dataCrc?: boolean;
   readonly explicitErase?: boolean;

@@ -30,6 +30,8 @@ export interface Entry {
   /** A setting's name, a path, or an id as `0x1f`. */
   readonly name: string;
   readonly data: Uint8Array;
+  /** The file that the data came from. */
+  readonly source?: string;
   readonly flags?: number;
   readonly policy?: KeyPolicy;
 }
@@ -136,13 +138,13 @@ class Resolver {
       refuseAt(place, `the value is empty, which for ${kind} means a delete`);
     }
     const flags = attribute(row, 'flags', CreateFlag);
-    this.#push({ place, kind, name, data, flags, policy: kind === 'key' ? policyOf(row) : undefined });
+    this.#push({ place, kind, name, data, source, flags, policy: kind === 'key' ? policyOf(row) : undefined });
   }
 
   async #addTree(place: Place, name: string, source: string, depth: number): Promise<void> {
     if (!(await stat(source).catch(() => undefined))?.isDirectory()) {
       if (name === '/') refuseAt(place, 'a file needs a path on the device');
-      return this.#push({ place, kind: 'file', name, data: await this.#read(place, source) });
+      return this.#push({ place, kind: 'file', name, source, data: await this.#read(place, source) });
     }
     if (depth > MAX_FOLDER_DEPTH)
       refuseAt(place, `folders nest more than ${MAX_FOLDER_DEPTH} deep, or link to themselves`);

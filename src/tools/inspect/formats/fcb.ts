@@ -231,7 +231,7 @@ class FcbReader {
     }
     if (active !== used.at(-1))
       warn(active, `Zephyr would take sector ${active.index} for the newest, and erase newer data`);
-    if (isSettings && (ring.active + 1) % this.#sectors.length === ring.oldest) {
+    if (isSettings && this.#sectors.length > 1 && (ring.active + 1) % this.#sectors.length === ring.oldest) {
       warn(
         active,
         `no sector is free, so Zephyr would take a compaction for interrupted and erase sector ${active.index}`,

@@ -4,6 +4,7 @@ import { endOf, type Range, type Region } from '../../../images/memory-image.js'
 
 /** What Zephyr's settings take by default. */
 const USUAL_SECTOR_COUNT = 8;
+const LARGE_SECTOR_BYTES = 8192;
 const MAX_SECTOR_COUNT = 0xffff;
 
 export interface Ring extends Range {
@@ -11,36 +12,43 @@ export interface Ring extends Range {
   readonly eraseValue: number;
   /** It has come round to its first sector again, so its free sectors lie between those that were seen. */
   readonly hasWrapped: boolean;
-  /** How many free sectors may come before those that were seen. */
+  /** How many erased sectors may come before those that were seen. */
   readonly maxBefore: number;
+  /** Once it has come round it has one free sector, so one before it means none after it. */
+  readonly hasOneSpare: boolean;
 }
 
 /** The ring with the sectors beside it that probably belong to it. */
 export function widened(ring: Ring, span: Region, room: Range): Range {
-  if (ring.hasWrapped) return ring;
-  const { sectorSize, eraseValue } = ring;
-  const isErased = (address: number): boolean => {
-    const start = Math.max(0, address - span.address);
-    return isFilledWith(
-      span.bytes,
-      eraseValue,
-      start,
-      Math.min(span.bytes.length, address - span.address + sectorSize),
-    );
+  const { sectorSize, eraseValue, hasWrapped, maxBefore } = ring;
+  const count = ring.size / sectorSize;
+  /** `index` counts from the ring's first sector. */
+  const isErased = (index: number): boolean => {
+    const start = ring.address + index * sectorSize - span.address;
+    return isFilledWith(span.bytes, eraseValue, Math.max(0, start), Math.min(span.bytes.length, start + sectorSize));
   };
-  /** One sector may be what a cut erase left of it. */
-  const reaches = (from: number, count: number): boolean =>
-    Number.isInteger(count) &&
-    count <= MAX_SECTOR_COUNT &&
-    Array.from({ length: count }, (_, index) => from + index * sectorSize).filter((at) => !isErased(at)).length <= 1;
-
+  const grown = (before: number, after: number): Range => ({
+    address: ring.address - before * sectorSize,
+    size: (before + count + after) * sectorSize,
+  });
   const roomBefore = Math.max(0, ring.address - room.address) / sectorSize;
-  const roomAfter = Math.max(0, endOf(room) - endOf(ring)) / sectorSize;
-  const startsRoom = roomBefore <= ring.maxBefore && reaches(room.address, roomBefore);
-  let before = startsRoom ? roomBefore : 0;
-  let after = startsRoom && reaches(endOf(ring), Math.floor(roomAfter)) ? Math.floor(roomAfter) : 0;
-  const wanted = Math.min(Math.floor(roomAfter), Math.max(1, USUAL_SECTOR_COUNT - ring.size / sectorSize));
-  while (after < wanted && isErased(endOf(ring) + after * sectorSize)) after++;
-  if (before + after === 0 && roomBefore >= 1 && isErased(ring.address - sectorSize)) before = 1;
-  return { address: ring.address - before * sectorSize, size: ring.size + (before + after) * sectorSize };
+  const roomAfter = Math.floor(Math.max(0, endOf(room) - endOf(ring)) / sectorSize);
+
+  // The room is the store's own if the rest of it is erased, but for one sector that may be damaged.
+  if (Number.isInteger(roomBefore) && roomBefore <= maxBefore + 1 && roomAfter <= MAX_SECTOR_COUNT) {
+    const before = Array.from({ length: roomBefore }, (_, step) => isErased(step - roomBefore));
+    const rest = [...before, ...Array.from({ length: roomAfter }, (_, step) => isErased(count + step))];
+    const erasedBefore = before.filter(Boolean).length;
+    // The size of a lone sector is a guess, so a damaged one after it may count as several.
+    const mayBeDamaged = roomBefore === 0 ? Math.max(1, LARGE_SECTOR_BYTES / sectorSize) : 1;
+    const isOwn = erasedBefore <= maxBefore && rest.filter((erased) => !erased).length <= mayBeDamaged;
+    const isComplete = hasWrapped || (ring.hasOneSpare && erasedBefore > 0);
+    // An application may use only the first sectors of its partition.
+    if (isOwn) return grown(roomBefore, !isComplete || (roomAfter === 1 && !isErased(count)) ? roomAfter : 0);
+  }
+  if (hasWrapped) return ring;
+  const wanted = Math.min(roomAfter, Math.max(1, USUAL_SECTOR_COUNT - count));
+  let after = 0;
+  while (after < wanted && isErased(count + after)) after++;
+  return grown(Number(after === 0 && Math.min(roomBefore, maxBefore) >= 1 && isErased(-1)), after);
 }

@@ -11,6 +11,7 @@ import type { AnyId, TableKind, Variant } from './table-tops.js';
 /** Between two tables of one store lie at most the spare and a damaged sector. */
 const MAX_STRIDE = 3;
 const SAMPLED_SECTORS = 8;
+const MIN_SLOTS = 5;
 const multiples = (unit: number, count: number): number[] =>
   Array.from({ length: count }, (_, index) => (index + 1) * unit);
 /** In the order of preference. */
@@ -37,7 +38,10 @@ class TableSearch {
     const { address, bytes } = span;
     for (let end = alignUp(address + 2 * SEARCH_STEP, SEARCH_STEP) - address; end <= bytes.length; end += SEARCH_STEP) {
       const variant = kind.probe(bytes, end);
-      if (variant) this.#tops.push({ ...variant, end });
+      // A sector's first values may happen to look like more entries on top of the table before it.
+      const room = end - (this.#tops.at(-1)?.end ?? -Infinity);
+      if (variant && room >= Math.max(2 * SEARCH_STEP, MIN_SLOTS * variant.slotBytes))
+        this.#tops.push({ ...variant, end });
     }
   }
 
@@ -77,7 +81,7 @@ class TableSearch {
     let best: number | undefined;
     let most = -Infinity;
     for (const size of [...sizes].filter(
-      (each) => each <= room && each >= 5 * top.slotBytes && each % SEARCH_STEP === 0,
+      (each) => each <= room && each >= MIN_SLOTS * top.slotBytes && each % SEARCH_STEP === 0,
     )) {
       const chain = this.#chain(index, size, SAMPLED_SECTORS);
       const format = this.#formatFor(chain, size);
@@ -85,7 +89,7 @@ class TableSearch {
       const startsSpan = size === top.end && size <= USUAL_SECTOR_BYTES;
       const total = chain.reduce(
         (sum, { end }) => sum + this.#fit(format, end),
-        2 * neighbours + Number(startsSpan) / 2,
+        4 * neighbours + Number(startsSpan) / 2,
       );
       if (total > most) [best, most] = [size, total];
     }
@@ -95,10 +99,17 @@ class TableSearch {
   #formatFor(chain: readonly Top[], sectorSize: number): Format<AnyId> {
     const { slotBytes, idBits } = at(chain, 0);
     const { bytes } = this.#span;
-    // The two slots of a sector that are most often unwritten, and the middle, where the free space is.
-    const samples = chain
-      .slice(-SAMPLED_SECTORS)
-      .flatMap(({ end }) => [slotBytes, 2 * slotBytes, sectorSize / 4, sectorSize / 2].map((back) => end - back));
+    // What is most often unwritten: a sector's top slots and their padding, its middle, and the next sector's middle.
+    const backs = [
+      8,
+      slotBytes + 8,
+      2 * slotBytes + 8,
+      sectorSize / 4,
+      sectorSize / 2,
+      -sectorSize / 2,
+      -1.5 * sectorSize,
+    ];
+    const samples = chain.slice(-SAMPLED_SECTORS).flatMap(({ end }) => backs.map((back) => end - back));
     const countOf = (value: number): number =>
       samples.filter((start) => isFilledWith(bytes, value, start, start + 8)).length;
     const geometry = {
@@ -115,25 +126,23 @@ class TableSearch {
     return this.#span.bytes.subarray(end - format.geometry.sectorSize, end);
   }
 
-  /** With too small a size the values fall on free space. With too large a one, the free space falls on the values. */
   #fit(format: Format<AnyId>, end: number): number {
     const bytes = this.#sectorEnding(format, end);
-    const { slots, state, dataEnd, nextPosition } = format.scanSector(bytes, 0);
-    const isErased = (from: number, to: number): boolean =>
-      isFilledWith(bytes, 0xff, from, to) || isFilledWith(bytes, 0, from, to);
-    const values = slots.filter((slot) => isValid(slot) && slot.kind === 'value');
-    const written = values.filter(({ offset, length }) => !isErased(offset, offset + length));
+    const scan = format.scanSector(bytes, 0);
+    const { slots, state, cycle, nextPosition } = scan;
     const last = slots.at(-1);
-    const below = format.decode(bytes, nextPosition, 0, Infinity, bytes[nextPosition + format.slotBytes + 1] ?? 0);
-    const closesRight = last !== undefined && isValid(last) && !isValid(below);
-    // A value's padding is left out, since the write block is not known yet.
-    const isGapErased = isErased(alignUp(dataEnd, format.slotBytes), nextPosition + format.slotBytes);
+    const goesOn = isValid(format.decode(bytes, nextPosition, 0, Infinity, cycle));
+    // A close entry names its sector's last slot, counting from the start of the sector.
+    const closing = state !== 'closed' ? 0 : last && isValid(last) && !goesOn ? 4 : -4;
+    const damaged = slots.filter((slot) => slot.state === 'damaged').length / (slots.length + 1);
+    const isPowerOfTwo = Number.isInteger(Math.log2(bytes.length));
     return (
-      1 +
-      (state === 'closed' ? (closesRight ? 4 : -4) : 0) +
-      (values.length > 0 ? (4 * written.length) / values.length + 2 * Number(isGapErased) : 0) -
-      (4 * slots.filter((slot) => slot.state === 'damaged').length) / (slots.length + 1) -
-      2 * Number(isValid(below))
+      Math.log2(2 + slots.filter(isValid).length) +
+      closing +
+      valuesFit(format, bytes, scan) -
+      4 * damaged -
+      2 * Number(goesOn) +
+      Number(isPowerOfTwo) / 4
     );
   }
 
@@ -151,7 +160,10 @@ class TableSearch {
     const used = scans.slice(0, scans.findLastIndex(({ state }) => state !== 'blank') + 1);
     const lastData = used.findLastIndex(holdsData);
     const endsClosed = lastData === used.length - 1 && used[lastData]?.state === 'closed';
-    const hasWrapped = endsClosed && used.some(({ state }) => state !== 'closed' && state !== 'debris');
+    const startsWithSpare = used[0]?.state === 'empty' && lastData > 0;
+    const hasWrapped =
+      startsWithSpare || (endsClosed && used.some(({ state }) => state !== 'closed' && state !== 'debris'));
+    const maxBefore = used.every(holdsData) ? 1 : 0;
     const core = { address: this.#span.address + start, size: Math.max(1, used.length) * sectorSize };
     const span = this.#span;
     const writeBlockSize = writeBlockOf(format, scans);
@@ -159,7 +171,11 @@ class TableSearch {
       ...core,
       format: this.#kind.format,
       planWithin: (room) => {
-        const whole = widened({ ...core, sectorSize, eraseValue, hasWrapped, maxBefore: 1 }, span, room);
+        const whole = widened(
+          { ...core, sectorSize, eraseValue, hasWrapped, maxBefore, hasOneSpare: true },
+          span,
+          room,
+        );
         // No store has fewer than two sectors.
         const isLast =
           whole.size === sectorSize && !intersection(room, { address: whole.address + sectorSize, size: 1 });
@@ -171,6 +187,35 @@ class TableSearch {
       },
     };
   }
+}
+
+/**
+ * From 0 to 8. With too small a sector, values fall on free space. With too large a one, the free space falls on values.
+ * With either, the padding between values is not where it should be.
+ */
+function valuesFit(format: Format<AnyId>, bytes: Uint8Array, { slots, cycle, dataEnd, nextPosition }: Scan): number {
+  const { eraseValue } = format.geometry;
+  const isErased = (from: number, to: number): boolean =>
+    isFilledWith(bytes, 0xff, from, to) || isFilledWith(bytes, 0, from, to);
+  const shareOf = <Item>(items: readonly Item[], test: (item: Item) => boolean): number =>
+    items.filter(test).length / (items.length || 1);
+  const values = slots.filter((slot) => isValid(slot) && slot.kind === 'value');
+  const paddings = values
+    .slice(1)
+    .map(({ offset }, index) => [at(values, index).offset + at(values, index).length, offset] as const);
+  // A later cycle means memory with no erase, whose free space holds old values.
+  let stray = cycle > 1 ? Infinity : 0;
+  for (let offset = dataEnd; offset < nextPosition; offset++) if (bytes[offset] !== eraseValue) stray++;
+  if (values.length === 0) return Number(stray === 0 && nextPosition > 2 * SEARCH_STEP) / 8;
+  return (
+    4 * shareOf(values, ({ offset, length }) => !isErased(offset, offset + length)) +
+    2 *
+      shareOf(
+        paddings.filter(([from, to]) => from < to),
+        ([from, to]) => isErased(from, to),
+      ) +
+    2 * Math.max(0, 1 - stray / Math.max(dataEnd, SEARCH_STEP))
+  );
 }
 
 /** Up to the size of an entry, the write block shows only in how values are padded. */

@@ -36,6 +36,7 @@ const isErased = (bytes: Uint8Array, start: number, end: number): boolean =>
   isFilledWith(bytes, 0xff, start, end) || isFilledWith(bytes, 0, start, end);
 
 const nvsProbe = new NvsFormat(PROBE_GEOMETRY, false, false);
+const NVS_MAX_SLOT_BYTES = 32;
 const NVS_ALL_ONES_OFFSET = 6;
 const NVS_LENGTH_HIGH_OFFSET = 5;
 
@@ -52,8 +53,12 @@ function nvsEvidence(bytes: Uint8Array, end: number, slotBytes: number): number 
   const [first, second] = [entryAt(1), entryAt(2)];
   if (!first && !second) return 0;
   const close = entryAt(0);
-  // In the middle of a table, there are entries above too.
-  if (entryAt(-1) || entryAt(-2) || (close && close.kind !== 'marker')) return 0;
+  if (close && close.kind !== 'marker') return 0;
+  // In the middle of a table, there are entries above too, whose values come earlier.
+  for (let start = end; start <= end + NVS_MAX_SLOT_BYTES; start += nvsProbe.entryBytes) {
+    const above = nvsEntryAt(bytes, start, 0);
+    if (above && above.offset + above.length <= ((first ?? second)?.offset ?? 0)) return 0;
+  }
   const count = [first, second, entryAt(3), entryAt(4)].filter(Boolean).length;
   const isOpen = isErased(bytes, end - slotBytes, end);
   const startsAtZero = first?.offset === 0;
@@ -70,7 +75,7 @@ export const NVS: TableKind = {
   probe(bytes, end) {
     let best: Variant | undefined;
     let most = 0;
-    for (let slotBytes = 8; slotBytes <= 32; slotBytes *= 2) {
+    for (let slotBytes = 8; slotBytes <= NVS_MAX_SLOT_BYTES; slotBytes *= 2) {
       const evidence = nvsEvidence(bytes, end, slotBytes);
       if (evidence > most) [best, most] = [{ slotBytes }, evidence];
     }

@@ -38,8 +38,14 @@ function scanPlan(
       bytes,
     );
   const trial = scanWith(!isZms, true);
-  const values = trial.history.filter((slot) => isValid(slot) && slot.kind === 'value').slice(0, SAMPLED_VALUES);
-  const dataCrc = idBits === 32 && (plan.dataCrc ?? values.some((slot) => trial.valueOf(slot).isIntact));
+  // Four zeros are the CRC of nothing, and four ones are their own, so neither tells anything.
+  const samples = trial.history
+    .filter((slot) => isValid(slot) && slot.kind === 'value')
+    .slice(0, SAMPLED_VALUES)
+    .map((slot) => trial.valueOf(slot))
+    .filter(({ value, isIntact }) => !isIntact || value.length > 4 || !isFilledWith(value, 0xff));
+  const mostPass = samples.filter(({ isIntact }) => isIntact).length * 2 > samples.length;
+  const dataCrc = idBits === 32 && (plan.dataCrc ?? mostPass);
   // An erase resets a sector's cycle, and leaves nothing of what was there.
   const showsNoErase = ({ sector, state, cycle, hasDamagedHeader, dataEnd, nextPosition }: Scan): boolean => {
     if (state === 'closed' || state === 'empty' || state === 'open') if (cycle !== 1 && !hasDamagedHeader) return true;

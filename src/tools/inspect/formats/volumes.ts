@@ -12,6 +12,7 @@ import { type Format, type Reading, SEARCH_STEP, type Sighting, type StoredFile,
 import { settle } from '../versions.js';
 
 const MAX_VOLUME_BYTES = 256 * 1024 * 1024;
+const USUAL_PATHS = /settings|\/run$/i;
 const LITTLEFS = { magic: 'littlefs', magicOffset: 8, blockSizeOffset: 24 };
 const BOOT_SECTOR = {
   bytes: 512,
@@ -54,15 +55,18 @@ function findLittleFs(span: Region): Sighting[] {
     )
       continue;
     // This is block 0, or block 1 if the other was erased when the power failed.
-    const readings = [block, block - blockSize].flatMap((start) => {
+    const isFirst = haystack
+      .subarray(hit + blockSize, hit + blockSize + LITTLEFS.magic.length)
+      .includes(LITTLEFS.magic);
+    const readings = (isFirst ? [block] : [block, block - blockSize]).flatMap((start) => {
       const superblock =
         start >= floor ? detectLittleFs(bytes.subarray(start, start + 2 * blockSize), blockSize) : undefined;
       const size = superblock ? superblock.blockCount * blockSize : 0;
       const scan =
         size > 0 && size <= MAX_VOLUME_BYTES && scanLittleFs(bytes.subarray(start, start + size), { blockSize });
-      return scan
-        ? [{ start, size, score: scan.entries.length - scan.problems.filter(({ isDamage }) => isDamage).length }]
-        : [];
+      if (!scan) return [];
+      const doubts = scan.problems.reduce((sum, { isDamage }) => sum + (isDamage ? 8 : 1), 0);
+      return [{ start, size, score: scan.entries.length - doubts }];
     });
     const [best] = readings.sort((a, b) => b.score - a.score);
     if (!best) continue;
@@ -103,10 +107,11 @@ function settingsFileAmong(files: readonly StoredFile[], { settingsPath }: Store
   if (named) return named;
   const likely = files.filter(({ path, data }) => {
     const { records, end } = decodeSettingsFile(data);
-    const isNamed = records.length > 0 && records.every(({ name }) => asText(encodeName(name)));
-    return isNamed && (/settings/i.test(path) || (end === data.length && (records.length > 1 || end < 512)));
+    const named = records.filter(({ name }) => asText(encodeName(name))).length;
+    const isWhole = end === data.length && (records.length > 1 || end < 512);
+    return named > records.length / 2 && (USUAL_PATHS.test(path) || isWhole || named >= 4);
   });
-  const rank = ({ path }: StoredFile): number => Number(/\.cmp$/i.test(path)) * 2 - Number(/settings/i.test(path));
+  const rank = ({ path }: StoredFile): number => Number(/\.cmp$/i.test(path)) * 2 - Number(USUAL_PATHS.test(path));
   return likely.sort((a, b) => rank(a) - rank(b))[0];
 }
 
