@@ -1,6 +1,10 @@
+import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
+import { writeFileAtomically } from '../../base/files.js';
 import { PRESET_NAMES } from '../../board/presets.js';
+import { checkNotInput } from '../../images/output.js';
 import type { InspectOptions } from '../../tools/inspect/inspect.js';
+import type { Inspection } from '../../tools/inspect/result.js';
 import type { StoreOptions } from '../../tools/inspect/stores.js';
 import { parseBytes } from '../number-option.js';
 import { Exit, print, printError, printJson } from '../terminal.js';
@@ -12,6 +16,7 @@ interface ReadFlags extends Omit<InspectOptions, 'store'>, StoreOptions {
 interface InspectFlags extends ReadFlags {
   readonly check?: boolean;
   readonly raw?: boolean;
+  readonly html?: string;
 }
 
 function optionsFrom(flags: ReadFlags): InspectOptions {
@@ -27,10 +32,17 @@ function printAll(lines: readonly string[]): void {
   for (let start = 0; start < lines.length; start += 1000) print(...lines.slice(start, start + 1000));
 }
 
+async function writePage(inspection: Inspection, dump: string, page: string): Promise<void> {
+  const { inspectPage } = await import('../../tools/report/inspect-page.js');
+  checkNotInput([page], [dump]);
+  await writeFileAtomically(page, inspectPage(inspection, basename(dump)));
+}
+
 async function runInspect(path: string, flags: InspectFlags): Promise<void> {
   const { inspect } = await import('../../tools/inspect/inspect.js');
   const { inspectionLines } = await import('../inspection-text.js');
   const inspection = await inspect(path, optionsFrom(flags));
+  if (flags.html !== undefined) await writePage(inspection, path, flags.html);
   if (flags.check && inspection.problems.length > 0) process.exitCode = Exit.finding;
   if (flags.json) return printJson(inspection);
   printAll(inspectionLines(inspection, flags.raw ?? false));
@@ -83,6 +95,7 @@ export function addInspectCommands(program: Command): void {
     .option('--history', 'also show overwritten and deleted values')
     .option('--raw', 'also show the NVS, ZMS or FCB entries under the settings')
     .option('--extract <dir>', 'write the files into this new or empty folder')
+    .option('--html <file>', 'also write the result as a page, with any decrypted secrets')
     .option('--check', 'exit with 1 if anything is damaged or missing');
   addReadOptions(inspect).action(runInspect);
 

@@ -1,10 +1,11 @@
 // Intel HEX:  ":" | count | offset (2) | type | data | checksum |
 //
-// nrf-intel-hex writes it. Its reader gives no line numbers and keeps an array for each record, so reading is done here.
+// nrf-intel-hex writes it. Reading is done here, since its reader gives no line numbers, keeps an array for each record,
+// and fails above 0x7FFFFFFF.
 import { createRequire } from 'node:module';
-import { hexNumber } from '../../base/bytes.js';
+import { alignUp, hexNumber, isFilledWith, readU8 } from '../../base/bytes.js';
 import { BrownoutError } from '../../base/errors.js';
-import { endOf, type Region, rangeOf } from '../memory-image.js';
+import type { Region } from '../memory-image.js';
 import { quoted, refuseAt } from '../refusal.js';
 import { Collector } from './collector.js';
 import type { Dump, LineReader } from './form.js';
@@ -18,6 +19,8 @@ const MemoryMap: new (blocks: [number, Uint8Array][]) => { asHexString(): string
 const SHAPE: RecordShape = { startLength: 1, uncounted: 5, sum: 0 };
 const DATA_START = 4;
 const SEGMENT_BYTES = 0x1_0000;
+const PAGE_BYTES = 4096;
+const MAX_BLANK_PAGES = 1024;
 const END_RECORD = ':00000001FF';
 const Type = { data: 0, end: 1, segment: 2, segmentEntry: 3, linear: 4, linearEntry: 5 } as const;
 /** By type. Data records may have any. */
@@ -82,11 +85,30 @@ export class IntelHexReader implements LineReader {
   }
 }
 
-export function intelHexRecords(region: Region): string {
-  if (endOf(rangeOf(region)) > 0xffff_ffff) {
+/** The library is slow, and most of a new store is erased pages, which are the same in every image of a batch. */
+const blankPages = new Map<string, string>();
+
+/** The records of one page. They begin with one for the upper half of the address. */
+function pageRecords(address: number, bytes: Uint8Array): string {
+  const key = isFilledWith(bytes, readU8(bytes, 0)) ? `${address} ${bytes.length} ${bytes[0]}` : '';
+  const records = blankPages.get(key) ?? new MemoryMap([[address, bytes]]).asHexString().slice(0, -END_RECORD.length);
+  if (key && blankPages.size < MAX_BLANK_PAGES) blankPages.set(key, records);
+  return records;
+}
+
+export function intelHexRecords({ address, bytes }: Region): string {
+  if (address + bytes.length > 0xffff_ffff) {
     throw new BrownoutError('BAD_INPUT', `cannot write ${hexNumber(0xffff_ffff)} in Intel HEX; use .s37`);
   }
-  return new MemoryMap([[region.address, region.bytes]]).asHexString().slice(0, -END_RECORD.length);
+  const parts: string[] = [];
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    end = alignUp(address + start + 1, PAGE_BYTES) - address;
+    const records = pageRecords(address + start, bytes.subarray(start, end));
+    parts.push(
+      start === 0 || (address + start) % SEGMENT_BYTES === 0 ? records : records.slice(records.indexOf('\n') + 1),
+    );
+  }
+  return parts.join('');
 }
 
 export function intelHexFile(records: string, entryPoint: number | undefined): string {

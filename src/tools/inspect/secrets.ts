@@ -141,8 +141,12 @@ export function openSecrets(entries: readonly SealedEntry[], decrypter: Decrypte
   } else if (known.length > 0 && decrypter.deviceId) {
     const causes = 'the device id is wrong, the keys or the scheme are custom, or the flash is damaged';
     problems.push({ kind: 'secret', message: `${some} could not be decrypted: ${causes}` });
-  } else if (closed.length > 0 && !decrypter.deviceId)
-    assumptions.push(`${some} stayed encrypted, as no device id was given`);
+  } else if (closed.length > 0) {
+    const cause = decrypter.deviceId
+      ? 'the device id is wrong, or they only look like secure entries'
+      : 'no device id was given';
+    assumptions.push(`${some} stayed encrypted: ${cause}`);
+  }
 
   const keys = opened.flatMap((entry) => {
     try {

@@ -6,6 +6,8 @@ import type { Ledger } from './versions.js';
 
 /** Searches look at every multiple of this, which is the smallest page of any part. */
 export const SEARCH_STEP = 64;
+/** Pages are rarely smaller, so between multiples of this it takes more to convince a search. */
+export const USUAL_ALIGNMENT = 512;
 export const USUAL_SECTOR_BYTES = 4096;
 
 /** Where a store is, and all that is needed to read it. */

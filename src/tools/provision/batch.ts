@@ -7,8 +7,9 @@ import { toHex } from '../../base/bytes.js';
 import { at, BrownoutError, checkInteger, messageOf } from '../../base/errors.js';
 import { refuse } from '../../board/schema.js';
 import { formOfName } from '../../images/dump/write.js';
+import { checkNotInput } from '../../images/output.js';
 import type { BatchData, Outcome } from './batch-worker.js';
-import { type BuildResult, type CommonOptions, checkNotInput, readFirmware } from './build.js';
+import { type BuildResult, type CommonOptions, readFirmware } from './build.js';
 import { type Device, type DeviceInput, readDevices } from './devices.js';
 import type { BuiltImage } from './image.js';
 import { readRows } from './rows.js';
@@ -69,7 +70,8 @@ async function runPool(
       const outcome = await task;
       signal?.throwIfAborted();
       if ('refusal' in outcome) throw new BrownoutError('BAD_INPUT', outcome.refusal);
-      onProgress?.(images.push(...outcome.images), devices.length);
+      images.push(...outcome.images);
+      onProgress?.(images.length, devices.length);
     }
     return images;
   } finally {

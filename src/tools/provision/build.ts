@@ -1,10 +1,9 @@
-import { statSync } from 'node:fs';
-import { BrownoutError } from '../../base/errors.js';
 import { writeFileAtomically } from '../../base/files.js';
 import { parseDeviceId } from '../../board/device-id.js';
 import { refuse } from '../../board/schema.js';
 import { readDump } from '../../images/dump/read.js';
 import { formOfName } from '../../images/dump/write.js';
+import { checkNotInput } from '../../images/output.js';
 import { refuseAt } from '../../images/refusal.js';
 import type { TextOptions } from '../../images/text.js';
 import { refusePlaceholders } from './devices.js';
@@ -38,22 +37,6 @@ export async function readFirmware(file: string | undefined): Promise<Firmware |
   const { image, hasAddresses, entryPoint } = await readDump(file);
   if (!hasAddresses) refuseAt({ file }, 'it has no addresses; merge the .hex or .s37 of the firmware');
   return { file, regions: image.regions, entryPoint };
-}
-
-/** Refuses to write over a file that is being read, under whatever name. */
-export function checkNotInput(outputs: readonly string[], inputs: readonly unknown[]): void {
-  const identityOf = (path: unknown): string | undefined => {
-    try {
-      const { dev, ino } = statSync(path as string);
-      return `${dev}/${ino}`;
-    } catch {
-      return undefined;
-    }
-  };
-  const read = new Set(inputs.filter((input) => typeof input === 'string').flatMap((input) => identityOf(input) ?? []));
-  const clash = outputs.find((output) => read.has(identityOf(output) ?? ''));
-  if (clash)
-    throw new BrownoutError('BAD_INPUT', `${clash} is an input, and would be overwritten; choose another output`);
 }
 
 /** Builds one image, reads it back, and only then writes it. */

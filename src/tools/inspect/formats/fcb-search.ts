@@ -12,14 +12,14 @@ import {
   powerOfTwoAbove,
   SEARCH_STEP,
   type Sighting,
+  USUAL_ALIGNMENT,
   USUAL_SECTOR_BYTES,
 } from '../store.js';
 import { widened } from './room.js';
 
 const VERSION_OFFSET = 4;
 const ERASE_VALUE_OFFSET = 5;
-/** Pages are rarely smaller, so elsewhere it takes more to convince. */
-const USUAL_ALIGNMENT = 512;
+
 const MAX_SECTORS = 255;
 const MAX_MAGICS = 1024;
 const MAX_SECTOR_BYTES = 256 * 1024;
@@ -54,23 +54,28 @@ const GEOMETRIES = [0xff, 0].flatMap((eraseValue) =>
 function evidenceAt(
   bytes: Uint8Array,
   start: number,
-  { format, eraseValue, writeBlockSize }: Geometry,
+  { format, eraseValue }: Geometry,
   mayFail: number,
+  sectorLimit = MAX_SECTOR_BYTES,
 ): number {
   if (!isFilledWith(bytes, eraseValue, start + HEADER_BYTES, start + format.firstEntryOffset)) return 0;
   let intact = 0;
+  let endsCleanly = true;
   for (let offset = start + format.firstEntryOffset, failed = 0; intact < 2 * CONVINCING_ENTRIES; ) {
     const entry = format.decodeLength(offset, readU8(bytes, offset), readU8(bytes, offset + 1));
-    if (!entry) {
-      // An entry that merely reaches into blank flash does not end where that begins.
-      const endsThere = intact === 0 || bytes[offset - writeBlockSize] !== eraseValue;
-      return intact + (endsThere && isFilledWith(bytes, eraseValue, offset, offset + BLANK_BYTES) ? BLANK_WORTH : 0);
-    }
+    if (!entry)
+      return intact + (endsCleanly && isFilledWith(bytes, eraseValue, offset, offset + BLANK_BYTES) ? BLANK_WORTH : 0);
     const end = format.endOf(entry);
-    const isPadded = end <= bytes.length && isFilledWith(bytes, 0xff, format.markerOffset(entry) + 1, end);
+    const isPadded =
+      end <= Math.min(bytes.length, start + sectorLimit) &&
+      isFilledWith(bytes, 0xff, format.markerOffset(entry) + 1, end);
     if (isPadded && isFilledWith(bytes, eraseValue, offset + 2, entry.dataOffset) && format.isIntact(bytes, entry)) {
       intact++;
     } else if (++failed > mayFail) break;
+    // An entry that merely reaches into blank flash does not end where that begins.
+    endsCleanly =
+      intact > 0 &&
+      !isFilledWith(bytes, eraseValue, entry.dataOffset + entry.length - 1, format.markerOffset(entry) + 1);
     offset = end;
   }
   return intact;
@@ -96,7 +101,8 @@ function possibleHeaders({ address, bytes }: Region): number[] {
   for (let start = alignUp(address, SEARCH_STEP) - address; start + SEARCH_STEP <= bytes.length; start += SEARCH_STEP) {
     const eraseValue = bytes[start + ERASE_VALUE_OFFSET];
     const magic = readU32(bytes, start);
-    if ((eraseValue === 0xff || eraseValue === 0) && magic !== RETIRED_MAGIC && magic >>> 8 !== ERASED_MAGIC >>> 8) starts.push(start);
+    if ((eraseValue === 0xff || eraseValue === 0) && magic !== RETIRED_MAGIC && magic >>> 8 !== ERASED_MAGIC >>> 8)
+      starts.push(start);
   }
   return starts;
 }
@@ -116,16 +122,26 @@ function headersIn(span: Region): Headers[] {
     const settingsMagic = eraseValue ? SETTINGS_FCB_MAGIC : ~SETTINGS_FCB_MAGIC >>> 0;
     const isSettings = readU32(bytes, start) === settingsMagic && bytes[start + VERSION_OFFSET] === 1;
     const isOnPage = (address + start) % USUAL_ALIGNMENT === 0;
-    if (start < entriesEnd && !isSettings) continue;
-    const evidence = GEOMETRIES.map((geometry) => (geometry.eraseValue === eraseValue ? evidenceAt(bytes, start, geometry, isSettings ? 3 : 0) : -1));
+    if (!isSettings && start < entriesEnd) continue;
+    // A page is aligned to its size. That rules out most long false entries, whose checksums would take seconds.
+    const alignment = greatestDivisor(address + start, MAX_SECTOR_BYTES);
+    const sectorLimit = isSettings || alignment >= USUAL_SECTOR_BYTES ? MAX_SECTOR_BYTES : alignment;
+    const evidence = GEOMETRIES.map((geometry) =>
+      geometry.eraseValue === eraseValue ? evidenceAt(bytes, start, geometry, isSettings ? 3 : 0, sectorLimit) : -1,
+    );
     // The settings' own header is believed on a page boundary, even if its first entry is bad.
-    const needed = isSettings ? (isOnPage ? 0 : 2) : CONVINCING_ENTRIES + Number(!isOnPage);
+    const needed = isSettings ? (isOnPage ? 0 : 2) : CONVINCING_ENTRIES + (isOnPage ? 0 : BLANK_WORTH);
     if (!evidence.some((each) => each >= needed)) continue;
     const before = totals.get(keyAt(start));
-    totals.set(keyAt(start), evidence.map((each, index) => each + (before?.[index] ?? 0)));
+    totals.set(
+      keyAt(start),
+      evidence.map((each, index) => each + (before?.[index] ?? 0)),
+    );
     entriesEnd = endOfIntactRun(bytes, start, bestOf(evidence));
   }
-  const headers = new Map([...totals].map(([key, evidence]) => [key, { geometry: bestOf(evidence), starts: [] as number[] }]));
+  const headers = new Map(
+    [...totals].map(([key, evidence]) => [key, { geometry: bestOf(evidence), starts: [] as number[] }]),
+  );
   for (const start of possible) headers.get(keyAt(start))?.starts.push(start);
   return [...headers.values()];
 }

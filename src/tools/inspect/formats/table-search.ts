@@ -27,22 +27,39 @@ interface Top extends Variant {
 
 type Scan = SectorScan<AnyId>;
 
+/** Among sure tops, a doubtful one must keep their spacing. */
+function keepsSpacing({ end }: Top, sure: readonly Top[], reach: number): boolean {
+  const near = sure.filter((other) => Math.abs(other.end - end) <= MAX_STRIDE * reach).map((other) => other.end);
+  const [first] = near;
+  if (first === undefined) return true;
+  const spacing = near.reduce((divisor, other) => greatestDivisor(divisor, other - first), 0);
+  return spacing > 0 ? (end - first) % spacing === 0 : end > first || first - end >= USUAL_SECTOR_BYTES / 2;
+}
+
+function topsIn(kind: TableKind, { address, bytes }: Region): Top[] {
+  const found: Top[] = [];
+  for (let end = alignUp(address + 2 * SEARCH_STEP, SEARCH_STEP) - address; end <= bytes.length; end += SEARCH_STEP) {
+    const variant = kind.probe(bytes, end);
+    if (variant) found.push({ ...variant, end });
+  }
+  const sure = found.filter(({ isDoubtful }) => !isDoubtful);
+  const tops = found.filter((top) => !top.isDoubtful || keepsSpacing(top, sure, kind.maxSectorBytes));
+  // A sector's first values may happen to look like more entries on top of the table before it.
+  return tops.filter(
+    ({ end, slotBytes }, index) =>
+      end - (tops[index - 1]?.end ?? -Infinity) >= Math.max(2 * SEARCH_STEP, MIN_SLOTS * slotBytes),
+  );
+}
+
 class TableSearch {
   readonly #kind: TableKind;
   readonly #span: Region;
-  readonly #tops: Top[] = [];
+  readonly #tops: readonly Top[];
 
   constructor(kind: TableKind, span: Region) {
     this.#kind = kind;
     this.#span = span;
-    const { address, bytes } = span;
-    for (let end = alignUp(address + 2 * SEARCH_STEP, SEARCH_STEP) - address; end <= bytes.length; end += SEARCH_STEP) {
-      const variant = kind.probe(bytes, end);
-      // A sector's first values may happen to look like more entries on top of the table before it.
-      const room = end - (this.#tops.at(-1)?.end ?? -Infinity);
-      if (variant && room >= Math.max(2 * SEARCH_STEP, MIN_SLOTS * variant.slotBytes))
-        this.#tops.push({ ...variant, end });
-    }
+    this.#tops = topsIn(kind, span);
   }
 
   find(): Sighting[] {
@@ -228,11 +245,19 @@ function writeBlockOf(format: Format<AnyId>, scans: readonly Scan[]): number {
 
 /** A store has one sector that is open and has room. Where there are several, stores lie side by side. */
 function splitStores(scans: readonly Scan[]): (readonly Scan[])[] {
-  const isHead = (scan: Scan): boolean =>
-    scan.state === 'open' && !scan.hasDamagedHeader && scan.nextPosition - scan.dataEnd > 2 * SEARCH_STEP;
   const idsOf = ({ slots }: Scan): AnyId[] =>
     slots.filter((slot) => isValid(slot) && slot.kind !== 'marker').map(({ id }) => id);
-  const heads = scans.filter(isHead).map(({ sector }) => sector);
+  const open = scans.filter((scan) => scan.state === 'open' && !scan.hasDamagedHeader && !scan.hasDamagedClose);
+  // A full one may only have lost its close entry, unless a spare follows it or it shares no id with the others.
+  const isHead = (scan: Scan): boolean => {
+    if (scan.nextPosition - scan.dataEnd > 2 * SEARCH_STEP) return true;
+    const ids = new Set(idsOf(scan));
+    const next = scans[scan.sector + 1];
+    return next === undefined
+      ? open.every((other) => other === scan || !idsOf(other).some((id) => ids.has(id)))
+      : !holdsData(next);
+  };
+  const heads = open.filter(isHead).map(({ sector }) => sector);
   const cuts = [0];
   for (const [index, head] of heads.entries()) {
     const next = heads[index + 1];

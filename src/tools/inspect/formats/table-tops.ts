@@ -3,6 +3,7 @@ import { isFilledWith, readU8 } from '../../../base/bytes.js';
 import type { Format, Geometry, Slot } from '../../../storage/key-value/format.js';
 import { NvsFormat } from '../../../storage/nvs/format.js';
 import { ZmsFormat } from '../../../storage/zms/format.js';
+import { USUAL_ALIGNMENT } from '../store.js';
 
 export type AnyId = number | bigint;
 
@@ -17,6 +18,8 @@ export interface TableKind {
 
 export interface Variant {
   readonly slotBytes: number;
+  /** Nothing marks it as the top. It could also be the rest of a table below a stretch of damage. */
+  readonly isDoubtful?: boolean;
   readonly idBits?: 32 | 64;
 }
 
@@ -36,6 +39,8 @@ const isErased = (bytes: Uint8Array, start: number, end: number): boolean =>
   isFilledWith(bytes, 0xff, start, end) || isFilledWith(bytes, 0, start, end);
 
 const nvsProbe = new NvsFormat(PROBE_GEOMETRY, false, false);
+/** A close entry, or a first entry at offset 0, is worth all four entries that a probe looks at. */
+const MARK_WORTH = 4;
 const NVS_MAX_SLOT_BYTES = 32;
 const NVS_ALL_ONES_OFFSET = 6;
 const NVS_LENGTH_HIGH_OFFSET = 5;
@@ -63,9 +68,14 @@ function nvsEvidence(bytes: Uint8Array, end: number, slotBytes: number): number 
   const isOpen = isErased(bytes, end - slotBytes, end);
   const startsAtZero = first?.offset === 0;
   const isAlone =
-    startsAtZero && isOpen && (first.kind === 'marker' || (first.length > 0 && readU8(bytes, end - 1) === 0xff));
-  const isTable = close || isAlone || count >= (isOpen || startsAtZero ? 2 : 3);
-  return isTable ? count + 2 * Number(close !== undefined) + 2 * Number(startsAtZero) : 0;
+    startsAtZero &&
+    isOpen &&
+    isErased(bytes, end - 3 * slotBytes, end - 2 * slotBytes) &&
+    (first.kind === 'marker' || (first.length > 0 && readU8(bytes, end - 1) === 0xff));
+  // A few entries alone are believed only where a page of a usual size ends.
+  const isLikely = end % USUAL_ALIGNMENT === 0 && (isAlone || count >= (isOpen || startsAtZero ? 2 : 3));
+  const isTable = close || isLikely || (startsAtZero && count >= 3);
+  return isTable ? count + MARK_WORTH * (Number(close !== undefined) + Number(startsAtZero)) : 0;
 }
 
 export const NVS: TableKind = {
@@ -77,7 +87,7 @@ export const NVS: TableKind = {
     let most = 0;
     for (let slotBytes = 8; slotBytes <= NVS_MAX_SLOT_BYTES; slotBytes *= 2) {
       const evidence = nvsEvidence(bytes, end, slotBytes);
-      if (evidence > most) [best, most] = [{ slotBytes }, evidence];
+      if (evidence > most) [best, most] = [{ slotBytes, isDoubtful: evidence <= MARK_WORTH }, evidence];
     }
     return best;
   },
