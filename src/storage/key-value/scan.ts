@@ -49,9 +49,16 @@ function findActive<Id>(format: Format<Id>, scans: readonly SectorScan<Id>[]): n
   if (end) return end.state === 'open' ? end.sector : format.after(end.sector);
   // No spare: a collection was cut. If its erase got no further than the close entry, the victim looks open too.
   const open = scans.filter((scan) => !wasClosed(scan));
-  const isJustCollected = ({ slots }: SectorScan<Id>): boolean => isMarker(slots.at(-1)) || !slots.some(isMarker);
-  const score = (scan: SectorScan<Id>): number =>
-    4 * Number(wasClosed(beside(scan, -1))) + 2 * Number(isJustCollected(scan)) + Number(isMarker(scan.slots.at(-1)));
+  const score = (scan: SectorScan<Id>): number => {
+    const endsWithMarker = isMarker(scan.slots.at(-1));
+    const signsByWeight = [
+      wasClosed(beside(scan, -1)),
+      endsWithMarker || !scan.slots.some(isMarker),
+      endsWithMarker,
+      scan.slots.every(isValid),
+    ];
+    return signsByWeight.reduce((sum, sign) => 2 * sum + Number(sign), 0);
+  };
   return best(open, score)?.sector;
 }
 

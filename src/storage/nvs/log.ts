@@ -52,6 +52,11 @@ export class NvsLog extends Log<number, NvsFormat> {
     if (scan.state === 'debris') this.open(active);
     else this.passOver(scan);
     if (this.nextPosition === this.format.firstPosition) this.commitMarker();
+    // Its erase got only as far as the close entry. Without one, a second cut could leave it looking active.
+    if (spare.state === 'open') {
+      const { closePosition, slotBytes } = this.format;
+      this.sectors.complete(spare.sector, closePosition, this.format.encodeMarker(spare.nextPosition + slotBytes));
+    }
     if (spare.state !== 'blank') this.recycle(spare.sector);
   }
 

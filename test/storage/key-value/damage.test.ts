@@ -141,6 +141,23 @@ for (const [name, subject] of Object.entries(SUBJECTS)) {
   });
 }
 
+test('NVS: with two sectors, an erase that reaches only the top of the old one never makes it the active one', () => {
+  for (const changes of [2, 3]) {
+    const { flash, store } = mounted(Nvs, part(2, 256, 4));
+    for (const id of [1, 2, 3]) store.write(id, `value ${id}`);
+    const content = contentOf(store);
+    for (let change = 1; change < changes; change++) store.useNextSector();
+    // The close entry, three writes for each value and the marker come before the erase.
+    cutWrite(flash, { operations: 11 }, () => store.useNextSector());
+    const image = flash.snapshot();
+    const victimEnd = changes % 2 === 0 ? 512 : 256;
+    for (let erased = 1; erased <= 48; erased++) {
+      flash.load(image.slice().fill(0xff, victimEnd - erased, victimEnd));
+      assert.equal(contentOf(mounted(Nvs, flash).store), content, `${erased} bytes erased`);
+    }
+  }
+});
+
 test('a value that looks like entries never becomes one, even if its own entry is cut', () => {
   const LOOK_ALIKES = [
     [Nvs, FLASH, '010004000000ffe7'],
