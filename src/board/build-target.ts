@@ -113,7 +113,9 @@ export async function describeTarget(given: BoardConfig): Promise<BuildTarget> {
   const wanted = [built.settings, built.secure, ...(built.fs?.mounts ?? [])].flatMap((store) =>
     store?.partition ? String(store.partition) : [],
   );
-  const notes: string[] = [];
+  const notes = build.config.isEmpty
+    ? [`${buildDir} has no .config, or an empty one, so only its partitions were used`]
+    : [];
   const layout = layoutOfBuild(build, wanted, notes);
   try {
     checkConfig({ ...layout, ...built });

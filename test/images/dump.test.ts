@@ -46,6 +46,7 @@ const SAVED_AS = {
   'a code page': (text) => Buffer.from(`Relevé de la carte n°4\n\n${text}`, 'latin1'),
   'CR alone': (text) => utf8(text.replace(/\r?\n/g, '\r')),
   'doubled CR': (text) => utf8(text.replace(/\r?\n/g, '\r\r\n')),
+  'no-break spaces': (text) => utf8(text.replaceAll(' ', '\xa0')),
   'lower case': (text) => utf8(text.toLowerCase()),
   'blank and indented lines': (text) => utf8(text.replaceAll('\n', '\n \n\t')),
   'Ctrl-Z': (text) => utf8(`${text.trimEnd()}\x1a`),

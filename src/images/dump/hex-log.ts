@@ -35,7 +35,8 @@ export class HexLogReader implements LineReader {
   }
 
   read(raw: string, line: number): void {
-    const text = raw.replace(TERMINAL_NOISE, '').trim();
+    // A log that went through a browser or a chat has no-break spaces, which are two bytes in UTF-8.
+    const text = raw.replace(TERMINAL_NOISE, '').replaceAll('\xc2\xa0', ' ').trim();
     const parsed = this.#parsed;
     // hexdump and od print `*` for lines that repeat the last, and end with a lone address.
     if (text === '*' && this.#last.count > 0) this.#repeated = parsed.bytes.slice(0, this.#last.count);

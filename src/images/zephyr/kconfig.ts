@@ -21,6 +21,10 @@ export class Kconfig {
     }
   }
 
+  get isEmpty(): boolean {
+    return this.#options.size === 0;
+  }
+
   /** Undefined if the build has no such option, which tells one Zephyr version from another. */
   flag(name: string): boolean | undefined {
     const value = this.#read(name, /^([ymn])$/i, 'y or n');

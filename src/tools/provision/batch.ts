@@ -50,9 +50,8 @@ function manifestOf(devices: readonly Device[], images: readonly BuiltImage[]): 
 async function runPool(
   workerData: BatchData,
   devices: readonly Device[],
-  options: BatchOptions,
+  { workers, onProgress, signal }: Pick<BatchOptions, 'onProgress' | 'signal'> & { readonly workers: number },
 ): Promise<BuiltImage[]> {
-  const { workers = availableParallelism(), onProgress, signal } = options;
   const tasks = Array.from({ length: Math.ceil(devices.length / DEVICES_PER_TASK) }, (_, index) =>
     devices.slice(index * DEVICES_PER_TASK, (index + 1) * DEVICES_PER_TASK),
   );
@@ -112,17 +111,8 @@ async function publish<Result>(
 
 /** Builds an image for each device, in parallel, and a manifest of their checksums. */
 export async function buildImages(options: BatchOptions): Promise<BatchResult> {
-  const {
-    values,
-    devices: deviceSource,
-    output,
-    merge,
-    encoding,
-    workers = 1,
-    onProgress: _,
-    signal: __,
-    ...targetOptions
-  } = options;
+  const { workers = Math.min(availableParallelism(), MAX_WORKERS), onProgress, signal, ...rest } = options;
+  const { values, devices: deviceSource, output, merge, encoding, ...targetOptions } = rest;
   checkInteger('workers', workers, 1, MAX_WORKERS, 'BAD_INPUT');
   if (typeof output !== 'string' || output === '') refuse('the output', 'must be a folder, or a file name in one');
   const form = formOfName(output);
@@ -146,7 +136,7 @@ export async function buildImages(options: BatchOptions): Promise<BatchResult> {
   const recipe = { target, form: form ?? 'intel-hex', firmware: await readFirmware(merge) };
 
   const built = await publish(folder, names, async (hidden) => {
-    const images = await runPool({ recipe, rows, folder: hidden }, devices, options);
+    const images = await runPool({ recipe, rows, folder: hidden }, devices, { workers, onProgress, signal });
     await writeFile(join(hidden, MANIFEST), manifestOf(devices, images), { flush: true });
     return images;
   });

@@ -48,7 +48,8 @@ function rowsNamedBy(column: string, rows: readonly Row[]): Row[] {
 function deviceIdOf(device: TableRow): Uint8Array | undefined {
   const text = cellOf(device, DEVICE_ID);
   if (text === undefined) return undefined;
-  const problem = 'the device id must be bytes in hex; a spreadsheet may have dropped a leading zero';
+  const hint = /^\d+$/.test(text) ? '; a spreadsheet may have dropped a leading zero' : '';
+  const problem = `the device id must be bytes in hex${hint}`;
   return tryDeviceId(text) ?? refuseAt(device.place, problem);
 }
 
@@ -61,7 +62,7 @@ function checkDistinct(devices: readonly Device[]): void {
       const lengths = `${deviceId?.length ?? 0} bytes, but that at ${describePlace(first.place)} has ${first.deviceId?.length ?? 0}`;
       refuseAt(place, `the device id has ${lengths}`);
     }
-    // Only 8 bytes of an id go into the keys, but longer ids may well share those. Names may differ only in case.
+    // On Windows and macOS, names that differ only in case are one file.
     const keys = { 'device id': deviceId && toHex(deviceId), 'file name': fileName.normalize().toLowerCase() };
     for (const [what, key] of Object.entries(keys)) {
       const other = seen.get(`${what} ${key}`);

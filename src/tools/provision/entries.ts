@@ -89,7 +89,12 @@ function decodeValue({ encoding, value, place }: Row): Uint8Array {
   if (encoding === 'hex' || encoding === 'file') return decodeHex(value, place);
   if (!value.isWellFormed()) refuseAt(place, 'the value is not valid Unicode');
   try {
-    return valueFromString(encoding === 'base64' ? value.replace(/\s/g, '') : value, encoding);
+    if (encoding === 'string') return valueFromString(value, encoding);
+    // Exports write whole numbers as 12.0. With more zeros, the point may separate thousands.
+    return valueFromString(
+      encoding === 'base64' ? value.replace(/\s/g, '') : value.replace(/(?<=\d)\.0$/, ''),
+      encoding,
+    );
   } catch (error) {
     // Only the end of the message is kept, since its start quotes the value.
     const expected = messageOf(error).split(': expected ').at(-1);

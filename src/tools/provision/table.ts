@@ -1,7 +1,7 @@
 // Rows with named columns, from CSV, JSON or YAML as people save them. No message here quotes a cell: it may be a secret.
 import { extname } from 'node:path';
 import { CsvError, parse } from 'csv-parse/sync';
-import { type Place, quoted, refuseAt } from '../../images/refusal.js';
+import { describePlace, type Place, quoted, refuseAt } from '../../images/refusal.js';
 import { readText, type TextOptions } from '../../images/text.js';
 import { parseYaml, type YamlNode } from '../../images/yaml.js';
 
@@ -11,6 +11,10 @@ const MAX_TITLE_LINES = 50;
 const DELIMITERS = [',', ';', '\t', '|'];
 /** What a spreadsheet makes of a long number. */
 const SPREADSHEET_NUMBER = /^-?\d([.,]\d+)?E\+\d\d+$|^-?\d[.,]\d+e\+\d+$/;
+
+const SPREADSHEET_ERROR = /^#(N\/A|REF!|VALUE!|NAME\?|DIV\/0!|NUM!|NULL!|#{4,})$/;
+/** What looks like other text, or like none: a no-break space, a separate accent, and characters of no width. */
+const INVISIBLE = /[\xa0\u200b\u202f\u2060\ufeff]|\p{Script=Latin}[\u0300-\u036f]/u;
 
 export interface TableRow {
   readonly place: Place;
@@ -36,7 +40,8 @@ export function cellOf({ cells }: TableRow, column: string): string | undefined 
   return cells.get(column) ?? [...cells].find(([name]) => folded(name) === folded(column))?.[1];
 }
 
-export function checkNotRounded(text: string, what: string, place: Place): void {
+function checkNotMangled(text: string, what: string, place: Place): void {
+  if (SPREADSHEET_ERROR.test(text)) refuseAt(place, `${what} holds a spreadsheet's error, such as #N/A`);
   if (!SPREADSHEET_NUMBER.test(text)) return;
   refuseAt(
     place,
@@ -87,7 +92,7 @@ function csvRows(text: string, file: string, shape: TableShape): TableRow[] {
     // ="0012" is how exports keep a spreadsheet from dropping zeros.
     const cells = fields.map((field, index) => [columns[index] ?? '', field.replace(/^="(.*)"$/, '$1')] as const);
     for (const [column, field] of cells)
-      if (shape.isKnown(column)) checkNotRounded(field, `the column ${quoted(column)}`, place);
+      if (shape.isKnown(column)) checkNotMangled(field, `the column ${quoted(column)}`, place);
     rows.push({ place, cells: new Map(cells.filter(([, field]) => field !== '')) });
     return null;
   };
@@ -119,7 +124,7 @@ function treeRows(root: YamlNode, file: string, shape: TableShape): TableRow[] {
       if (node.kind !== 'text' && !shape.isKnown(column)) return [];
       if (node.kind !== 'text') refuseAt({ file, line: node.line }, `${quoted(column)} must be text or a number`);
       if (node.isQuoted) return node.text === '' ? [] : [[column, node.text]];
-      if (shape.isKnown(column)) checkNotRounded(node.text, quoted(column), { file, line: node.line });
+      if (shape.isKnown(column)) checkNotMangled(node.text, quoted(column), { file, line: node.line });
       return /^(|null|~)$/.test(node.text) ? [] : [[column, node.text]];
     });
     return { place, cells: new Map(cells) };
@@ -127,7 +132,9 @@ function treeRows(root: YamlNode, file: string, shape: TableShape): TableRow[] {
 }
 
 /** JSON and YAML are told by their extension, or by their first character. Anything else is CSV. */
-export function parseTable(text: string, file: string, shape: TableShape): TableRow[] {
+function parseTable(saved: string, file: string, shape: TableShape): TableRow[] {
+  // Text that was copied from a page may still have its code fence. Its lines are kept, to keep their numbers.
+  const text = saved.startsWith('```') ? saved.replace(/^```\w*|```\s*$/g, '') : saved;
   if (text.trim() === '') refuseAt({ file }, 'it is empty');
   const extension = extname(file).toLowerCase();
   const isTree = /^\.(json|ya?ml)$/.test(extension) || (!/^\.[ct]sv$/.test(extension) && /^\s*[[{-]/.test(text));
@@ -137,5 +144,13 @@ export function parseTable(text: string, file: string, shape: TableShape): Table
 }
 
 export async function readTable(path: string, shape: TableShape, options: TextOptions): Promise<TableRow[]> {
-  return parseTable(await readText(path, options), path, shape);
+  const rows = parseTable(await readText(path, options), path, shape);
+  const odd = rows.find(({ cells }) =>
+    [...cells].some(([column, text]) => INVISIBLE.test(text) && shape.isKnown(column)),
+  );
+  if (odd)
+    options.onNote?.(
+      `${describePlace(odd.place)}: a no-break space, a separate accent or an invisible character is stored as it is`,
+    );
+  return rows;
 }

@@ -44,7 +44,7 @@ test('firmware alone holds no store, and blank flash is no problem', async () =>
 });
 
 test('stores side by side are told apart', async () => {
-  for (let seed = 0; seed < 12; seed++) {
+  for (let seed = 0; seed < 24; seed++) {
     const random = new Random(seed);
     const format = random.pick(['nvs', 'zms']);
     const settings = await written({ flash: FLASH, settings: { backend: format } }, (board) =>

@@ -59,6 +59,8 @@ const SAVED_AS = {
   'a byte-order mark': `\ufeff${CSV}`,
   "PowerShell's UTF-16": Buffer.from(`\ufeff${CSV.replaceAll('\n', '\r\n')}`, 'utf16le'),
   'Windows-1252': iconv.encode(CSV, 'windows-1252'),
+  'a code fence': `\`\`\`csv\n${CSV}\`\`\`\n`,
+  'a whole number with a point': CSV.replace('-2', '-2.0'),
   semicolons: `sep=;\n${CSV.replaceAll(',', ';')}`,
   tabs: CSV.replaceAll(',', '\t'),
   'other letter cases': CSV.replace(HEADER, 'Kind,NAME,Encoding,Value\n').replace(
@@ -92,6 +94,16 @@ test('a code page is named in a note, or asked for if it is not clear', async ()
   await refuses(Buffer.concat([utf8(CSV), Buffer.of(0xe9)]), /line 2: it is neither/);
 });
 
+test('text that looks like other text is stored as it is, with a note', async () => {
+  for (const text of ['e\u0301', 'a\xa0b']) {
+    const notes = [];
+    assert.equal(await read(`${HEADER}setting,a,string,${text}\n`, 'v.csv', { onNote: (note) => notes.push(note) }), [
+      `setting a ${toHex(utf8(text))}`,
+    ]);
+    assert.match(notes.join(), /line 2: a no-break space, a separate accent/);
+  }
+});
+
 test('files and folders are found beside the values file', async () => {
   const more = { 'certs/a.der': 'A', 'www/index.html': 'B', 'www/img/c': '' };
   assert.equal(await read(`${HEADER}setting,cert,file,certs\\a.der\nfile,lfs/w,file,www\n`, 'v.csv', {}, more), [
@@ -108,6 +120,7 @@ const WRONG = [
   ['setting,a,u16,1.234', /line 3: the value is not a valid u16/],
   ['setting,a,u64,1.2E+11', /line 3: .* scientific notation .* spreadsheet/],
   ['setting,a,string,"1,23457E+11"', /line 3: .* scientific notation/],
+  ['setting,a,string,#N/A', /line 3: .* holds a spreadsheet's error/],
   ['setting,a,hex,123', /line 3: the value has an odd number of hex digits/],
   ['setting,a,hex,SECRETXY', /line 3: the value is not hex/],
   ['its,1,base64,SECRET!', /line 3: the value is not a valid base64/],

@@ -6,6 +6,7 @@ import { type Format, isValid, type SectorScan } from '../../../storage/key-valu
 import { holdsData } from '../../../storage/key-value/scan.js';
 import { greatestDivisor, SEARCH_STEP, type Sighting, USUAL_SECTOR_BYTES, uniformSectors } from '../store.js';
 import { widened } from './room.js';
+import { splitStores } from './table-split.js';
 import type { AnyId, TableKind, Variant } from './table-tops.js';
 
 /** Between two tables of one store lie at most the spare and a damaged sector. */
@@ -163,13 +164,23 @@ class TableSearch {
     );
   }
 
-  #storesIn(chain: readonly Top[], sectorSize: number): Sighting[] {
-    const start = at(chain, 0).end - sectorSize;
+  #storesIn(chain: readonly Top[], sectorSize: number, start = at(chain, 0).end - sectorSize): Sighting[] {
     const format = this.#formatFor(chain, sectorSize);
     const scans = multiples(sectorSize, (at(chain, chain.length - 1).end - start) / sectorSize).map((offset, sector) =>
       format.scanSector(this.#sectorEnding(format, start + offset), sector),
     );
-    return splitStores(scans).map((own) => this.#sighting(format, start + at(own, 0).sector * sectorSize, own));
+    const isErased = (offset: number): boolean =>
+      isFilledWith(this.#span.bytes, format.geometry.eraseValue, offset, offset + sectorSize);
+    const margins = {
+      isErasedBefore: isErased(start - sectorSize),
+      isErasedAfter: isErased(start + scans.length * sectorSize),
+    };
+    // Its spare can only be the sector before it, which an earlier store would otherwise take for its own.
+    const needsSpare = scans.length > 1 && scans.every(holdsData) && margins.isErasedBefore && !margins.isErasedAfter;
+    if (needsSpare && at(this.#tops, 0).end < start) return this.#storesIn(chain, sectorSize, start - sectorSize);
+    return splitStores(scans, margins).map((own) =>
+      this.#sighting(format, start + at(own, 0).sector * sectorSize, own),
+    );
   }
 
   #sighting(format: Format<AnyId>, start: number, scans: readonly Scan[]): Sighting {
@@ -177,7 +188,7 @@ class TableSearch {
     const used = scans.slice(0, scans.findLastIndex(({ state }) => state !== 'blank') + 1);
     const lastData = used.findLastIndex(holdsData);
     const endsClosed = lastData === used.length - 1 && used[lastData]?.state === 'closed';
-    const startsWithSpare = used[0]?.state === 'empty' && lastData > 0;
+    const startsWithSpare = (used[0]?.state === 'empty' || used[0]?.state === 'blank') && lastData > 0;
     const hasWrapped =
       startsWithSpare || (endsClosed && used.some(({ state }) => state !== 'closed' && state !== 'debris'));
     const maxBefore = used.every(holdsData) ? 1 : 0;
@@ -241,44 +252,6 @@ function writeBlockOf(format: Format<AnyId>, scans: readonly Scan[]): number {
   const offsets = scans.flatMap(({ slots }) => slots.filter((slot) => isValid(slot) && slot.kind === 'value'));
   const blocks = offsets.map(({ offset }) => greatestDivisor(offset, format.entryBytes));
   return blocks.length > 0 ? blocks.reduce((a, b) => Math.min(a, b)) : 4;
-}
-
-/** A store has one sector that is open and has room. Where there are several, stores lie side by side. */
-function splitStores(scans: readonly Scan[]): (readonly Scan[])[] {
-  const idsOf = ({ slots }: Scan): AnyId[] =>
-    slots.filter((slot) => isValid(slot) && slot.kind !== 'marker').map(({ id }) => id);
-  const open = scans.filter((scan) => scan.state === 'open' && !scan.hasDamagedHeader && !scan.hasDamagedClose);
-  // A full one may only have lost its close entry, unless a spare follows it or it shares no id with the others.
-  const isHead = (scan: Scan): boolean => {
-    if (scan.nextPosition - scan.dataEnd > 2 * SEARCH_STEP) return true;
-    const ids = new Set(idsOf(scan));
-    const next = scans[scan.sector + 1];
-    return next === undefined
-      ? open.every((other) => other === scan || !idsOf(other).some((id) => ids.has(id)))
-      : !holdsData(next);
-  };
-  const heads = open.filter(isHead).map(({ sector }) => sector);
-  const cuts = [0];
-  for (const [index, head] of heads.entries()) {
-    const next = heads[index + 1];
-    const from = at(cuts, cuts.length - 1);
-    // Each store has a spare. Without one for the first, this is a collection that was cut.
-    if (
-      next === undefined ||
-      (scans.slice(from, next).every(holdsData) && from === 0 && scans.slice(next).every(holdsData))
-    )
-      continue;
-    // The closed sectors between two heads go to the side that has more of their ids.
-    const [left, right] = [scans.slice(from, head + 1), scans.slice(next, heads[index + 2] ?? scans.length)].map(
-      (side) => new Set(side.flatMap(idsOf)),
-    );
-    const leansLeft = (scan: Scan): boolean =>
-      !holdsData(scan) ||
-      idsOf(scan).reduce<number>((sum, id) => sum + Number(left?.has(id)) - Number(right?.has(id)), 0) > 0;
-    const between = scans.slice(head + 1, next);
-    cuts.push(head + 1 + between.findLastIndex(leansLeft) + 1);
-  }
-  return cuts.map((cut, index) => scans.slice(cut, cuts[index + 1]));
 }
 
 export const findTables = (kind: TableKind, span: Region): Sighting[] => new TableSearch(kind, span).find();
