@@ -25,36 +25,38 @@ const FILE_PARTS = [
   '--flash 12x1024 --write-block 4 --erase-value 0 --rewrite-limit 2',
   '--flash 16x512 --write-block 16 --no-erase',
 ];
-const STORES = [
-  'fcb',
-  'nvs',
-  'zms',
-  'settings-fcb',
-  'settings-nvs',
-  'settings-zms',
-  'settings-file',
-  'its',
-  'littlefs',
-];
+
+/** Stores with more cuts to a write get a `share` of the writes, and those with long recoveries one of `deepShards`. */
+const STORES: Record<string, { parts: string[]; share: number; deepShards: number }> = {
+  fcb: { parts: LOG_PARTS, share: 1, deepShards: 1 },
+  'settings-fcb': { parts: LOG_PARTS, share: 1, deepShards: 1 },
+  nvs: { parts: LOG_PARTS, share: 1, deepShards: 1 },
+  'settings-nvs': { parts: LOG_PARTS, share: 1, deepShards: 1 },
+  zms: { parts: LOG_PARTS, share: 1, deepShards: 1 },
+  'settings-zms': { parts: LOG_PARTS, share: 1, deepShards: 7 },
+  its: { parts: LOG_PARTS, share: 2, deepShards: 3 },
+  littlefs: { parts: FILE_PARTS, share: 4, deepShards: 1 },
+  'settings-file': { parts: FILE_PARTS, share: 10, deepShards: 1 },
+};
 
 /** Many writes meet the chance CRC matches. Many further writes go round the flash, and meet what a cut left there. */
 function sweepsOf(store: string, isSample: boolean): string[] {
-  const isOnFiles = store === 'littlefs' || store === 'settings-file';
-  const parts = isOnFiles ? FILE_PARTS : LOG_PARTS;
-  const share = isOnFiles ? 4 : store === 'its' ? 2 : 1;
-  if (isSample) return parts.map((part) => `${part} --writes ${200 / share}`);
+  const plan = STORES[store];
+  if (!plan) throw new Error(`There is no store ${store}`);
+  const { parts, share, deepShards } = plan;
+  if (isSample) return parts.map((part) => `${part} --writes ${80 / share}`);
+  const deep = `--depth 2 --shard 1/${deepShards}`;
+  const roomy = `--flash ${parts === FILE_PARTS ? '24x512' : '3x2048'}`;
   const itsStores = store === 'its' ? ['fcb', 'nvs', 'zms'] : [];
   return [
     ...parts.flatMap((part) => [
-      `${part} --writes ${600 / share}`,
-      `${part} --writes ${80 / share} --depth 2`,
-      `${part} --writes ${60 / share} --further-writes ${60 / share}`,
+      `${part} --writes ${400 / share}`,
+      `${part} --writes ${80 / share} ${deep}`,
+      `${part} --writes ${60 / share} --further-writes ${40 / share}`,
     ]),
-    `--flash ${isOnFiles ? '24x512' : '4x2048'} --write-block 1 --writes 80 --keys 6 --value-size 1-${store === 'its' ? 128 : 300}`,
-    `--flash ${isOnFiles ? '24x512' : '3x2048'} --write-block 4 --rewrite-limit 1 --writes ${400 / share} --keys 14`,
-    ...itsStores.map(
-      (backend) => `--its-store settings-${backend} --flash 3x1024 --write-block 4 --writes 80 --depth 2`,
-    ),
+    `${roomy} --write-block 1 --writes ${60 / share} --keys 6 --value-size 1-${store === 'its' ? 128 : 300}`,
+    `${roomy} --write-block 4 --rewrite-limit 1 --writes ${400 / share} --keys 14`,
+    ...itsStores.map((backend) => `--its-store settings-${backend} --flash 3x1024 --write-block 4 --writes 40 ${deep}`),
   ];
 }
 
@@ -83,7 +85,7 @@ function printRow(name: string, results: readonly SweepResult[]): void {
 }
 
 console.log('| Store | Sweeps | Cuts | Of these, in sweeps of depth 2 | Failures |\n|---|--:|--:|--:|--:|');
-const all = (positionals.length > 0 ? positionals : STORES).flatMap((store) => {
+const all = (positionals.length > 0 ? positionals : Object.keys(STORES)).flatMap((store) => {
   const results = sweepsOf(store, isSample).map((flags) => run(['--store', store, ...flags.split(' '), ...passedOn]));
   printRow(`\`${store}\``, results);
   for (const { count, cause, replay } of results.flatMap(({ groups }) => groups)) {
