@@ -9,6 +9,7 @@ import { anything, type Fields, oneOf, refuse } from '../../board/schema.js';
 import type { FlashSpec, PageRun } from '../../drivers/flash/spec.js';
 import type { FlashArea } from '../../storage/flash-area.js';
 import { findPartition, type PartitionKey } from '../../storage/flash-map.js';
+import { itsZmsSectorSize } from '../../storage/zms/its-sectors.js';
 import { ITS_STORE_NAMES, STORE_NAMES, type StoreTarget } from './store.js';
 import { chooseStore, type StoreWishes } from './store-choice.js';
 import { counted, formatBytes } from './units.js';
@@ -60,6 +61,7 @@ export async function resolveTarget(options: TargetOptions): Promise<ResolvedTar
   const { secure = {} } = build.stated;
   const { section, ...choice } = chooseStore(options, build);
   const { store } = choice;
+  const isOnOwnZms = store === 'its' && choice.itsStore === 'zms';
 
   const key = options.partition ?? section.partition ?? STORAGE_PARTITION;
   const { partitions } = resolveLayout(config);
@@ -73,7 +75,12 @@ export async function resolveTarget(options: TargetOptions): Promise<ResolvedTar
       ...choice,
       spec: specOf(area),
       image: area.read(0, area.size),
-      options: { ...section, recovery, eraseForeign },
+      options: {
+        ...section,
+        ...(isOnOwnZms && { sectorSize: secure.sectorSize ?? itsZmsSectorSize(area) }),
+        recovery,
+        eraseForeign,
+      },
       secure:
         store === 'its' ? { uidBytes: presetOf(config).uidBytes, ...secure, deviceId: parseDeviceId(deviceId) } : {},
     };
