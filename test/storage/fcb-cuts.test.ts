@@ -88,6 +88,15 @@ test('settings on two sectors keep the copies when the retiring of the originals
   assert.equal(listed(settingsOn(flash)), ['a=kept']);
 });
 
+test('settings go on with a cut retiring, even when a second cut has erased half of the sector', () => {
+  const flash = new Flash({ size: 512, pageSize: 256 });
+  const backend = settingsOn(flash);
+  for (const value of ['first', 'x'.repeat(106), '']) save(backend, 'a', value);
+  const image = imageBefore(flash, backend, ({ offset }) => offset === 0);
+  flash.load(image.fill(0, 0, 1).fill(0xff, 128, 256));
+  assert.equal(listed(settingsOn(flash)), []);
+});
+
 for (const [name, last, expected] of [
   ['a tombstone', '', []],
   ['a value that was there before', 'first', ['a=first']],

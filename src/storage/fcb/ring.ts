@@ -8,6 +8,10 @@ export const RETIRED_MAGIC = 0;
 /** Where an erase is a write, a cut can take the first bytes of it away. */
 const RETIRED_MAGICS = [RETIRED_MAGIC, 0xff, 0xffff, 0xff_ffff];
 
+/** Whether a cut has left the first bytes of `magic` retired, and the rest as they were. */
+export const isHalfRetired = (found: number, magic: number): boolean =>
+  found !== magic && [8, 16, 24].some((bits) => found === ((magic >>> bits) << bits) >>> 0);
+
 export type FcbRing =
   /** No sector is in use. `start` is where to begin. */
   | { readonly kind: 'blank'; readonly start: number }

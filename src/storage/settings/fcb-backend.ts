@@ -2,6 +2,7 @@ import { bytesEqual, NO_BYTES, padded, readU8 } from '../../base/bytes.js';
 import { at, BrownoutError, checkInteger, deviceFailure, hasCode } from '../../base/errors.js';
 import { Fcb, type FcbEntry, type FcbLocation } from '../fcb/fcb.js';
 import { FcbFormat, HEADER_BYTES, MAX_ENTRY_BYTES } from '../fcb/format.js';
+import { isHalfRetired } from '../fcb/ring.js';
 import type { FlashArea, Sector } from '../flash-area.js';
 import type { RecoveryOptions } from '../recovery.js';
 import type { Setting, SettingsBackend } from './backend.js';
@@ -121,6 +122,7 @@ export class FcbBackend implements SettingsBackend {
       this.#area.read(at(this.#sectors, oldest).offset, HEADER_BYTES),
     );
     const isNeeded = ({ location, valueLength }: Indexed): boolean => location.sector === oldest && valueLength > 0;
+    if (isHalfRetired(header.magic, magic)) return false;
     if (header.magic !== magic && ![...this.#lastRecords().values()].some(isNeeded)) return false;
     const originals = new Map(this.#fcb.walk(oldest).map(({ data }) => [decodeRecord(data)?.name, data]));
     return this.#fcb
