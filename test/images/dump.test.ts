@@ -141,6 +141,11 @@ test('wrong records are refused with file, line and cause', () => {
   refuses('S10500000102F7\nS5030002FA\n', /line 2: it counts 2 data records, but there are 1/);
   refuses('Dear colleague,\nplease find attached\n', /it is text, but not Intel HEX/);
   refuses('', /it is empty/);
+  const octal = Array.from(
+    { length: 64 },
+    (_, line) => `${(line * 16).toString(8).padStart(7, '0')} ${'00 '.repeat(16)}\n`,
+  );
+  refuses(octal.join(''), /addresses must be in hex/);
   refuses('\x7fELF\x01\x01\0\0\0\0\0', /it is an ELF file/);
 });
 

@@ -12,6 +12,9 @@ const MIN_BARE_BYTES = 8;
 /** Text columns have settled the byte order once they agree this often. */
 const ENOUGH_EVIDENCE = 64;
 
+/** With octal or decimal addresses, nearly every line is a region of its own. */
+const MIN_SCATTERED_LINES = 32;
+
 export class HexLogReader implements LineReader {
   readonly #file: string;
   readonly #parsed = new HexLine();
@@ -19,6 +22,7 @@ export class HexLogReader implements LineReader {
   readonly #bare: Collector;
   readonly #groupSizes = new Set<number>();
   #bareBytes = 0;
+  #lineCount = 0;
   #orderEvidence = 0;
   /** The last line with an address, and the length of the one before it. */
   #last = { address: 0, count: 0, line: 0, usualCount: 0 };
@@ -49,6 +53,12 @@ export class HexLogReader implements LineReader {
     if (!this.hasAddresses) return { form: 'hex-log', image: this.#bare.finish(), hasAddresses: false };
     if (this.#repeated) refuseAt({ file: this.#file }, 'the listing ends in "*", so its length is unknown');
     const image = this.#addressed.finish();
+    if (image.regions.length > MIN_SCATTERED_LINES && image.regions.length * 2 > this.#lineCount) {
+      refuseAt(
+        { file: this.#file },
+        'its lines do not follow on from each other; addresses must be in hex, as from od -Ax',
+      );
+    }
     const groupBytes = Math.max(...this.#groupSizes);
     if (this.#orderEvidence > 0) {
       if (this.#groupSizes.size > 1) refuseAt({ file: this.#file }, 'it mixes listings whose groups differ in width');
@@ -71,6 +81,7 @@ export class HexLogReader implements LineReader {
     }
     this.#addressed.add(address, bytes, 0, count, line);
     this.#groupSizes.add(groupBytes);
+    this.#lineCount++;
     if (groupBytes > 1 && Math.abs(this.#orderEvidence) < ENOUGH_EVIDENCE) {
       this.#orderEvidence += this.#parsed.orderEvidence();
     }

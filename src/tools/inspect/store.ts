@@ -1,4 +1,6 @@
 // What each format provides to `inspect`: a search for its stores, and a reading of one.
+import { hexNumber } from '../../base/bytes.js';
+import { BrownoutError } from '../../base/errors.js';
 import type { MemoryImage, Range, Region } from '../../images/memory-image.js';
 import type { Sector } from '../../storage/flash-area.js';
 import type { EntryReport, PartitionReport, Problem, SectorReport, StoreFormat } from './result.js';
@@ -9,6 +11,7 @@ export const SEARCH_STEP = 64;
 /** Pages are rarely smaller, so between multiples of this it takes more to convince a search. */
 export const USUAL_ALIGNMENT = 512;
 export const USUAL_SECTOR_BYTES = 4096;
+const MAX_ENTRIES = 1_000_000;
 
 /** Where a store is, and all that is needed to read it. */
 export interface StorePlan extends Range {
@@ -53,6 +56,13 @@ export interface Reading {
 export interface Format {
   find(span: Region): Sighting[];
   read(plan: StorePlan, image: MemoryImage): Reading | Promise<Reading>;
+}
+
+/** An entry costs about a kilobyte while it is read. */
+export function checkEntryCount(plan: StorePlan, count: number): void {
+  if (count <= MAX_ENTRIES) return;
+  const problem = `the ${plan.format} at ${hexNumber(plan.address)} has ${count} entries; the limit is ${MAX_ENTRIES}`;
+  throw new BrownoutError('BAD_INPUT', problem);
 }
 
 export const uniformSectors = (count: number, size: number): Sector[] =>

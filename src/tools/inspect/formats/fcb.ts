@@ -9,7 +9,7 @@ import { SETTINGS_FCB_MAGIC } from '../../../storage/settings/fcb-backend.js';
 import { encodeName } from '../../../storage/settings/names.js';
 import { decodeRecord } from '../../../storage/settings/record.js';
 import type { Problem, SectorReport, SectorState } from '../result.js';
-import { counted, type Format, type Reading, type StorePlan } from '../store.js';
+import { checkEntryCount, counted, type Format, type Reading, type StorePlan } from '../store.js';
 import { settle } from '../versions.js';
 import { findFcbs } from './fcb-search.js';
 
@@ -64,6 +64,10 @@ class FcbReader {
 
   read(): Reading {
     const used = this.#usedSectors();
+    checkEntryCount(
+      this.#plan,
+      used.reduce((count, { scan }) => count + scan.entries.length, 0),
+    );
     const found = used.flatMap((sector) => this.#entriesOf(sector));
     const records = found.flatMap(({ address, data }) => {
       const record = decodeRecord(data);

@@ -5,7 +5,7 @@ import type { MemoryImage, Range } from '../../../images/memory-image.js';
 import { isValid, type SectorScan, type Slot, type Format as TableFormat } from '../../../storage/key-value/format.js';
 import { holdsData, type ImageScan, scanImage } from '../../../storage/key-value/scan.js';
 import type { Problem, SectorReport, SectorState } from '../result.js';
-import { commonest, counted, type Format, type Reading, type StorePlan } from '../store.js';
+import { checkEntryCount, commonest, counted, type Format, type Reading, type StorePlan } from '../store.js';
 import { settle, type Version } from '../versions.js';
 import { settingsInIds } from './id-settings.js';
 import { zephyrMountProblems } from './table-mount.js';
@@ -38,6 +38,7 @@ function scanPlan(
       bytes,
     );
   const trial = scanWith(!isZms, true);
+  checkEntryCount(plan, trial.history.length);
   // Four zeros are the CRC of nothing, and four ones are their own, so neither tells anything.
   const samples = trial.history
     .filter((slot) => isValid(slot) && slot.kind === 'value')
