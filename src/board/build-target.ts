@@ -49,14 +49,8 @@ function overlaidLayout(built: LayoutConfig, given: LayoutConfig): LayoutConfig 
 }
 
 function overlaidSections(built: Sections, usual: Sections, given: BoardConfig): Sections {
-  const {
-    store: _store,
-    partition: _partition,
-    sectorSize: _size,
-    prefix: _prefix,
-    dataCrc: _crc,
-    ...transform
-  } = built.secure ?? {};
+  const { maxDataSize, uidBytes, scheme, keyProvider, nonceBytes, warnInsecureKeys } = built.secure ?? {};
+  const transform = { maxDataSize, uidBytes, scheme, keyProvider, nonceBytes, warnInsecureKeys };
   const changesStore = given.secure?.store !== undefined && given.secure.store !== (built.secure?.store ?? 'settings');
   const settings = overlaid(built.settings, given.settings, 'backend');
   const isOwnMount = built.settings?.backend === 'file' && settings?.backend !== 'file';
@@ -94,11 +88,32 @@ function unclaimed(build: BuildFolder, usual: Sections, stated: Sections): Secti
   return free;
 }
 
+/** A section starts its module. So where `modules` is given, only those that would start anyway get the build's. */
+function startedSections(given: BoardConfig, usual: Sections, stated: Sections): Sections {
+  const isAsked = (name: keyof Sections): boolean => given.modules?.includes(name) || given[name] !== undefined;
+  const hasSettings = isAsked('settings') || (isAsked('secure') && stated.secure?.store !== 'zms');
+  const pulledIn = { settings: hasSettings, fs: hasSettings && stated.settings?.backend === 'file' };
+  const sections = Object.entries({ ...usual, ...stated });
+  return Object.fromEntries(
+    sections.filter(([name]) => isAsked(name as keyof Sections) || pulledIn[name as keyof typeof pulledIn]),
+  );
+}
+
+function checkBuild(buildDir: string, layout: LayoutConfig, built: Sections): void {
+  try {
+    checkConfig({ ...layout, ...built });
+    resolveLayout(layout);
+  } catch (error) {
+    if (!hasCode(error, 'BAD_INPUT')) throw error;
+    throw new BrownoutError('BAD_INPUT', `${buildDir}: in this build, ${error.detail}`);
+  }
+}
+
 /** Without `buildDir`, the configuration stands as it is. */
 export async function describeTarget(given: BoardConfig): Promise<BuildTarget> {
   const { buildDir, ...rest } = given;
   const { settings, secure, fs, nvs, zms, fcb } = given;
-  if (buildDir === undefined)
+  if (buildDir === undefined) {
     return {
       config: given,
       stated: defined({ settings, secure, fs, nvs, zms, fcb }),
@@ -106,42 +121,29 @@ export async function describeTarget(given: BoardConfig): Promise<BuildTarget> {
       obstacles: {},
       notes: [],
     };
-
+  }
   const build = await readBuildFolder(buildDir);
   const [built, usual] = [statedSections(build), usualSections(build)];
-  const stated = overlaidSections(built, usual, given);
-  const wanted = [built.settings, built.secure, ...(built.fs?.mounts ?? [])].flatMap((store) =>
-    store?.partition ? String(store.partition) : [],
-  );
   const notes = build.config.isEmpty
-    ? [`${buildDir} has no .config, or an empty one, so only its partitions were used`]
+    ? [`${buildDir} has no .config with options, so only its partitions were used`]
     : [];
+  const wanted = [built.settings, built.secure, ...(built.fs?.mounts ?? [])].map((store) => String(store?.partition));
   const layout = layoutOfBuild(build, wanted, notes);
-  try {
-    checkConfig({ ...layout, ...built });
-    resolveLayout(layout);
-  } catch (error) {
-    throw hasCode(error, 'BAD_INPUT')
-      ? new BrownoutError('BAD_INPUT', `${buildDir}: in this build, ${error.detail}`)
-      : error;
-  }
-  // A section starts its module, so with `modules` only those that were asked for may have one.
-  const asked: readonly string[] | undefined = given.modules;
-  const needs = { secure: stated.secure?.store === 'zms' ? [] : ['settings', 'fs'], settings: ['fs'] };
-  const started =
-    asked && [...asked, ...Object.keys(defined(rest))].flatMap((name) => [name, ...(needs[name as 'secure'] ?? [])]);
-  const offered = asked ? { ...usual, ...stated } : { ...unclaimed(build, usual, stated), ...stated };
-  const sections = Object.entries(offered).filter(
-    ([name]) => !started || (name === 'fs' && !stated.fs ? asked : started)?.includes(name),
-  );
+  checkBuild(buildDir, layout, built);
+
+  const stated = overlaidSections(built, usual, given);
+  const sections = given.modules
+    ? startedSections(given, usual, stated)
+    : { ...unclaimed(build, usual, stated), ...stated };
   const obstacles = obstaclesOf(build, built);
   return {
-    config: { ...rest, ...overlaidLayout(layout, given), ...Object.fromEntries(sections) },
+    config: { ...rest, ...overlaidLayout(layout, given), ...sections },
     stated,
     usual,
+    // A user who names another back end, or adds what the build lacks, knows better than the build.
     obstacles: {
-      settings: settings?.backend ? undefined : obstacles.settings,
-      secure: secure ? undefined : obstacles.secure,
+      settings: settings?.backend && settings.backend !== built.settings?.backend ? undefined : obstacles.settings,
+      secure: secure && !built.secure ? undefined : obstacles.secure,
     },
     notes,
   };

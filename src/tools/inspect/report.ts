@@ -6,7 +6,7 @@ import { isSettingsId } from './formats/id-settings.js';
 import type { DeviceLayout } from './layout.js';
 import type { FileReport, HistoryReport, Inspection, PartitionReport, Problem } from './result.js';
 import { Decrypter, openSecrets, type SealedEntry, sealedInSetting, sealedInZms } from './secrets.js';
-import { compareText, counted, type StoredFile } from './store.js';
+import { compareText, counted, type StoredFile, type StorePlan } from './store.js';
 import { contains, describePlan, type Store } from './stores.js';
 import type { PastVersion } from './versions.js';
 
@@ -98,6 +98,27 @@ function missingFrom(image: MemoryImage, range: Range, partition: string): Probl
   return [{ kind: 'missing', partition, address: first.address, message }];
 }
 
+/** Blank flash is fine. Anything else must not pass for a dump with no damage. */
+function problemsWithoutStore(
+  image: MemoryImage,
+  partitions: readonly PartitionReport[],
+  layout: DeviceLayout | undefined,
+): Problem[] {
+  const expected = partitions.filter((partition) => layout?.stores.some((store) => contains(partition, store)));
+  const missing = expected.flatMap((partition) => missingFrom(image, partition, partition.name));
+  const isBlank =
+    partitions.some(({ name, format }) => format === 'erased' && /storage/.test(name)) ||
+    [0xff, 0].some((value) => image.regions.every(({ bytes }) => isFilledWith(bytes, value)));
+  if (missing.length > 0 || isBlank) return missing;
+  const causes = 'the dump may lack the partition, or be encrypted or damaged beyond reading';
+  return [{ kind: 'missing', message: `no store was recognised; ${causes}` }];
+}
+
+function describeFind(plan: StorePlan): string {
+  const inferred = `; its write block (${plan.writeBlockSize}) and its erased sectors are inferred`;
+  return `a search found ${describePlan(plan)}${plan.sectors.length > 0 ? inferred : ''}`;
+}
+
 function historyOf(
   store: NamedStore,
   isSecure: boolean,
@@ -150,31 +171,12 @@ export function report(
       ...reading.problems.map(({ kind, ...rest }) => ({ kind, partition: name, ...rest })),
     ]),
     ...secrets.problems,
+    ...(stores.length === 0 ? problemsWithoutStore(image, others, layout) : []),
   ];
-  const expected = others.filter((partition) => layout?.stores.some((store) => contains(partition, store)));
-  const isBlank = [0xff, 0].some((value) => image.regions.every(({ bytes }) => isFilledWith(bytes, value)));
-  if (stores.length === 0)
-    problems.push(...expected.flatMap((partition) => missingFrom(image, partition, partition.name)));
-  if (
-    stores.length === 0 &&
-    problems.length === 0 &&
-    !isBlank &&
-    !others.some(({ name, format }) => format === 'erased' && /storage/.test(name))
-  ) {
-    problems.push({
-      kind: 'missing',
-      message: 'no store was recognised; the dump may lack the partition, or be encrypted or damaged beyond reading',
-    });
-  }
   const settings = stores.flatMap(({ reading }) => [...(reading.settings?.live.values() ?? [])]);
   return {
     assumptions: [
-      ...stores
-        .filter(({ isAssumed }) => isAssumed)
-        .map(
-          ({ plan }) =>
-            `a search found ${describePlan(plan)}${plan.sectors.length > 0 ? `; its write block (${plan.writeBlockSize}) and its erased sectors are inferred` : ''}`,
-        ),
+      ...stores.filter(({ isAssumed }) => isAssumed).map(({ plan }) => describeFind(plan)),
       ...decrypter.findings,
       ...secrets.assumptions,
     ],

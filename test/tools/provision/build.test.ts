@@ -96,6 +96,16 @@ test('raw entries come back from each store', async () => {
   }
 });
 
+test('FCB entries whose checksum looks unwritten read back clean', async () => {
+  // One of each 256 has the CRC 0xFF, and all end in 0xFF.
+  const values = Array.from({ length: 256 }, (_, first) => ({ kind: 'fcb', value: Uint8Array.of(first, 0xff) }));
+  const found = await inspect((await build({ preset: 'native_sim', values })).file);
+  assert.equal(
+    [found.partitions[0].entries.map(({ value }) => value), found.problems],
+    [values.map(({ value }) => toHex(value)), []],
+  );
+});
+
 test('files and folders come back from littlefs and FAT, beside a settings file', async () => {
   const www = folderWith({ 'A.TXT': 'a', 'SUB/B.TXT': 'b'.repeat(5000) });
   for (const [type, point] of [

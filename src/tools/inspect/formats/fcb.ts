@@ -184,6 +184,10 @@ class FcbReader {
         offset = stated;
         continue;
       }
+      if (entry && this.#isVoid(bytes, entry)) {
+        offset = stated;
+        continue;
+      }
       bad.push(offset);
       offset = searches++ < MAX_SEARCHES ? this.#resumeAfter(bytes, offset, stated) : stated;
       if (offset !== stated && sector.isWhole) {
@@ -194,6 +198,13 @@ class FcbReader {
     if (bad.length > 0)
       this.#damage(sector, at(bad, 0), `${counted(bad.length, 'entry is', 'entries are')} torn or damaged`);
     return found;
+  }
+
+  /** Safe recovery writes such entries on purpose, so that a whole one cannot be taken for torn. */
+  #isVoid(bytes: Uint8Array, entry: EntryPlace): boolean {
+    const format = this.#format;
+    const isMarked = bytes[format.markerOffset(entry)] === format.wrongMarkerFor(bytes, entry);
+    return isMarked && (entry.length === 0 || format.couldBeTorn(bytes, entry));
   }
 
   /** The last entry of a sector may be torn, with a checksum that happens to look unwritten. */

@@ -191,7 +191,9 @@ class TableSearch {
     const startsWithSpare = (used[0]?.state === 'empty' || used[0]?.state === 'blank') && lastData > 0;
     const hasWrapped =
       startsWithSpare || (endsClosed && used.some(({ state }) => state !== 'closed' && state !== 'debris'));
-    const maxBefore = used.every(holdsData) ? 1 : 0;
+    // ZMS gives its spare a header, so a blank one before it is no more than a cut recycling would leave.
+    const mayHaveSpareBefore = this.#kind.format === 'nvs' || used[0]?.state === 'closed';
+    const maxBefore = Number(mayHaveSpareBefore && used.every(holdsData));
     const core = { address: this.#span.address + start, size: Math.max(1, used.length) * sectorSize };
     const span = this.#span;
     const writeBlockSize = writeBlockOf(format, scans);
