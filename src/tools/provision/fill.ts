@@ -3,6 +3,7 @@ import { BrownoutError, hasCode } from '../../base/errors.js';
 import { Board } from '../../board/board.js';
 import type { Sections } from '../../board/build-sections.js';
 import type { LayoutConfig } from '../../board/layout.js';
+import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { refuseAt } from '../../images/refusal.js';
 import { counted } from '../inspect/store.js';
 import { describeEntry, type Entry } from './entries.js';
@@ -82,7 +83,9 @@ function resized(job: Job, target: Target, sectorSize: number, count: number): [
 async function shortfall(job: Job, target: Target, deviceId: Uint8Array | undefined): Promise<string> {
   const [plan] = layoutOf(job, target).stores;
   const size = plan?.size ?? job.partition.size;
-  const sectorSize = plan?.sectors[0]?.size ?? job.spec.pages.at(-1)?.size ?? size;
+  // A file system's block is the largest page of its partition.
+  const pages = new PageLayout(job.spec.pages).pages(job.partition.offset, size);
+  const sectorSize = plan?.sectors[0]?.size ?? pages.reduce((largest, page) => Math.max(largest, page.size), 0);
   const fits = async (count: number): Promise<boolean> =>
     (await tryFill(...resized(job, target, sectorSize, count), deviceId)) instanceof Uint8Array;
   const total = job.stages

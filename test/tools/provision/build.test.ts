@@ -222,6 +222,8 @@ test('values that do not fit are refused with the size that would do, and it is 
     await build(options(needed));
     await refuses(options(needed - 1024), /1024 more/);
   }
+  const uneven = { preset: 'stm32f407', values: [text('file', 'a', 'x'.repeat(300_000))] };
+  await refuses(uneven, /they need \d+ bytes/);
   await refuses({ preset: 'nrf52840', values: [text('its', 1, 'x'.repeat(130))] }, /has 130 bytes, 2 more than/);
   await refuses(
     { preset: 'nrf52840', values: [text('setting', 'a', 'x'.repeat(5000))] },
