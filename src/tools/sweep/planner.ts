@@ -6,6 +6,9 @@ import type { Job, Moment, SweepSetup } from './job.js';
 import { Rig } from './rig.js';
 import type { Recording } from './subject.js';
 
+/** Bounds a job's memory when its shard has few of the cuts. */
+const MOST_MOMENTS = 1024;
+
 /** Enough that sending a job costs little beside checking it, and few enough that the workers end together. */
 function cutsPerJob({ subject, depth, exec, shard }: SweepSetup): number {
   if (exec) return 8 * shard.count;
@@ -59,7 +62,7 @@ export class Planner {
       if (replayed !== undefined) continue;
       moments.push(moment);
       const firstCuts = this.#cuts - at(moments, 0).cutsBefore;
-      if (moment.entry && firstCuts < size) continue;
+      if (moment.entry && firstCuts < size && moments.length < MOST_MOMENTS) continue;
       yield { start, moments, firstCuts };
       start = this.#rig.save();
       moments = [];
