@@ -1,6 +1,6 @@
 // The proof of safe recovery: every store, on several geometries, with second cuts during recovery.
 //
-//   npm run build && npx tsx bench/million-cuts.ts [--seed N] [--faults unstable|ecc] [--recovery zephyr] [STORE...]
+//   npm run build && npx tsx bench/million-cuts.ts [--seed N] [--faults unstable|ecc] [STORE...]
 //
 // It prints a Markdown table, and exits 1 if a cut fails or a whole run has fewer than a million.
 import { spawnSync } from 'node:child_process';
@@ -70,11 +70,11 @@ function run(args: readonly string[]): SweepResult {
 }
 
 const { values, positionals } = parseArgs({
-  options: { seed: { type: 'string' }, faults: { type: 'string' }, recovery: { type: 'string' } },
+  options: { seed: { type: 'string' }, faults: { type: 'string' } },
   allowPositionals: true,
 });
 const passedOn = Object.entries(values).flatMap(([name, value]) => [`--${name}`, value]);
-const isSample = values.faults !== undefined || values.recovery === 'zephyr';
+const isSample = values.faults !== undefined;
 const sum = (results: readonly SweepResult[], name: 'cuts' | 'failures'): number =>
   results.reduce((total, result) => total + result[name], 0);
 
