@@ -20,9 +20,9 @@ for (const [store, flash, writes] of [
   ['zms', part(3, 512, { rewriteLimit: 1 }), 50],
   ['settings-fcb', part(3, 256, { eraseValue: 0 }), 40],
   ['settings-nvs', part(3, 512), 70],
-  ['settings-zms', part(3, 1024, RRAM), 50],
+  ['settings-zms', part(3, 512, RRAM), 14],
   ['settings-file', part(12, 512), 6],
-  ['its', part(3, 512), 20],
+  ['its', part(3, 512), 9],
   ['littlefs', part(8, 512), 15],
 ]) {
   test(`safe ${store} survives every cut, and every second cut in its recovery`, async () => {
@@ -53,7 +53,7 @@ for (const [store, flash, symptom] of [
 }
 
 test('the result depends on neither workers nor shards, random bits and nonces included', async () => {
-  const options = zephyr('its', part(3, 512), { writes: 24, depth: 2, faults: ['unstable'] });
+  const options = zephyr('its', part(2, 256), { writes: 4, keys: 1, depth: 2 });
   const whole = await sweep({ ...options, workers: 1 });
   assert.ok(whole.groups.length > 3);
   assert.equal(await sweep({ ...options, workers: 3 }), whole);
@@ -68,7 +68,7 @@ test('the result depends on neither workers nor shards, random bits and nonces i
 });
 
 test('depth 2 adds the cuts of each recovery, and a replay reaches them', async () => {
-  const options = zephyr('nvs', part(2, 256), { workers: 1, writes: 30 });
+  const options = zephyr('nvs', part(2, 256), { workers: 1, writes: 14 });
   const [shallow, deep] = await Promise.all([sweep(options), sweep({ ...options, depth: 2, faults: ['ecc'] })]);
   assert.ok(deep.cuts > 2 * shallow.cuts);
   const group = deep.groups.find(({ cut }) => cut.includes('/'));

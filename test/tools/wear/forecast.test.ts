@@ -43,7 +43,7 @@ for (const [store, flash, modules, writer] of [
   ['settings-fcb', part(3, 512, { endurance: 2000 }), { settings: { backend: 'fcb' } }, saveSetting],
   [
     'zms',
-    part(3, 1024, { endurance: 2400, writeBlockSize: 16, explicitErase: false }),
+    part(3, 512, { endurance: 6000, writeBlockSize: 16, explicitErase: false }),
     { zms: {} },
     (board) => board.zms.write,
   ],
