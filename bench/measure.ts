@@ -1,0 +1,86 @@
+/** Does about `count` operations. It may give the exact number instead, and throws if the work was done wrongly. */
+export type Work = (count: number) => Promise<unknown> | unknown;
+
+export interface Result {
+  name: string;
+  /** The median over the rounds. */
+  ratio: number;
+  spread: [lowest: number, highest: number];
+  target?: number;
+  /** Operations each second. */
+  rate: number;
+  baselineRate: number;
+}
+
+const ROUNDS = 7;
+const ROUND_SECONDS = 0.07;
+const WARM_UP_SECONDS = 0.25;
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
+}
+
+async function rateOf(work: Work, count: number): Promise<number> {
+  const start = performance.now();
+  const done = await work(count);
+  return ((typeof done === 'number' ? done : count) * 1000) / (performance.now() - start);
+}
+
+/** Runs the work until the compiler has settled, and gives the count that fills one round. */
+async function warmUp(work: Work): Promise<number> {
+  let count = 8;
+  for (const end = performance.now() + WARM_UP_SECONDS * 1000; performance.now() < end; ) {
+    count = Math.ceil(Math.min(count * 4, (await rateOf(work, count)) * ROUND_SECONDS));
+  }
+  return count;
+}
+
+export async function measureRate(work: Work): Promise<number> {
+  const count = await warmUp(work);
+  const rates: number[] = [];
+  for (let round = 0; round < 3; round++) rates.push(await rateOf(work, count));
+  return median(rates);
+}
+
+export interface Comparison {
+  name: string;
+  target?: number;
+  work: Work;
+  baseline: Work;
+  rounds?: number;
+}
+
+/** Alternates the work with its baseline, so that whatever disturbs the machine disturbs both. */
+export async function compare({ name, target, work, baseline, rounds = ROUNDS }: Comparison): Promise<Result> {
+  const [count, baselineCount] = [await warmUp(work), await warmUp(baseline)];
+  const samples: { rate: number; baselineRate: number }[] = [];
+  for (let round = 0; round < rounds; round++) {
+    samples.push({ rate: await rateOf(work, count), baselineRate: await rateOf(baseline, baselineCount) });
+  }
+  const ratios = samples.map(({ rate, baselineRate }) => rate / baselineRate);
+  return {
+    name,
+    ratio: median(ratios),
+    spread: [Math.min(...ratios), Math.max(...ratios)],
+    target,
+    rate: median(samples.map(({ rate }) => rate)),
+    baselineRate: median(samples.map(({ baselineRate }) => baselineRate)),
+  };
+}
+
+/** Makes `count` calls, starting the next as each ends, so that `width` are always in flight. */
+export async function inFlight(
+  width: number,
+  count: number,
+  call: () => Promise<unknown>,
+  check?: (result: unknown) => void,
+): Promise<void> {
+  let started = 0;
+  const lane = async (): Promise<void> => {
+    while (started++ < count) {
+      const result = await call();
+      check?.(result);
+    }
+  };
+  await Promise.all(Array.from({ length: width }, lane));
+}
