@@ -2,16 +2,16 @@
 //
 //   | halted | awake threads | for each thread: doorbell, cause of death | for each actor: counters | rings |
 //
-// Words that different threads write are a cache line apart.
+// Words that different threads write are two cache lines apart, since processors fetch lines in pairs.
 import { at, BrownoutError } from '../base/errors.js';
 import type { ActorStatus } from './actor.js';
 import { Doorbell } from './doorbell.js';
 import { RING_BYTES, Ring } from './ring.js';
 import type { Link, Topology } from './topology.js';
 
-const LINE_BYTES = 64;
+const LINE_BYTES = 128;
 const HEADER_BYTES = 2 * LINE_BYTES;
-const CAUSE_BYTES = 448;
+const CAUSE_BYTES = 384;
 const THREAD_BYTES = LINE_BYTES + CAUSE_BYTES;
 
 /** Indexes in an actor's counters, which only its own thread writes. */

@@ -65,8 +65,8 @@ class Inlet implements ReplyPath {
 
   publish(): void {
     this.#unpublished = 0;
-    this.requests.release();
     this.replies.publish();
+    this.requests.release();
   }
 
   close(): void {

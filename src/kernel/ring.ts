@@ -1,6 +1,6 @@
 // A lock-free ring of messages in shared memory, with one writing and one reading thread.
 //
-//   | tail, sent | head, taken | wantsRoom | frames ... |    each counter group on a cache line of its own
+//   | tail, sent | head, taken | wantsRoom | frames ... |    each group on a pair of cache lines of its own
 //   frame:  | int32: length * 2 + (1 if the message continues) | payload | padding to 4 bytes |
 //
 // A frame never wraps. A message that meets the end of the ring, or is larger than the free room, goes in pieces.
@@ -10,10 +10,10 @@ import type { Doorbell } from './doorbell.js';
 
 const TAIL = 0;
 const SENT = 1;
-const HEAD = 16;
-const TAKEN = 17;
-const WANTS_ROOM = 32;
-const HEADER_BYTES = 192;
+const HEAD = 32;
+const TAKEN = 33;
+const WANTS_ROOM = 64;
+const HEADER_BYTES = 384;
 const CAPACITY = 16_384;
 const FRAME_HEADER_BYTES = 4;
 

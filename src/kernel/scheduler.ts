@@ -8,6 +8,8 @@ import { CALLER_THREAD, type PlacedActor } from './topology.js';
 
 /** Turns run as microtasks. Now and then one goes through the event loop, so that timers and I/O are not starved. */
 const TURNS_PER_YIELD = 2048;
+/** A caller that was just answered usually calls again within a few microtasks. */
+const TURNS_OF_GRACE = 8;
 /** Bounds a turn in which actors keep sending to each other. */
 const MESSAGES_PER_TURN = 65_536;
 const SETTLED = Promise.resolve();
@@ -30,6 +32,7 @@ export class Scheduler implements MailboxHost, PortHost {
   #isListening = false;
   #isClosed = false;
   #turns = 0;
+  #turnOfLastWork = 0;
   #arrivals = 0;
 
   constructor(memory: KernelMemory, thread: number, board: Pick<MailboxHost, 'outage' | 'onLostError'>) {
@@ -86,8 +89,10 @@ export class Scheduler implements MailboxHost, PortHost {
 
   readonly #turn = (): void => {
     if (this.#isClosed) return;
-    if (this.#poll(Infinity)) this.#spinner.foundWork();
-    else if (this.#isAlone || (!this.#shouldSpin() && this.#sleep())) {
+    if (this.#poll(Infinity)) {
+      this.#spinner.foundWork();
+      this.#turnOfLastWork = this.#turns;
+    } else if (this.#isAlone || (!this.#shouldSpin() && this.#sleep())) {
       this.#isRunning = false;
       return;
     }
@@ -96,7 +101,9 @@ export class Scheduler implements MailboxHost, PortHost {
   };
 
   #shouldSpin(): boolean {
-    return (this.#isWorker || this.#remotePorts.some((port) => port.isWaiting)) && this.#spinner.keepPolling();
+    if (this.#isWorker) return this.#spinner.keepPolling();
+    for (const port of this.#remotePorts) if (port.isWaiting) return this.#spinner.keepPolling();
+    return this.#turns - this.#turnOfLastWork <= TURNS_OF_GRACE;
   }
 
   // Replies are collected before mail is served, so whatever an actor sent here before it replied is handled before
