@@ -9,7 +9,11 @@ async function threaded(whileRunning) {
   const { Board } = await import('brownout');
   const board = await Board.start();
   await board.settings.save('a', 'b');
-  const result = { seconds: (performance.now() - start) / 1000, megabytes: residentMegabytes(), ...(await whileRunning?.()) };
+  const result = {
+    seconds: (performance.now() - start) / 1000,
+    megabytes: residentMegabytes(),
+    ...(await whileRunning?.()),
+  };
   await board.stop();
   return result;
 }

@@ -51,14 +51,19 @@ function byName(backend: SettingsBackend): Store {
 function itsOnZms(): Store {
   const store = zmsItsStore(new Zms(area(3)));
   store.mount();
-  const its = new Its(new SecureStorage(store, new AeadTransform({ deviceId: new Uint8Array(8), warnInsecureKeys: false })));
+  const its = new Its(
+    new SecureStorage(store, new AeadTransform({ deviceId: new Uint8Array(8), warnInsecureKeys: false })),
+  );
   return { write: (key, value) => its.set(key + 1, value), read: (key) => its.get(key + 1) };
 }
 
 function littlefs(): Store {
   const fs = new FileSystem();
   fs.mount({ type: 'littlefs', path: '/bench', area: area() });
-  return { write: (_key, value, name) => fs.writeFile(`/${name}`, value), read: (_key, name) => fs.readFile(`/${name}`) };
+  return {
+    write: (_key, value, name) => fs.writeFile(`/${name}`, value),
+    read: (_key, name) => fs.readFile(`/${name}`),
+  };
 }
 
 const STORES: Record<string, () => Store> = {

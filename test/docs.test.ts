@@ -8,7 +8,9 @@ import * as assert from 'uvu/assert';
 import { CLI, ROOT, scratchFolder } from './support/processes.js';
 
 const test = suite('the manual');
-const pages = ['README.md', ...readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((name) => name.endsWith('.md'));
+const pages = ['README.md', ...readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
+  name.endsWith('.md'),
+);
 
 /** A block that begins with a comment naming a file is that file, and lies beside the samples of its page. */
 const fileNameOf = (code) => /^\/\/ ([\w-]+\.ts)\n/.exec(code)?.[1];
@@ -24,20 +26,30 @@ for (const page of pages) {
       const cwd = scratchFolder();
       for (const block of blocks.filter(fileNameOf)) writeFileSync(path.join(cwd, fileNameOf(block)), block);
       writeFileSync(path.join(cwd, 'sample.ts'), code);
-      const { stdout } = await promisify(execFile)(process.execPath, [CLI, 'run', 'sample.ts'], { cwd, timeout: 120_000 });
-      for (const output of promisedOutput(code)) assert.ok(stdout.includes(output), `expected ${output} in:\n${stdout}`);
+      const { stdout } = await promisify(execFile)(process.execPath, [CLI, 'run', 'sample.ts'], {
+        cwd,
+        timeout: 120_000,
+      });
+      for (const output of promisedOutput(code))
+        assert.ok(stdout.includes(output), `expected ${output} in:\n${stdout}`);
     });
   }
 
   test(`${page}: its links lead somewhere`, () => {
     const targets = [...text.matchAll(/\]\((?!https?:)([^)#]+)[^)]*\)/g)].map(([, target]) => target);
-    assert.equal(targets.filter((target) => !existsSync(path.join(ROOT, path.dirname(page), target))), []);
+    assert.equal(
+      targets.filter((target) => !existsSync(path.join(ROOT, path.dirname(page), target))),
+      [],
+    );
   });
 }
 
 test('the README lists every page', () => {
   const readme = readFileSync(path.join(ROOT, 'README.md'), 'utf8');
-  assert.equal(pages.slice(1).filter((page) => !readme.includes(`(${page})`)), []);
+  assert.equal(
+    pages.slice(1).filter((page) => !readme.includes(`(${page})`)),
+    [],
+  );
 });
 
 test.run();

@@ -3,7 +3,10 @@ import { register } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { BrownoutError } from './errors.js';
 
+type Exports = Record<string, unknown>;
+
 const PACKAGE_ROOT = new URL('../', import.meta.url).href;
+const builtIns = new Map<string, Promise<Exports>>();
 let loaders: Promise<void> | undefined;
 
 /** The URL of a module given as a URL, or as a path from the working directory. */
@@ -21,12 +24,18 @@ async function registerLoaders(): Promise<void> {
 }
 
 /** Imports a module on any thread. tsx is slow to start, so it is registered only for a user's own code. */
-export async function importModule(url: string): Promise<Record<string, unknown>> {
-  if (!isBuiltIn(url)) {
-    const path = fileURLToPath(url);
-    if (!existsSync(path)) throw new BrownoutError('BAD_INPUT', `cannot load ${path}: no such file`);
-    loaders ??= registerLoaders();
-    await loaders;
-  }
+export function importModule(url: string): Promise<Exports> {
+  if (!isBuiltIn(url)) return importUserModule(url);
+  // Asking Node again at every boot would cost more than all else that an inline board does to start.
+  const loading: Promise<Exports> = builtIns.get(url) ?? import(url);
+  builtIns.set(url, loading);
+  return loading;
+}
+
+async function importUserModule(url: string): Promise<Exports> {
+  const path = fileURLToPath(url);
+  if (!existsSync(path)) throw new BrownoutError('BAD_INPUT', `cannot load ${path}: no such file`);
+  loaders ??= registerLoaders();
+  await loaders;
   return import(url);
 }

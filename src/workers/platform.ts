@@ -2,6 +2,7 @@ import { hasCode } from '../base/errors.js';
 import type { FlashDevice } from '../drivers/flash/device.js';
 import type { KernelContext, Sender } from '../kernel/actor.js';
 import type { Platform } from '../kernel/actor-thread.js';
+import { boardWasReset } from '../kernel/scheduler.js';
 import { FlashMap } from '../storage/flash-map.js';
 import type { ActorContext } from './context.js';
 import type { flashControllerActor } from './flash-controller.js';
@@ -9,22 +10,30 @@ import type { Hardware } from './hardware.js';
 import type { hostActor } from './host.js';
 
 /** As on a real part, flash is memory-mapped: only an erase goes through the controller. */
-function mappedFlash(hardware: Hardware, context: KernelContext, name: string): FlashDevice {
+function mappedFlash(hardware: Hardware, context: KernelContext, name: string, isHalted: () => boolean): FlashDevice {
   const flash = hardware.device(name);
   const controller = context.blocking<typeof flashControllerActor>(name);
   return {
     spec: flash.spec,
     layout: flash.layout,
     read: (offset, length) => flash.read(offset, length),
-    write: (offset, data) => flash.write(offset, data),
+    write(offset, data) {
+      // A timer of the host's can outlive the boot that set it, and must not write into the next.
+      if (isHalted()) throw boardWasReset();
+      flash.write(offset, data);
+    },
     erase: controller.api.erase,
   };
 }
 
 function boardContext(hardware: Hardware, context: KernelContext): ActorContext {
+  let isHalted = false;
+  context.onHalt(() => {
+    isHalted = true;
+  });
   const devices = new Map<string, FlashDevice>();
   const deviceNamed = (name: string): FlashDevice => {
-    const device = devices.get(name) ?? mappedFlash(hardware, context, name);
+    const device = devices.get(name) ?? mappedFlash(hardware, context, name, () => isHalted);
     devices.set(name, device);
     return device;
   };

@@ -2,7 +2,7 @@ import { Board } from 'brownout';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { echo, relay } from '../fixtures/actors.js';
-import { rejectsCode, sameBytes } from '../support/assertions.js';
+import { rejectsCode, sameBytes, throwsCode } from '../support/assertions.js';
 import { withBoard } from '../support/boards.js';
 import { Random } from '../support/random.js';
 
@@ -148,6 +148,17 @@ test('a cycle of blocking calls is refused at start, by name', async () => {
     { actor: relay, name: 'b', needs: ['a'] },
   ];
   await rejectsCode(Board.start({ actors }), 'EDEADLK', /a -> b -> a/);
+});
+
+test('an actor of an earlier boot cannot write to the flash', () => {
+  const areas = [];
+  const keeper = { ...echo, calls: [], start: ({ flashMap }) => areas.push(flashMap.open('storage')) };
+  return withBoard({ threads: 'inline', modules: [], actors: [keeper] }, async (board) => {
+    await board.reboot();
+    throwsCode(() => areas[0].write(0, Uint8Array.of(1)), 'POWER_LOSS');
+    areas[1].write(0, Uint8Array.of(2));
+    sameBytes(areas[1].read(0, 1), '02');
+  });
 });
 
 test('a blocking call must be declared', () =>
