@@ -72,6 +72,8 @@ const STATUS = { ...ERRNO, ...PSA_STATUS, ...SIMULATOR_STATUS };
 
 export type ErrorCode = keyof typeof STATUS;
 
+const BRAND = Symbol.for('brownout.error');
+
 /** Every failure that Brownout reports. */
 export class BrownoutError extends Error {
   override readonly name = 'BrownoutError';
@@ -87,6 +89,15 @@ export class BrownoutError extends Error {
     this.code = code;
     this.status = status;
     this.detail = detail;
+  }
+
+  /** A thread that runs from the worker bundle has a second copy of this class once it loads a user's module. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && BRAND in value;
+  }
+
+  static {
+    Object.defineProperty(BrownoutError.prototype, BRAND, { value: true });
   }
 }
 

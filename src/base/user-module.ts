@@ -7,6 +7,7 @@ type Exports = Record<string, unknown>;
 
 const PACKAGE_ROOT = new URL('../', import.meta.url).href;
 const builtIns = new Map<string, Promise<Exports>>();
+let bundled: Readonly<Record<string, () => Promise<Exports>>> = {};
 let loaders: Promise<void> | undefined;
 
 /** The URL of a module given as a URL, or as a path from the working directory. */
@@ -18,6 +19,11 @@ export function isBuiltIn(url: string): boolean {
   return url.startsWith(PACKAGE_ROOT);
 }
 
+/** The worker bundle holds the built-in modules, by their paths in the package, so that none is read from disk. */
+export function useBundled(modules: typeof bundled): void {
+  bundled = modules;
+}
+
 async function registerLoaders(): Promise<void> {
   register('./user-module-hooks.js', import.meta.url);
   (await import('tsx/esm/api')).register();
@@ -27,7 +33,7 @@ async function registerLoaders(): Promise<void> {
 export function importModule(url: string): Promise<Exports> {
   if (!isBuiltIn(url)) return importUserModule(url);
   // Asking Node again at every boot would cost more than all else that an inline board does to start.
-  const loading: Promise<Exports> = builtIns.get(url) ?? import(url);
+  const loading: Promise<Exports> = builtIns.get(url) ?? bundled[url.slice(PACKAGE_ROOT.length)]?.() ?? import(url);
   builtIns.set(url, loading);
   return loading;
 }

@@ -46,8 +46,6 @@ export interface ModulePlan<Api> {
   /** Modules that this one pulls in. */
   readonly needs?: readonly string[];
   readonly claims?: readonly Claim[];
-  /** Whether its actors load a user's module, after which their threads cannot be reused. */
-  readonly runsUserCode?: boolean;
   /** Runs once all modules are planned, with every claim on the board. */
   assembled?(claims: readonly Claim[]): void;
   /** Runs once, before the first boot. */

@@ -26,16 +26,15 @@ export function builtInPlugin(name: string, options: unknown): ModulePlugin {
 
 /** Gathers the user's plug-ins of one actor, since they decide where it can run. */
 export class PluginSet {
-  /** An object cannot cross threads, so its actor stays on the caller's. */
-  pinned = false;
-  hasUserCode = false;
+  /** For the actor's plan. An object cannot cross threads, so it pins its actor to the caller's. */
+  readonly placement = { pinned: false, runsUserCode: false };
 
   /** Gives the plug-in in a form that can be sent to the actor. Names and absent values pass through. */
   add<Value extends Plugin<unknown>>(plugin: Value): Value {
     if (typeof plugin !== 'object') return plugin;
-    this.hasUserCode = true;
+    this.placement.runsUserCode = true;
     if (isModulePlugin(plugin)) return { ...plugin, module: moduleUrl(plugin.module) };
-    this.pinned = true;
+    this.placement.pinned = true;
     return plugin;
   }
 }

@@ -1,5 +1,4 @@
 import { BrownoutError } from '../base/errors.js';
-import { isBuiltIn } from '../base/user-module.js';
 import { type ActorStatus, buildSurface } from './actor.js';
 import { ActorThread, type Platform, type Resident } from './actor-thread.js';
 import { cloneValue } from './codec.js';
@@ -16,11 +15,10 @@ export interface SupervisorOptions {
   readonly spin: boolean;
   /** The caller's own platform. */
   readonly platform: Platform;
-  /** The module that workers run, and the data from which it builds their platform. */
-  readonly workerEntry: URL;
+  /** The module that a worker runs: as a bundle, which starts sooner, and plain, for sharing with a user's modules. */
+  readonly workerEntry: { readonly bundled: URL; readonly plain: URL };
+  /** What the entry builds its platform from. */
   readonly platformData: unknown;
-  /** Whether a user's code can run on the workers besides their actors' modules. */
-  readonly runsUserCode?: boolean;
   /** The two edges of a reset: before any actor is halted, and after all are. */
   onPowerDown(): void;
   onPowerUp(): void;
@@ -133,10 +131,13 @@ export class Supervisor {
     const { workerEntry, platform, platformData } = this.#options;
     let worker = this.#workers.get(thread);
     if (!worker?.isAlive) {
-      worker = WorkerHandle.take(workerEntry, (cause, threadId) => {
-        platform.onThreadExit(threadId);
-        this.#memory.markDead(thread, cause);
-      });
+      worker = WorkerHandle.take(
+        this.#runsUserCode(thread) ? workerEntry.plain : workerEntry.bundled,
+        (cause, threadId) => {
+          platform.onThreadExit(threadId);
+          this.#memory.markDead(thread, cause);
+        },
+      );
       this.#workers.set(thread, worker);
     }
     const options = new Map(this.#actorsOn(thread).map(({ name }) => [name, this.#residents.get(name)?.options]));
@@ -154,12 +155,14 @@ export class Supervisor {
 
   async #dismissWorkers(): Promise<void> {
     // A user's module may have left state or timers behind, so its thread is never reused.
-    const isReusable = (thread: number): boolean =>
-      !this.#options.runsUserCode && this.#actorsOn(thread).every((actor) => isBuiltIn(actor.module));
     await Promise.all(
-      [...this.#workers].map(([thread, worker]) => (isReusable(thread) ? worker.park() : worker.terminate())),
+      [...this.#workers].map(([thread, worker]) => (this.#runsUserCode(thread) ? worker.terminate() : worker.park())),
     );
     this.#workers.clear();
+  }
+
+  #runsUserCode(thread: number): boolean {
+    return this.#actorsOn(thread).some((actor) => actor.runsUserCode);
   }
 
   #actorsOn(thread: number): PlacedActor[] {

@@ -1,5 +1,6 @@
 // Which actors exist, where each runs, and which rings join them. It is plain data, fixed when a board starts.
 import { at, BrownoutError } from '../base/errors.js';
+import { isBuiltIn } from '../base/user-module.js';
 import type { ActorDefinition, CallTree } from './actor.js';
 
 export const CALLER_THREAD = 0;
@@ -25,6 +26,8 @@ export interface ActorPlan {
   readonly talksTo?: readonly string[];
   /** Keeps the actor on the caller's thread, because its options hold something that cannot be cloned. */
   readonly pinned?: boolean;
+  /** Whether it loads a user's module besides its own. */
+  readonly runsUserCode?: boolean;
 }
 
 export interface PlacedActor {
@@ -35,6 +38,7 @@ export interface PlacedActor {
   readonly priority: number;
   readonly module: string;
   readonly definitionName: string;
+  readonly runsUserCode: boolean;
   readonly calls: CallTree;
   readonly needs: readonly string[];
   readonly talksTo: readonly string[];
@@ -118,6 +122,7 @@ export function planTopology(plans: readonly ActorPlan[], placement: Placement, 
       priority,
       module: definition.module,
       definitionName: definition.name,
+      runsUserCode: plan.runsUserCode === true || !isBuiltIn(definition.module),
       calls: definition.calls,
       needs,
       talksTo: talksTo.includes('*') ? names : names.filter((name) => needs.includes(name) || talksTo.includes(name)),

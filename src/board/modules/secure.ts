@@ -38,8 +38,8 @@ const ENTRY_CALLS = ['set', 'get', 'getInfo', 'remove'];
 
 /** A user's plug-in may use any flash, so its actor may call every controller. */
 function withPlugins(plan: ActorPlan, plugins: PluginSet, { hardware }: BoardSetup): Part {
-  const needs = [...(plan.needs ?? []), ...(plugins.hasUserCode ? hardware.devices.keys() : [])];
-  return { actors: [{ ...plan, needs, pinned: plugins.pinned }], runsUserCode: plugins.hasUserCode };
+  const needs = [...(plan.needs ?? []), ...(plugins.placement.runsUserCode ? hardware.devices.keys() : [])];
+  return { actors: [{ ...plan, needs, ...plugins.placement }] };
 }
 
 function planStore(config: SecureConfig, board: BoardSetup): Part {
@@ -134,7 +134,6 @@ export const secureModule: BoardModule<SecureConfig, Apis & { controls: SecureCo
       actors: parts.flatMap(({ actors }) => actors),
       needs: parts.flatMap(({ needs = [] }) => needs),
       claims: parts.flatMap(({ claims = [] }) => claims),
-      runsUserCode: parts.some(({ runsUserCode }) => runsUserCode),
       listen: ({ events }) => void events.on(INSECURE_KEYS_TOPIC, warnOfInsecureKeys),
       connect: (link) => ({ ...link.client(itsActor), controls: controls(link, config.its !== undefined) }),
     };

@@ -71,12 +71,9 @@ export const settingsModule: BoardModule<SettingsConfig, SettingsClient> = {
       sources: sources.map(({ plugin }) => plugin),
     };
     return {
-      actors: [
-        { definition: settingsActor, options, needs: all.flatMap(({ needs }) => needs), pinned: plugins.pinned },
-      ],
+      actors: [{ definition: settingsActor, options, needs: all.flatMap(({ needs }) => needs), ...plugins.placement }],
       needs: all.flatMap(({ modules = [] }) => modules),
       claims: all.flatMap(({ claims = [] }) => claims),
-      runsUserCode: plugins.hasUserCode,
       connect: (link) => settingsClient(link.client(settingsActor)),
     };
   },
