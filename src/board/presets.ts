@@ -17,6 +17,8 @@ export interface Preset {
   readonly partitions: readonly PartitionConfig[];
   readonly settingsBackend: 'fcb' | 'nvs' | 'zms';
   readonly uidBytes: UidBytes;
+  /** Whether the CPU's `char` is signed, which changes the ZMS hash of some names. By default it is. */
+  readonly signedChar?: boolean;
   /** Figures for which no source on this very part was found. */
   readonly assumed: readonly Figure[];
 }
@@ -42,7 +44,7 @@ function mcuboot(bootSize: number, slotSize: number, scratchSize?: number): Part
   ];
 }
 
-const CORTEX_M = { settingsBackend: 'nvs', uidBytes: 9 } as const;
+const CORTEX_M = { settingsBackend: 'nvs', uidBytes: 9, signedChar: false } as const;
 
 /** Stands in where a part has no figures at all. The times are the STM32G030's, for a word of four bytes. */
 const TYPICAL_NOR = { endurance: 10_000, programMicroseconds: 42.5, eraseMicroseconds: 22_000 } as const;

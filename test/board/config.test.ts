@@ -72,6 +72,19 @@ test('a module pulls in what it needs, and nothing else starts', () =>
     throwsCode(() => board.fcb, 'ENODEV', /give Board.start a fcb section/);
   }));
 
+test("a name's ZMS hash follows the preset's CPU", async () => {
+  const stored = (preset, signedChar?) =>
+    withBoard(
+      { preset, threads: 'inline', flash: { size: 8192, writeBlockSize: 4 }, settings: { backend: 'zms', signedChar } },
+      async (board) => {
+        await board.settings.save('é', 'x');
+        return board.flash.snapshot().join();
+      },
+    );
+  assert.is(await stored('nrf52840'), await stored('native_sim', false));
+  assert.is.not(await stored('nrf52840'), await stored('native_sim'));
+});
+
 test('a default module gives way to one that was asked for, and says so', () =>
   withBoard({ threads: 'inline', fcb: { partition: 'storage_partition' } }, async (board) => {
     await board.fcb.append('mine');

@@ -69,6 +69,16 @@ test('an ECC word, also one from an image, can only be zeroed', () => {
   sameBytes(flash.read(0, 4), '00000000');
 });
 
+test('a word that a cut erase has left blank can be written', () => {
+  const flash = small({ rewriteLimit: 1 });
+  flash.write(0, Uint8Array.of(0, 0xff, 0xff, 0xff));
+  flash.power.cutAfter({ operations: 0, partial: 1 / 64 });
+  throwsCode(() => flash.erase(0, 64), 'POWER_LOSS');
+  flash.power.restore();
+  flash.write(0, word(1));
+  sameBytes(flash.read(0, 4), '01010101');
+});
+
 test('page locks and write protection hold until a reset', () => {
   const flash = small();
   flash.lockPage(1);

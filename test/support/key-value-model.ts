@@ -10,14 +10,14 @@ import * as assert from 'uvu/assert';
 const hex = (value) => value && toHex(value);
 const failedWith = (error, codes) => error instanceof BrownoutError && codes.includes(error.code);
 
-/** Makes one change. False if the store is full, which only a write may find. */
+/** Makes one change. False if the store is full, which a delete may find only if the subject says so. */
 export function change(subject, store, { key, value }) {
   try {
     if (value) store.set(key, value);
     else store.remove(key);
     return true;
   } catch (error) {
-    if (value && failedWith(error, subject.fullCodes ?? ['ENOSPC'])) return false;
+    if ((value || subject.isDeleteRefusable) && failedWith(error, subject.fullCodes ?? ['ENOSPC'])) return false;
     throw error;
   }
 }

@@ -30,7 +30,10 @@ export const zmsBackend: BackendKind<ZmsBackendConfig> = {
     loadSubtreePath: flag,
     lookupCacheForSettings: flag,
   },
-  plan: planOnPartition('zms'),
+  plan(options, board, field) {
+    const resolved: ZmsBackendConfig = { ...options, signedChar: options.signedChar ?? board.preset.signedChar };
+    return planOnPartition('zms')(resolved, board, field);
+  },
 };
 
 export type ZmsItsStoreConfig = Omit<ZmsConfig, 'idBits'>;

@@ -1,6 +1,6 @@
 // The fault model: programming only moves bits away from the erased value; a word takes a limited number of writes
 // between erases; a page can be locked or worn out; and a power cut leaves the first part of an operation done.
-import { copyOf, hexNumber, isFilledWith, readU8 } from '../../base/bytes.js';
+import { alignUp, copyOf, hexNumber, isFilledWith, readU8 } from '../../base/bytes.js';
 import { BrownoutError } from '../../base/errors.js';
 import { Clock } from '../../kernel/clock.js';
 import { Power } from '../power.js';
@@ -197,7 +197,9 @@ export class Flash implements FlashDevice {
       const share = this.power.draw();
       const end = offset + Math.floor(size * (share ?? 1));
       cells.fill(eraseValue, offset, end);
-      wordWrites.fill(0, offset / rewriteUnit, Math.floor(end / rewriteUnit));
+      // A cut may stop inside a word. If the rest of that word is blank, it is as good as erased.
+      const isLastWordBlank = isFilledWith(cells, eraseValue, end, alignUp(end, rewriteUnit));
+      wordWrites.fill(0, offset / rewriteUnit, (isLastWordBlank ? Math.ceil : Math.floor)(end / rewriteUnit));
       for (let index = first; index <= last; index++) {
         bump(erases, index);
         this.clock.advance(this.layout.runOf(index).run.eraseMicroseconds ?? eraseMicroseconds);

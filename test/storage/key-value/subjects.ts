@@ -45,7 +45,7 @@ function raw(Store, keys, options) {
   };
 }
 
-function settings(Backend, options) {
+export function settingsSubject(Backend, options) {
   return {
     keys: ['a', 'app/boots', 'app/name', 'net/wifi/ssid', 'é/ü'],
     open(area, recovery?) {
@@ -68,9 +68,9 @@ export const SUBJECTS = {
   ZMS: raw(Zms, [0, 1, 0x101, 0xffffff01, 0xff000001], {}),
   'ZMS with data CRC, skipping': raw(Zms, [0, 1, 0x101, 0xffffff01, 0xff], { dataCrc: true, skipUnchanged: true }),
   'ZMS with 64-bit ids': raw(Zms, [0n, 1n, 0x100000001n, 0xffffffff00000001n, 0xffffffffn], { idBits: 64 }),
-  'settings on NVS': settings(NvsBackend, {}),
-  'settings on ZMS': settings(ZmsBackend, {}),
-  'settings on ZMS, keeping nodes': settings(ZmsBackend, { keepListNodes: true, hash: 'djb2' }),
+  'settings on NVS': settingsSubject(NvsBackend, {}),
+  'settings on ZMS': settingsSubject(ZmsBackend, {}),
+  'settings on ZMS, keeping nodes': settingsSubject(ZmsBackend, { keepListNodes: true, hash: 'djb2' }),
 };
 
 export function flipBit(flash, offset, bit = 0) {
