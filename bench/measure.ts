@@ -48,11 +48,20 @@ export interface Comparison {
   work: Work;
   baseline: Work;
   rounds?: number;
+  /** Both sides ignore the count, give the number that they did, and are too long to need a warm-up. */
+  isFixedLength?: boolean;
 }
 
 /** Alternates the work with its baseline, so that whatever disturbs the machine disturbs both. */
-export async function compare({ name, target, work, baseline, rounds = ROUNDS }: Comparison): Promise<Result> {
-  const [count, baselineCount] = [await warmUp(work), await warmUp(baseline)];
+export async function compare({
+  name,
+  target,
+  work,
+  baseline,
+  rounds = ROUNDS,
+  isFixedLength,
+}: Comparison): Promise<Result> {
+  const [count, baselineCount] = isFixedLength ? [0, 0] : [await warmUp(work), await warmUp(baseline)];
   const samples: { rate: number; baselineRate: number }[] = [];
   for (let round = 0; round < rounds; round++) {
     samples.push({ rate: await rateOf(work, count), baselineRate: await rateOf(baseline, baselineCount) });

@@ -1,0 +1,57 @@
+// npm run bench -- [--json] [NAME...]
+import { Command } from 'commander';
+import { type Budget, measureBudgets } from './budgets.js';
+import type { Result } from './measure.js';
+import { measureRates, type Rate } from './rates.js';
+import { ipcCall, ipcPipelined, spinCrowded } from './rows/ipc.js';
+import { flashRead, itsInline, itsThreaded, scaleWrite, settingsThreaded } from './rows/storage.js';
+import { sweepParallel, sweepRate } from './rows/sweep.js';
+
+type Row = Result | Rate | Budget;
+
+// The sweeps come first, while this process is small and so starts others at its quickest.
+const PARTS: Record<string, () => Promise<Row | Row[]>> = {
+  sweep: sweepRate,
+  'sweep-parallel': sweepParallel,
+  'ipc-call': ipcCall,
+  'ipc-pipelined': ipcPipelined,
+  'flash-read': flashRead,
+  'settings-threaded': settingsThreaded,
+  'its-threaded': itsThreaded,
+  'its-inline': itsInline,
+  'scale-write': scaleWrite,
+  'spin-crowded': spinCrowded,
+  rates: measureRates,
+  budgets: measureBudgets,
+};
+
+const figure = (value: number): string => value.toLocaleString('en', { maximumSignificantDigits: 3 });
+
+function describe(row: Row): string {
+  if ('ratio' in row) {
+    const verdict = row.target === undefined ? '' : `${row.ratio >= row.target ? 'meets' : 'MISSES'} ${row.target}`;
+    const ratio = `${figure(row.ratio)}x (${row.spread.map(figure).join(' to ')})`;
+    return `${ratio.padEnd(26)}${verdict.padEnd(12)}${figure(row.rate)}/s against ${figure(row.baselineRate)}/s`;
+  }
+  if ('rate' in row) return `${figure(row.rate)} ${row.unit}/s`;
+  return `${`${figure(row.value)} ${row.unit}`.padEnd(38)}${row.value < row.limit ? 'within' : 'OVER'} ${row.limit}`;
+}
+
+const program = new Command('bench')
+  .description('Measures each row beside its baseline, and then the plain rates and the budgets.')
+  .argument('[names...]', `only these: ${Object.keys(PARTS).join(', ')}`)
+  .option('--json', 'print an array of rows')
+  .parse();
+
+const unknown = program.args.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown)
+  program.error(`There is no benchmark ${unknown}; choose from ${Object.keys(PARTS).join(', ')}.`, { exitCode: 2 });
+
+const rows: Row[] = [];
+for (const name of program.args.length > 0 ? program.args : Object.keys(PARTS)) {
+  for (const row of [await PARTS[name]()].flat()) {
+    rows.push(row);
+    if (!program.opts().json) console.log(`${row.name.padEnd(20)}${describe(row)}`);
+  }
+}
+if (program.opts().json) console.log(JSON.stringify(rows, null, 2));
