@@ -1,7 +1,7 @@
 // Start-up, idle cost and memory. Each is measured in a process of its own, free of the rest of the run.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { inspectLargeDump } from './inspect.js';
+import { measureInspect } from './inspect.js';
 import { median } from './measure.js';
 
 export interface Budget {
@@ -18,7 +18,7 @@ function probe(name: string): Record<string, number> {
 
 export async function measureBudgets(): Promise<Budget[]> {
   const starts = [probe('threaded'), probe('threaded'), probe('idle')];
-  const dump = await inspectLargeDump();
+  const dump = await measureInspect();
   return [
     { name: 'threaded-start', value: median(starts.map(({ seconds }) => seconds)), unit: 's', limit: 0.6 },
     { name: 'threaded-memory', value: median(starts.map(({ megabytes }) => megabytes)), unit: 'MB', limit: 200 },

@@ -7,6 +7,7 @@ import { ERASED_MAGIC, type FcbRing, safeRing, zephyrRing } from './ring.js';
 import { FcbSectors } from './sectors.js';
 
 const MAX_SECTORS = 255;
+export const DEFAULT_FCB_MAGIC = 0xfcb0_0001;
 
 export interface FcbOptions extends RecoveryOptions {
   /** Marks the sectors as this store's. Any 32 bits but all ones; by default 0xFCB00001. */
@@ -69,7 +70,7 @@ export class Fcb {
   constructor(area: FlashArea, options: FcbOptions = {}) {
     const sectors = area.sectors().slice(0, MAX_SECTORS);
     const defaults = {
-      magic: 0xfcb0_0001,
+      magic: DEFAULT_FCB_MAGIC,
       version: 1,
       scratchCount: 0,
       crcDisabled: false,

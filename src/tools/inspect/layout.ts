@@ -1,4 +1,5 @@
 // What a build folder or a preset says of a dump: where it lies, its partitions, and the stores to expect in them.
+
 import type { Sections } from '../../board/build-sections.js';
 import { type LayoutConfig, presetOf, resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
@@ -6,13 +7,13 @@ import { type FlashSpec, sizeOf } from '../../drivers/flash/spec.js';
 import type { Dump } from '../../images/dump/form.js';
 import { locateDump, type Target } from '../../images/fit.js';
 import type { Range } from '../../images/memory-image.js';
+import { DEFAULT_FCB_MAGIC } from '../../storage/fcb/fcb.js';
 import { findPartition, type Partition, type PartitionKey } from '../../storage/flash-map.js';
 import type { StoreFormat } from './result.js';
 import { type StorePlan, USUAL_SECTOR_BYTES, uniformSectors } from './store.js';
 
 /** What Zephyr's settings take unless told otherwise. */
 const SETTINGS_SECTORS = { nvs: 8, fcb: 9, zms: Infinity };
-const DEFAULT_FCB_MAGIC = 0xfcb0_0001;
 const MAX_SECTORS = { nvs: Infinity, zms: Infinity, fcb: 255 };
 
 export interface NamedRange extends Range {
