@@ -33,10 +33,9 @@ for (const add of [
   add(program);
 }
 
-// A reader such as `head` may leave early, which is no error.
+// A reader such as `head` may leave early. The command still writes its files and sets its exit code.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
-  process.exit();
 });
 
 try {
