@@ -46,7 +46,7 @@ try {
   } else if (error instanceof BrownoutError) {
     printError(error.code === 'BAD_INPUT' ? error.detail : error.message);
     process.exitCode = Exit.badInput;
-  } else {
+  } else if ((error as NodeJS.ErrnoException).code !== 'EPIPE') {
     throw error;
   }
 }
