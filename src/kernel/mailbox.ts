@@ -9,7 +9,7 @@ import type { PlacedActor } from './topology.js';
 /** Replies are published in groups: often enough that the caller works meanwhile, rarely enough to be cheap. */
 const REPLIES_PER_PUBLISH = 16;
 
-const MAX_BATCH = 32;
+const MAX_BATCH = 64;
 
 type Handler = Batchable<unknown[], unknown>;
 
@@ -124,13 +124,10 @@ export class Mailbox {
     return Infinity;
   }
 
-  /** Looks at the rings, and says whether a backlog of replies moved. */
-  refresh(): boolean {
+  /** Says whether a backlog of replies moved. */
+  flush(): boolean {
     let moved = false;
-    for (const { requests, replies } of this.#inlets) {
-      requests.refresh();
-      if (replies.isBackedUp && replies.flush()) moved = true;
-    }
+    for (const { replies } of this.#inlets) if (replies.isBackedUp && replies.flush()) moved = true;
     return moved;
   }
 

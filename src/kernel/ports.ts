@@ -137,7 +137,6 @@ export class RemotePort implements Port {
   collect(): boolean {
     if (!this.isWaiting) return false;
     const flushed = this.#requests.isBackedUp && this.#requests.flush();
-    this.#replies.refresh();
     if (!this.#replies.hasFrames) return flushed;
     for (let message = this.#replies.next(); message; message = this.#replies.next()) {
       const header = message.int32();

@@ -1,33 +1,41 @@
 // A lock-free ring of messages in shared memory, with one writing and one reading thread.
 //
-//   | tail, sent | head, taken | wantsRoom | frames ... |    each group on a pair of cache lines of its own
-//   frame:  | int32: length * 2 + (1 if the message continues) | payload | padding to 4 bytes |
+//   | sent | head, taken | wantsRoom | frames ... |    each group on a pair of cache lines of its own
+//   frame:  | int32: length * 4 + (LAST or CONTINUED) | payload | padding to 4 bytes |
 //
-// A frame never wraps. A message that meets the end of the ring, or is larger than the free room, goes in pieces.
+// A zero always follows the last frame, and the reader watches that word: the news of a message and the message itself
+// then cross between cores together. A frame never wraps. A message that meets the end of the ring, or is larger than
+// the free room, goes in pieces.
 import { concatBytes } from '../base/bytes.js';
 import { Decoder, Encoder, Memory } from './codec.js';
 import type { Doorbell } from './doorbell.js';
 
-const TAIL = 0;
-const SENT = 1;
+const SENT = 0;
 const HEAD = 32;
 const TAKEN = 33;
 const WANTS_ROOM = 64;
 const HEADER_BYTES = 384;
 const CAPACITY = 16_384;
 const FRAME_HEADER_BYTES = 4;
+const LAST = 1;
+const CONTINUED = 2;
 
 export const RING_BYTES = HEADER_BYTES + CAPACITY;
 
 const frameBytes = (length: number): number => FRAME_HEADER_BYTES + ((length + 3) & ~3);
 
+const wordAt = (position: number): number => (position & (CAPACITY - 1)) >> 2;
+
 export class Ring {
   readonly counters: Int32Array;
   readonly memory: Memory;
+  /** The same bytes as `memory`, for the frames' headers. */
+  readonly words: Int32Array;
 
   constructor(buffer: SharedArrayBuffer, offset: number) {
     this.counters = new Int32Array(buffer, offset, HEADER_BYTES / 4);
     this.memory = new Memory(buffer, offset + HEADER_BYTES, CAPACITY);
+    this.words = new Int32Array(buffer, offset + HEADER_BYTES, CAPACITY / 4);
   }
 
   /** Messages that the reader has not taken, as last published. */
@@ -38,6 +46,7 @@ export class Ring {
   /** Only while neither end is in use. */
   reset(): void {
     this.counters.fill(0);
+    this.words[0] = 0;
   }
 }
 
@@ -49,6 +58,7 @@ interface Waiting {
 export class RingWriter {
   readonly #counters: Int32Array;
   readonly #memory: Memory;
+  readonly #words: Int32Array;
   readonly #reader: Doorbell;
   readonly #encoder: Encoder;
   /** Messages that found no room, oldest first from `#backlogStart`. */
@@ -56,12 +66,15 @@ export class RingWriter {
   #backlogStart = 0;
   #tail = 0;
   #publishedTail = 0;
+  /** The header that belongs at `#publishedTail`. Storing it shows that frame and all after it. */
+  #heldHeader = 0;
   #knownHead = 0;
   #sent = 0;
 
   constructor(ring: Ring, reader: Doorbell) {
     this.#counters = ring.counters;
     this.#memory = ring.memory;
+    this.#words = ring.words;
     this.#reader = reader;
     this.#encoder = new Encoder(ring.memory);
   }
@@ -83,7 +96,7 @@ export class RingWriter {
     const { memory, start, position } = this.#encoder;
     this.#sent = (this.#sent + 1) | 0;
     if (memory === this.#memory) {
-      this.#closeFrame(position - start, 0);
+      this.#closeFrame(position - start, LAST);
       onAccepted?.();
     } else {
       this.#backlog.push({ rest: memory.bytes.subarray(start, position), onAccepted });
@@ -94,9 +107,9 @@ export class RingWriter {
   /** Shows committed messages to the reader. Kept apart so that a batch moves one cache line once. */
   publish(): void {
     if (this.#tail === this.#publishedTail) return;
-    this.#publishedTail = this.#tail;
     this.#counters[SENT] = this.#sent;
-    Atomics.store(this.#counters, TAIL, this.#tail);
+    Atomics.store(this.#words, wordAt(this.#publishedTail), this.#heldHeader);
+    this.#publishedTail = this.#tail;
     this.#reader.ring();
   }
 
@@ -123,21 +136,23 @@ export class RingWriter {
     const piece = waiting.rest.subarray(0, this.#contiguousRoom() - FRAME_HEADER_BYTES);
     this.#memory.bytes.set(piece, (this.#tail & (CAPACITY - 1)) + FRAME_HEADER_BYTES);
     waiting.rest = waiting.rest.subarray(piece.length);
-    this.#closeFrame(piece.length, waiting.rest.length > 0 ? 1 : 0);
+    this.#closeFrame(piece.length, waiting.rest.length > 0 ? CONTINUED : LAST);
     if (waiting.rest.length > 0) return;
     this.#backlogStart++;
     waiting.onAccepted?.();
   }
 
-  #closeFrame(length: number, continues: 0 | 1): void {
-    this.#memory.view.setInt32(this.#tail & (CAPACITY - 1), length * 2 + continues, true);
+  #closeFrame(length: number, kind: typeof LAST | typeof CONTINUED): void {
+    if (this.#tail === this.#publishedTail) this.#heldHeader = length * 4 + kind;
+    else this.#words[wordAt(this.#tail)] = length * 4 + kind;
     this.#tail = (this.#tail + frameBytes(length)) | 0;
+    this.#words[wordAt(this.#tail)] = 0;
   }
 
   #contiguousRoom(): number {
     // The head is the reader's cache line: look at it only when room seems to be getting short.
     if (((this.#tail - this.#knownHead) | 0) > CAPACITY / 2) this.#knownHead = Atomics.load(this.#counters, HEAD);
-    const free = CAPACITY - ((this.#tail - this.#knownHead) | 0);
+    const free = CAPACITY - FRAME_HEADER_BYTES - ((this.#tail - this.#knownHead) | 0);
     return Math.min(free, CAPACITY - (this.#tail & (CAPACITY - 1)));
   }
 }
@@ -145,38 +160,33 @@ export class RingWriter {
 export class RingReader {
   readonly #counters: Int32Array;
   readonly #memory: Memory;
+  readonly #words: Int32Array;
   readonly #writer: Doorbell;
   readonly #decoder: Decoder;
   #pieces: Uint8Array[] = [];
   #head = 0;
   #releasedHead = 0;
-  #knownTail = 0;
   #taken = 0;
 
   constructor(ring: Ring, writer: Doorbell) {
     this.#counters = ring.counters;
     this.#memory = ring.memory;
+    this.#words = ring.words;
     this.#writer = writer;
     this.#decoder = new Decoder(ring.memory);
   }
 
-  /** Whether frames were left at the last `refresh`. */
   get hasFrames(): boolean {
-    return this.#head !== this.#knownTail;
-  }
-
-  refresh(): void {
-    this.#knownTail = Atomics.load(this.#counters, TAIL);
+    return this.#header() !== 0;
   }
 
   /** The next whole message. It must be decoded before `release`. */
   next(): Decoder | undefined {
-    while (this.hasFrames) {
+    for (let header = this.#header(); header !== 0; header = this.#header()) {
       const start = (this.#head & (CAPACITY - 1)) + FRAME_HEADER_BYTES;
-      const header = this.#memory.view.getInt32(start - FRAME_HEADER_BYTES, true);
-      const length = header >> 1;
+      const length = header >> 2;
       this.#head = (this.#head + frameBytes(length)) | 0;
-      if (header & 1) {
+      if (header & CONTINUED) {
         this.#pieces.push(this.#memory.bytes.slice(start, start + length));
         continue;
       }
@@ -197,6 +207,10 @@ export class RingReader {
     if (Atomics.load(this.#counters, WANTS_ROOM) === 0) return;
     Atomics.store(this.#counters, WANTS_ROOM, 0);
     this.#writer.ring();
+  }
+
+  #header(): number {
+    return Atomics.load(this.#words, wordAt(this.#head));
   }
 
   #assemble(lastPiece: Uint8Array): Memory {

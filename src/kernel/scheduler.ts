@@ -112,7 +112,7 @@ export class Scheduler implements MailboxHost, PortHost {
     if (this.#isClosed) return false;
     let worked = false;
     for (const port of this.#remotePorts) if (port.collect()) worked = true;
-    for (const mailbox of this.mailboxes) if (mailbox.refresh()) worked = true;
+    for (const mailbox of this.mailboxes) if (mailbox.flush()) worked = true;
     for (let served = 0; served < MESSAGES_PER_TURN; served++) {
       const mailbox = this.#mostUrgent(rankLimit);
       if (!mailbox) break;

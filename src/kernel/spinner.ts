@@ -2,8 +2,8 @@ import { availableParallelism } from 'node:os';
 import type { Doorbell } from './doorbell.js';
 
 const CORES = availableParallelism();
-/** About twice what falling asleep and being woken costs. */
-const SPIN_MILLISECONDS = 0.06;
+/** Well above the time that waking a thread takes. With less, two threads that have both slept never find each other. */
+const SPIN_MILLISECONDS = 0.25;
 const POLLS_PER_CHECK = 16;
 const MAX_WAITS_SKIPPED = 256;
 

@@ -27,7 +27,6 @@ function makeRing() {
     drain() {
       const values = [];
       do {
-        reader.refresh();
         for (let message = reader.next(); message; message = reader.next()) values.push(message.value());
         reader.release();
       } while (writer.flush());

@@ -1,5 +1,5 @@
 import { hexNumber } from '../../base/bytes.js';
-import { BrownoutError } from '../../base/errors.js';
+import { at, BrownoutError } from '../../base/errors.js';
 import { type PageRun, sizeOf } from './spec.js';
 
 export interface PageInfo {
@@ -13,14 +13,22 @@ export class PageLayout {
   readonly size: number;
   readonly count: number;
   readonly #runs: readonly PageRun[];
+  /** Where all pages have one size that is a power of two, as is usual, its logarithm; otherwise -1. */
+  readonly #shift: number;
 
   constructor(runs: readonly PageRun[]) {
     this.#runs = runs;
+    const shift = runs.length === 1 ? Math.log2(at(runs, 0).size) : -1;
+    this.#shift = Number.isInteger(shift) ? shift | 0 : -1;
     this.size = sizeOf(runs);
     this.count = runs.reduce((sum, run) => sum + run.count, 0);
   }
 
   indexAt(offset: number): number {
+    return this.#shift >= 0 && offset >= 0 && offset < this.size ? offset >> this.#shift : this.#search(offset);
+  }
+
+  #search(offset: number): number {
     let rest = offset;
     let firstIndex = 0;
     for (const { count, size } of this.#runs) {

@@ -13,13 +13,23 @@ export interface AeadScheme {
   decrypt(key: Uint8Array, nonce: Uint8Array, additionalData: Uint8Array, sealed: Uint8Array): Uint8Array;
 }
 
+const STAGE_BYTES = 256;
+const stages = { additionalData: new Uint8Array(STAGE_BYTES), input: new Uint8Array(STAGE_BYTES) };
+
+// noble makes word views of its inputs. For a small new array that means moving it off the heap, which takes longer
+// than a block of AES, so small inputs are copied into one array that is off the heap already.
+function staged(bytes: Uint8Array, stage: Uint8Array): Uint8Array {
+  if (bytes.length > stage.length) return bytes;
+  stage.set(bytes);
+  return stage.subarray(0, bytes.length);
+}
+
 function scheme(cipher: typeof gcm | typeof chacha20poly1305, keyBytes: number): AeadScheme {
-  return {
-    keyBytes,
-    nonceBytes: 12,
-    encrypt: (key, nonce, additionalData, plaintext) => cipher(key, nonce, additionalData).encrypt(plaintext),
-    decrypt: (key, nonce, additionalData, sealed) => cipher(key, nonce, additionalData).decrypt(sealed),
-  };
+  const operation =
+    (direction: 'encrypt' | 'decrypt'): AeadScheme['encrypt'] =>
+    (key, nonce, additionalData, input) =>
+      cipher(key, nonce, staged(additionalData, stages.additionalData))[direction](staged(input, stages.input));
+  return { keyBytes, nonceBytes: 12, encrypt: operation('encrypt'), decrypt: operation('decrypt') };
 }
 
 export const SCHEMES = {
