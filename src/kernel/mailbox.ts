@@ -10,6 +10,8 @@ import type { PlacedActor } from './topology.js';
 const REPLIES_PER_PUBLISH = 16;
 
 const MAX_BATCH = 64;
+/** A few microseconds' worth, in case the caller is still in the middle of sending its requests. */
+const LOOKS_FOR_MORE = 400;
 
 type Handler = Batchable<unknown[], unknown>;
 
@@ -27,6 +29,7 @@ class Inlet implements ReplyPath {
   readonly requests: RingReader;
   readonly replies: RingWriter;
   #unpublished = 0;
+  #isCallerBlocked = false;
   #isOpen = true;
 
   constructor(memory: KernelMemory, channel: Channel) {
@@ -46,7 +49,9 @@ class Inlet implements ReplyPath {
     const ticket = message.int32();
     const header = message.int32();
     const args = message.value() as unknown[];
-    return { call: header >> 2, args, delivery: (header & 3) as Delivery, ticket, path: this };
+    const delivery = (header & 3) as Delivery;
+    this.#isCallerBlocked = delivery === Delivery.blocking;
+    return { call: header >> 2, args, delivery, ticket, path: this };
   }
 
   reply(ticket: number, failed: boolean, value: unknown): void {
@@ -60,7 +65,8 @@ class Inlet implements ReplyPath {
       return;
     }
     this.replies.commit();
-    if (++this.#unpublished >= REPLIES_PER_PUBLISH) this.publish();
+    // A blocked caller can do nothing with part of its replies, so waking it early would be waste.
+    if (this.#isCallerBlocked ? !this.requests.hasFrames : ++this.#unpublished >= REPLIES_PER_PUBLISH) this.publish();
   }
 
   publish(): void {
@@ -144,7 +150,8 @@ export class Mailbox {
     const request = this.#takeLocal() ?? this.#takeRemote();
     if (!request) return;
     const { batch } = at(this.#handlers ?? [], request.call);
-    if (batch && this.nextArrival === 0) this.#serveBatch(request, batch);
+    if (batch && request.path instanceof Inlet && request.delivery !== Delivery.blocking)
+      this.#serveBatch(request, batch);
     else this.#serve(request);
   }
 
@@ -201,11 +208,13 @@ export class Mailbox {
   #serveBatch(first: Request, batch: Batch<unknown[], unknown>): void {
     const requests = [first];
     let other: Request | undefined;
-    while (!other && requests.length < MAX_BATCH) {
+    for (let looks = 0; !other && requests.length < MAX_BATCH && looks < LOOKS_FOR_MORE; looks++) {
       const next = this.#takeRemote();
-      if (!next) break;
-      if (next.call === first.call) requests.push(next);
-      else other = next;
+      if (next?.call !== first.call) other = next;
+      else {
+        requests.push(next);
+        looks = 0;
+      }
     }
     const outcomes = this.#host.outage() ? undefined : batch(requests.map(({ args }) => args));
     for (const [index, request] of requests.entries()) {

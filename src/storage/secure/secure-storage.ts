@@ -1,6 +1,8 @@
 import { attempt, callEach, type Outcome, unwrap } from '../../base/batch.js';
 import { bytesEqual, NO_BYTES } from '../../base/bytes.js';
+import { crc8 } from '../../base/crc.js';
 import { at, BrownoutError, hasCode, isSimulatorError, messageOf } from '../../base/errors.js';
+import { EntryCache } from './entry-cache.js';
 import { describeEntry, type EntryId, packIdentity, type UidBytes } from './identity.js';
 import type { ItsStore } from './stores.js';
 import type { ItsTransform, PlainEntry } from './transform.js';
@@ -46,6 +48,8 @@ export class SecureStorage implements SecureBackend {
   readonly #transform: ItsTransform;
   readonly #maxDataSize: number;
   readonly #hasShortUids: boolean;
+  /** What was last sealed for each entry that is not write-once, with a checksum in place of its data. */
+  readonly #sealed = new EntryCache<{ stored: Uint8Array; checksum: number }>();
 
   constructor(store: ItsStore, transform: ItsTransform, { maxDataSize = 128, uidBytes }: SecureStorageOptions = {}) {
     this.#store = store;
@@ -99,7 +103,10 @@ export class SecureStorage implements SecureBackend {
   }
 
   #setTogether(jobs: readonly Job[]): void {
-    const found = this.#find(jobs.map(({ write: [id] }) => id));
+    const found = this.#find(
+      jobs.map(({ write: [id] }) => id),
+      (index, stored) => this.#isSurelyChanged(at(jobs, index).write, stored),
+    );
     const changes = jobs.filter((job, index) => {
       const verdict = attempt(() => isChange(job.write, found[index]));
       if (verdict.failed) job.outcome = verdict;
@@ -114,13 +121,24 @@ export class SecureStorage implements SecureBackend {
     const storing = changes.filter((job, index) => {
       const outcome = at(sealed, index);
       if (outcome.failed) job.outcome = { failed: true, value: storageFailure('seal', job.write[0], outcome.value) };
-      else ready.push([job.write[0], outcome.value]);
+      else ready.push(this.#remember(job.write, outcome.value));
       return !outcome.failed;
     });
     for (const [index, { failed, value }] of callEach(this.#store, this.#store.set, ready).entries()) {
       const job = at(storing, index);
       job.outcome = failed ? { failed, value: storageFailure('store', job.write[0], value) } : DONE;
     }
+  }
+
+  #remember([id, data, flags]: EntryWrite, stored: Uint8Array): [EntryId, Uint8Array] {
+    if (!(flags & CreateFlag.writeOnce)) this.#sealed.set(id, { stored: stored.slice(), checksum: crc8(data) });
+    return [id, stored];
+  }
+
+  /** A write opens the old entry only to see if it is write-once or the same. Often neither can be so. */
+  #isSurelyChanged([id, data]: EntryWrite, stored: Uint8Array): boolean {
+    const last = this.#sealed.get(id);
+    return last !== undefined && last.checksum !== crc8(data) && bytesEqual(last.stored, stored);
   }
 
   #checkWrite(id: EntryId, data: Uint8Array, flags: number): void {
@@ -146,20 +164,25 @@ export class SecureStorage implements SecureBackend {
     return entry;
   }
 
-  #find(ids: readonly EntryId[]): Found[] {
-    const stored = callEach(
+  /** An entry that `isIrrelevant` is not opened, and counts as absent. */
+  #find(ids: readonly EntryId[], isIrrelevant?: (index: number, stored: Uint8Array) => boolean): Found[] {
+    const reads = callEach(
       this.#store,
       this.#store.get,
       ids.map((id): [EntryId] => [id]),
     );
-    const present: [EntryId, Uint8Array][] = [];
-    for (const [index, outcome] of stored.entries())
-      if (!outcome.failed && outcome.value) present.push([at(ids, index), outcome.value]);
-    const opened = callEach(this.#transform, this.#transform.open, present);
+    const toOpen: [EntryId, Uint8Array][] = [];
+    const isAbsent = reads.map(({ failed, value: stored }, index) => {
+      if (failed) return false;
+      if (!stored || isIrrelevant?.(index, stored)) return true;
+      toOpen.push([at(ids, index), stored]);
+      return false;
+    });
+    const opened = callEach(this.#transform, this.#transform.open, toOpen);
     let next = 0;
     return ids.map((id, index) => {
-      const read = at(stored, index);
-      if (!read.failed && !read.value) return undefined;
+      if (isAbsent[index]) return undefined;
+      const read = at(reads, index);
       const outcome = read.failed ? read : at(opened, next++);
       if (outcome.failed) return storageFailure('read', id, outcome.value);
       const { data } = outcome.value;

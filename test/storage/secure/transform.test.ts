@@ -7,6 +7,7 @@ import { memoryStore } from '../../fixtures/plugins.js';
 import { rejectsCode, sameBytes, throwsCode } from '../../support/assertions.js';
 import { boardTest, withBoard } from '../../support/boards.js';
 import { run } from '../../support/processes.js';
+import { Random } from '../../support/random.js';
 
 const test = suite('secure storage');
 const ENTRY = { caller: 'its', uid: 1n };
@@ -60,6 +61,40 @@ for (const scheme of ['aes-256-gcm', 'aes-128-gcm', 'chacha20-poly1305']) {
     });
   }
 }
+
+test('an overwrite notices what has been put in the store since the last one', () => {
+  const [mine, other] = [storage(), storage()];
+  other.its.set(1, 'fixed', { writeOnce: true });
+  mine.its.set(1, 'first');
+  const first = mine.store.get(ENTRY);
+  mine.its.set(1, 'second');
+  mine.store.set(ENTRY, first);
+  mine.its.set(1, 'first');
+  sameBytes(mine.store.get(ENTRY), first);
+  mine.store.set(ENTRY, other.store.get(ENTRY));
+  throwsCode(() => mine.its.set(1, 'third'), 'PSA_ERROR_NOT_PERMITTED');
+});
+
+test('writes in flight together end as they do one by one, in a store that fills up', async () => {
+  const outcome = (threads) =>
+    withBoard(
+      { ...secure({}), threads, flash: { size: 1536, pageSize: 512 }, settings: { backend: 'nvs' } },
+      async (board) => {
+        await board.secure.setNextNonce(new Uint8Array(12));
+        const random = new Random(1);
+        const set = () =>
+          board.its.set(
+            random.below(14),
+            new Uint8Array(random.pick([1, 60, 129])).fill(random.below(2)),
+            random.below(40) ? 0 : 1,
+          );
+        const codes = await Promise.all(Array.from({ length: 400 }, () => set().catch(({ code }) => code)));
+        assert.is(new Set(codes).size, 4);
+        return [codes, board.flash.snapshot().join()];
+      },
+    );
+  assert.equal(await outcome('per-actor'), await outcome('inline'));
+});
 
 test('nonces start at random and count up from byte 0', () => {
   const nonces = new CounterNonces(fromHex('ffff00'));
