@@ -91,7 +91,7 @@ export class BrownoutError extends Error {
     this.detail = detail;
   }
 
-  /** A thread that runs from the worker bundle has a second copy of this class once it loads a user's module. */
+  /** A thread that runs from a bundle has a second copy of this class once it loads a user's module. */
   static override [Symbol.hasInstance](value: unknown): boolean {
     return value instanceof Error && BRAND in value;
   }

@@ -19,7 +19,12 @@ export function isBuiltIn(url: string): boolean {
   return url.startsWith(PACKAGE_ROOT);
 }
 
-/** The worker bundle holds the built-in modules, by their paths in the package, so that none is read from disk. */
+/** The build's single file of a built-in actor's module, the worker entry and all that they import. */
+export function bundleOf(url: string): URL {
+  return new URL(`bundles/${url.slice(PACKAGE_ROOT.length).replace(/\.js$/, '.cjs')}`, PACKAGE_ROOT);
+}
+
+/** A bundle says which modules it holds, by their paths in the package, so that they are not read from disk. */
 export function useBundled(modules: typeof bundled): void {
   bundled = modules;
 }

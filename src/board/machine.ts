@@ -12,10 +12,7 @@ import { presetOf, resolveLayout } from './layout.js';
 import type { BoardLink, BoardModule } from './module.js';
 import { controllerModule } from './modules/controller.js';
 
-const WORKER_ENTRY = {
-  bundled: new URL('../worker.cjs', import.meta.url),
-  plain: new URL('../workers/entry.js', import.meta.url),
-};
+const WORKER_ENTRY = new URL('../workers/entry.js', import.meta.url);
 
 /** The inside of a board: its hardware, its modules and the supervisor of their actors. */
 export class Machine implements BoardLink {

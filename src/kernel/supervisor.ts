@@ -1,4 +1,5 @@
 import { BrownoutError } from '../base/errors.js';
+import { bundleOf } from '../base/user-module.js';
 import { type ActorStatus, buildSurface } from './actor.js';
 import { ActorThread, type Platform, type Resident } from './actor-thread.js';
 import { cloneValue } from './codec.js';
@@ -15,8 +16,8 @@ export interface SupervisorOptions {
   readonly spin: boolean;
   /** The caller's own platform. */
   readonly platform: Platform;
-  /** The module that a worker runs: as a bundle, which starts sooner, and plain, for sharing with a user's modules. */
-  readonly workerEntry: { readonly bundled: URL; readonly plain: URL };
+  /** The module that a worker runs. */
+  readonly workerEntry: URL;
   /** What the entry builds its platform from. */
   readonly platformData: unknown;
   /** The two edges of a reset: before any actor is halted, and after all are. */
@@ -128,16 +129,13 @@ export class Supervisor {
 
   #bootWorker(thread: number): Promise<void> {
     const { topology, buffer } = this.#memory;
-    const { workerEntry, platform, platformData } = this.#options;
+    const { platform, platformData } = this.#options;
     let worker = this.#workers.get(thread);
     if (!worker?.isAlive) {
-      worker = WorkerHandle.take(
-        this.#runsUserCode(thread) ? workerEntry.plain : workerEntry.bundled,
-        (cause, threadId) => {
-          platform.onThreadExit(threadId);
-          this.#memory.markDead(thread, cause);
-        },
-      );
+      worker = WorkerHandle.take(this.#entryOf(thread), (cause, threadId) => {
+        platform.onThreadExit(threadId);
+        this.#memory.markDead(thread, cause);
+      });
       this.#workers.set(thread, worker);
     }
     const options = new Map(this.#actorsOn(thread).map(({ name }) => [name, this.#residents.get(name)?.options]));
@@ -159,6 +157,12 @@ export class Supervisor {
       [...this.#workers].map(([thread, worker]) => (this.#runsUserCode(thread) ? worker.terminate() : worker.park())),
     );
     this.#workers.clear();
+  }
+
+  /** A built-in actor that has a thread to itself starts from its bundle, which is quicker. */
+  #entryOf(thread: number): URL {
+    const [actor, other] = this.#actorsOn(thread);
+    return actor && !other && !actor.runsUserCode ? bundleOf(actor.module) : this.#options.workerEntry;
   }
 
   #runsUserCode(thread: number): boolean {
