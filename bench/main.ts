@@ -5,14 +5,13 @@ import type { Result } from './measure.js';
 import { measureRates, type Rate } from './rates.js';
 import { ipcCall, ipcPipelined, spinCrowded } from './rows/ipc.js';
 import { flashRead, itsInline, itsThreaded, scaleWrite, settingsThreaded } from './rows/storage.js';
-import { sweepParallel, sweepRate } from './rows/sweep.js';
+import { sweepRows } from './rows/sweep.js';
 
 type Row = Result | Rate | Budget;
 
 // The sweeps come first, while this process is small and so starts others at its quickest.
 const PARTS: Record<string, () => Promise<Row | Row[]>> = {
-  sweep: sweepRate,
-  'sweep-parallel': sweepParallel,
+  sweeps: sweepRows,
   'ipc-call': ipcCall,
   'ipc-pipelined': ipcPipelined,
   'flash-read': flashRead,

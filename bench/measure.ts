@@ -1,4 +1,4 @@
-/** Does about `count` operations. It may give the exact number instead, and throws if the work was done wrongly. */
+/** Does `count` operations, and throws if any was done wrongly. */
 export type Work = (count: number) => Promise<unknown> | unknown;
 
 export interface Result {
@@ -13,7 +13,7 @@ export interface Result {
 }
 
 const ROUNDS = 7;
-const ROUND_SECONDS = 0.07;
+const ROUND_SECONDS = 0.06;
 const WARM_UP_SECONDS = 0.25;
 
 export function median(values: readonly number[]): number {
@@ -22,14 +22,14 @@ export function median(values: readonly number[]): number {
 
 async function rateOf(work: Work, count: number): Promise<number> {
   const start = performance.now();
-  const done = await work(count);
-  return ((typeof done === 'number' ? done : count) * 1000) / (performance.now() - start);
+  await work(count);
+  return (count * 1000) / (performance.now() - start);
 }
 
 /** Runs the work until the compiler has settled, and gives the count that fills one round. */
-async function warmUp(work: Work): Promise<number> {
+async function warmUp(work: Work, seconds = WARM_UP_SECONDS): Promise<number> {
   let count = 8;
-  for (const end = performance.now() + WARM_UP_SECONDS * 1000; performance.now() < end; ) {
+  for (const end = performance.now() + seconds * 1000; performance.now() < end; ) {
     count = Math.ceil(Math.min(count * 4, (await rateOf(work, count)) * ROUND_SECONDS));
   }
   return count;
@@ -42,30 +42,12 @@ export async function measureRate(work: Work): Promise<number> {
   return median(rates);
 }
 
-export interface Comparison {
-  name: string;
-  target?: number;
-  work: Work;
-  baseline: Work;
-  rounds?: number;
-  /** Both sides ignore the count, give the number that they did, and are too long to need a warm-up. */
-  isFixedLength?: boolean;
+export interface Sample {
+  rate: number;
+  baselineRate: number;
 }
 
-/** Alternates the work with its baseline, so that whatever disturbs the machine disturbs both. */
-export async function compare({
-  name,
-  target,
-  work,
-  baseline,
-  rounds = ROUNDS,
-  isFixedLength,
-}: Comparison): Promise<Result> {
-  const [count, baselineCount] = isFixedLength ? [0, 0] : [await warmUp(work), await warmUp(baseline)];
-  const samples: { rate: number; baselineRate: number }[] = [];
-  for (let round = 0; round < rounds; round++) {
-    samples.push({ rate: await rateOf(work, count), baselineRate: await rateOf(baseline, baselineCount) });
-  }
+export function summarise(name: string, target: number | undefined, samples: readonly Sample[]): Result {
   const ratios = samples.map(({ rate, baselineRate }) => rate / baselineRate);
   return {
     name,
@@ -75,6 +57,34 @@ export async function compare({
     rate: median(samples.map(({ rate }) => rate)),
     baselineRate: median(samples.map(({ baselineRate }) => baselineRate)),
   };
+}
+
+export interface Comparison {
+  name: string;
+  target?: number;
+  work: Work;
+  baseline: Work;
+  rounds?: number;
+  /** Each thread compiles its own code, so work on several takes longer to settle. The baseline gets half as long. */
+  warmUpSeconds?: number;
+}
+
+/** Alternates the work with its baseline, so that whatever disturbs the machine disturbs both. */
+export async function compare({
+  name,
+  target,
+  work,
+  baseline,
+  rounds = ROUNDS,
+  warmUpSeconds = 0.4,
+}: Comparison): Promise<Result> {
+  const baselineCount = await warmUp(baseline, warmUpSeconds / 2);
+  const count = await warmUp(work, warmUpSeconds);
+  const samples: Sample[] = [];
+  for (let round = 0; round < rounds; round++) {
+    samples.push({ rate: await rateOf(work, count), baselineRate: await rateOf(baseline, baselineCount) });
+  }
+  return summarise(name, target, samples);
 }
 
 /** Makes `count` calls, starting the next as each ends, so that `width` are always in flight. */

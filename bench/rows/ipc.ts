@@ -21,7 +21,13 @@ const echoes =
 async function againstComlink(name: string, target: number, width: number): Promise<Result> {
   await using board = await Board.start({ modules: [], actors: [echoActor] });
   return await withComlink((peer) =>
-    compare({ name, target, work: echoes(board.actor(echoActor), width), baseline: echoes(peer, width) }),
+    compare({
+      name,
+      target,
+      warmUpSeconds: 0.8,
+      work: echoes(board.actor(echoActor), width),
+      baseline: echoes(peer, width),
+    }),
   );
 }
 

@@ -16,6 +16,7 @@ const againstEmptyComlink = (name: string, target: number, call: () => Promise<u
     compare({
       name,
       target,
+      warmUpSeconds: 1.4,
       work: (count) => inFlight(IN_FLIGHT, count, call),
       baseline: (count) => inFlight(IN_FLIGHT, count, () => peer.empty()),
     }),
@@ -79,7 +80,13 @@ function nobleOverwrites(): Work {
 
 export const itsInline = (): Promise<Result> =>
   withIts('inline', (set) =>
-    compare({ name: 'its-inline', target: 0.6, work: (count) => inFlight(1, count, set), baseline: nobleOverwrites() }),
+    compare({
+      name: 'its-inline',
+      warmUpSeconds: 0.7,
+      target: 0.6,
+      work: (count) => inFlight(1, count, set),
+      baseline: nobleOverwrites(),
+    }),
   );
 
 export async function scaleWrite(): Promise<Result> {

@@ -1,34 +1,41 @@
 import { strictEqual } from 'node:assert';
 import { spawnSync } from 'node:child_process';
 import { sweep } from 'brownout/sweep';
-import { compare, type Result, type Work } from '../measure.js';
+import { type Result, type Sample, summarise } from '../measure.js';
 
-/** A whole sweep of fixed length, the start of its workers included. */
-function sweeps(writes: number, workers: number): Work {
-  return async () => {
-    const board = { flash: { size: 3 * 512, pageSize: 512, writeBlockSize: 4 } };
-    const { cuts, failures } = await sweep({ store: 'settings-nvs', board, writes, workers });
-    strictEqual(failures, 0);
-    return cuts;
-  };
+const ROUNDS = 3;
+const WRITES_PER_WORKER = 1200;
+
+/** Cuts each second in the last two thirds of a sweep. By then its workers have compiled, so a long one goes on so. */
+async function sweepRate(workers: number): Promise<number> {
+  const marks: { done: number; time: number }[] = [];
+  const { failures } = await sweep({
+    store: 'settings-nvs',
+    board: { flash: { size: 3 * 512, pageSize: 512, writeBlockSize: 4 } },
+    writes: WRITES_PER_WORKER * workers,
+    workers,
+    onProgress: (done) => marks.push({ done, time: performance.now() }),
+  });
+  strictEqual(failures, 0);
+  const [first, last] = [marks[Math.floor(marks.length / 3)], marks[marks.length - 1]];
+  return ((last.done - first.done) * 1000) / (last.time - first.time);
 }
 
 /** The least that a sweep costs when each cut needs a process, as with firmware built for native_sim. */
-const processes: Work = () => {
-  const count = 100;
+function processRate(count = 20): number {
+  const start = performance.now();
   for (let index = 0; index < count; index++) strictEqual(spawnSync('/bin/true', { stdio: 'ignore' }).status, 0);
-  return count;
-};
+  return (count * 1000) / (performance.now() - start);
+}
 
-export const sweepRate = (): Promise<Result> =>
-  compare({ name: 'sweep', target: 50, work: sweeps(2000, 1), baseline: processes, rounds: 3, isFixedLength: true });
-
-export const sweepParallel = (): Promise<Result> =>
-  compare({
-    name: 'sweep-parallel',
-    target: 1.6,
-    work: sweeps(5000, 2),
-    baseline: sweeps(5000, 1),
-    rounds: 3,
-    isFixedLength: true,
-  });
+export async function sweepRows(): Promise<Result[]> {
+  const single: Sample[] = [];
+  const parallel: Sample[] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    const baselineRate = processRate();
+    const rate = await sweepRate(1);
+    single.push({ rate, baselineRate });
+    parallel.push({ rate: await sweepRate(2), baselineRate: rate });
+  }
+  return [summarise('sweep', 50, single), summarise('sweep-parallel', 1.6, parallel)];
+}

@@ -24,7 +24,7 @@ export class Machine implements BoardLink {
 
   constructor(config: BoardConfig) {
     const { recovery = 'safe', eraseForeign = false, autoMount = true, deviceId = new Uint8Array(8) } = config;
-    const hardware = new Hardware(resolveLayout(config));
+    const hardware = new Hardware(resolveLayout(config), config.threads !== 'inline');
     const setup = {
       preset: presetOf(config),
       hardware,

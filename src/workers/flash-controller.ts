@@ -10,7 +10,7 @@ export const mscTopic = (device: string): string => `${device}/msc`;
 export interface ControllerOptions {
   readonly flashpage?: FlashpageOptions;
   /** In shared memory, so that it outlives a reset. */
-  readonly userData?: { readonly spec: FlashSpec; readonly buffer: SharedArrayBuffer };
+  readonly userData?: { readonly spec: FlashSpec; readonly buffer: ArrayBufferLike };
 }
 
 export const MSC_CALLS = [

@@ -10,7 +10,7 @@ export const INTERNAL_FLASH = 'flash';
 
 /** A board's hardware as it crosses threads. Without the buffers, it describes new and blank hardware. */
 export interface HardwareData {
-  readonly devices: readonly { readonly name: string; readonly spec: FlashSpec; readonly buffer?: SharedArrayBuffer }[];
+  readonly devices: readonly { readonly name: string; readonly spec: FlashSpec; readonly buffer?: ArrayBufferLike }[];
   readonly partitions: readonly Partition[];
   readonly power?: SharedArrayBuffer;
   readonly clock?: SharedArrayBuffer;
@@ -23,10 +23,10 @@ export class Hardware {
   readonly devices: ReadonlyMap<string, Flash>;
   readonly partitions: readonly Partition[];
 
-  constructor({ devices, partitions, power, clock }: HardwareData) {
+  constructor({ devices, partitions, power, clock }: HardwareData, isShared = true) {
     this.power = new Power(power);
     this.clock = new Clock(clock);
-    const wiring = { power: this.power, clock: this.clock };
+    const wiring = { power: this.power, clock: this.clock, isShared };
     this.devices = new Map(devices.map(({ name, spec, buffer }) => [name, new Flash(spec, { ...wiring, buffer })]));
     this.partitions = partitions;
   }

@@ -15,7 +15,7 @@ export const PageFlag = {
 } as const;
 
 export class FlashMemory {
-  readonly buffer: SharedArrayBuffer;
+  readonly buffer: ArrayBufferLike;
   readonly cells: Uint8Array;
   readonly erases: Float64Array;
   readonly writes: Float64Array;
@@ -26,13 +26,13 @@ export class FlashMemory {
   readonly writeProtection: Int32Array;
   readonly flags: Uint8Array;
 
-  constructor(spec: FlashSpec, { size, count }: PageLayout, shared?: SharedArrayBuffer) {
+  constructor(spec: FlashSpec, { size, count }: PageLayout, existing?: ArrayBufferLike, isShared = true) {
     const words = spec.rewriteLimit < Infinity || !spec.explicitErase ? size / spec.rewriteUnit : 0;
     const countersStart = alignUp(size, 8);
     const wordsStart = countersStart + 3 * 8 * count;
     const locksStart = wordsStart + 4 * words;
     const flagsStart = locksStart + 4 * count + 4;
-    const buffer = shared ?? new SharedArrayBuffer(flagsStart + count);
+    const buffer = existing ?? new (isShared ? SharedArrayBuffer : ArrayBuffer)(flagsStart + count);
     this.buffer = buffer;
     this.cells = new Uint8Array(buffer, 0, size);
     this.erases = new Float64Array(buffer, countersStart, count);

@@ -34,7 +34,9 @@ export interface FlashWear {
 export interface FlashWiring {
   readonly power?: Power;
   readonly clock?: Clock;
-  readonly buffer?: SharedArrayBuffer;
+  readonly buffer?: ArrayBufferLike;
+  /** False for a device that only one thread will see. The garbage collector is slow to free shared memory. */
+  readonly isShared?: boolean;
 }
 
 const bump = (counters: Float64Array | Uint32Array, index: number, by = 1): void => {
@@ -50,12 +52,12 @@ export class Flash implements FlashDevice {
   probe: FlashProbe | undefined;
   readonly #memory: FlashMemory;
 
-  constructor(options: FlashOptions, { power = new Power(), clock = new Clock(), buffer }: FlashWiring = {}) {
+  constructor(options: FlashOptions, { power = new Power(), clock = new Clock(), buffer, isShared }: FlashWiring = {}) {
     this.spec = resolveFlashSpec(options);
     this.layout = new PageLayout(this.spec.pages);
     this.power = power;
     this.clock = clock;
-    this.#memory = new FlashMemory(this.spec, this.layout, buffer);
+    this.#memory = new FlashMemory(this.spec, this.layout, buffer, isShared);
   }
 
   get size(): number {
@@ -63,7 +65,7 @@ export class Flash implements FlashDevice {
   }
 
   /** Pass it to another thread, with the spec, to see the same cells there. */
-  get buffer(): SharedArrayBuffer {
+  get buffer(): ArrayBufferLike {
     return this.#memory.buffer;
   }
 
