@@ -28,13 +28,13 @@ async function idleCpu() {
 
 async function inline() {
   const times = [];
-  for (let round = 0; round < 101; round++) {
+  for (let round = 0; round < 301; round++) {
     const start = performance.now();
     const board = await Board.start({ threads: 'inline' });
     times.push(performance.now() - start);
     await board.stop();
   }
-  return { milliseconds: times.sort((a, b) => a - b)[50] };
+  return { milliseconds: times.sort((a, b) => a - b)[150] };
 }
 
 /** Resident memory of all threads after ten million calls to a threaded board, less that after the first three million. */
@@ -45,10 +45,12 @@ async function growth() {
     Promise.all(
       names.map(async (name) => {
         const value = new Uint8Array(8);
-        for (let call = 0; call < calls / names.length; call += 2) {
+        for (let call = 0; call < calls / names.length; call += 4) {
           value[0]++;
           await board.settings.save(name, value);
-          if ((await board.settings.get(name))[0] !== value[0]) throw new Error('A wrong value');
+          for (let read = 0; read < 3; read++) {
+            if ((await board.settings.get(name))[0] !== value[0]) throw new Error('A wrong value');
+          }
         }
       }),
     );

@@ -43,6 +43,7 @@ function bundle(actor) {
     mainFields: ['module', 'main'],
     external: ['tsx', 'js-fatfs'],
     plugins: [{ name: 'keep-urls', setup: (bundler) => bundler.onLoad({ filter: /\.js$/ }, keepUrl) }],
+    banner: { js: "'use strict';" },
     logLevel: 'warning',
   });
 }

@@ -10,8 +10,8 @@ import type { PlacedActor } from './topology.js';
 const REPLIES_PER_PUBLISH = 16;
 
 const MAX_BATCH = 64;
-/** A few microseconds' worth, in case the caller is still in the middle of sending its requests. */
-const LOOKS_FOR_MORE = 400;
+/** Enough for a caller to wake up and send again. */
+const LINGER_MILLISECONDS = 0.3;
 
 type Handler = Batchable<unknown[], unknown>;
 
@@ -91,6 +91,8 @@ export class Mailbox {
   #localStart = 0;
   #served = 0;
   #nextInlet = 0;
+  /** The calls in flight at the end of the last batch. Their callers usually come back, so the next batch waits for them. */
+  #inFlight = 0;
 
   constructor(actor: PlacedActor, memory: KernelMemory, host: MailboxHost) {
     this.actor = actor;
@@ -208,15 +210,15 @@ export class Mailbox {
   #serveBatch(first: Request, batch: Batch<unknown[], unknown>): void {
     const requests = [first];
     let other: Request | undefined;
-    for (let looks = 0; !other && requests.length < MAX_BATCH && looks < LOOKS_FOR_MORE; looks++) {
+    const deadline = performance.now() + LINGER_MILLISECONDS;
+    while (!other && requests.length < MAX_BATCH) {
       const next = this.#takeRemote();
-      if (next?.call !== first.call) other = next;
-      else {
-        requests.push(next);
-        looks = 0;
-      }
+      if (next?.call === first.call) requests.push(next);
+      else if (next) other = next;
+      else if (requests.length >= this.#inFlight || performance.now() > deadline) break;
     }
     const outcomes = this.#host.outage() ? undefined : batch(requests.map(({ args }) => args));
+    this.#inFlight = this.#inlets.reduce((sum, inlet) => sum + inlet.requests.depth, requests.length);
     for (const [index, request] of requests.entries()) {
       const outcome = outcomes?.[index];
       if (outcome) {

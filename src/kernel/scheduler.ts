@@ -3,7 +3,7 @@ import type { Doorbell } from './doorbell.js';
 import type { KernelMemory } from './kernel-memory.js';
 import { Mailbox, type MailboxHost } from './mailbox.js';
 import { LocalPort, type Port, type PortHost, RemotePort } from './ports.js';
-import { Spinner } from './spinner.js';
+import { Spinner, WHILE_BLOCKED, WHILE_IDLE } from './spinner.js';
 import { CALLER_THREAD, type PlacedActor } from './topology.js';
 
 /** Turns run as microtasks. Now and then one goes through the event loop, so that timers and I/O are not starved. */
@@ -26,6 +26,7 @@ export class Scheduler implements MailboxHost, PortHost {
   readonly #isAlone: boolean;
   readonly #doorbell: Doorbell;
   readonly #spinner: Spinner;
+  readonly #blockedSpinner: Spinner;
   readonly #ports = new Map<number, Port>();
   readonly #remotePorts: RemotePort[] = [];
   #isRunning = false;
@@ -43,7 +44,8 @@ export class Scheduler implements MailboxHost, PortHost {
     this.#isWorker = thread !== CALLER_THREAD;
     this.#isAlone = threadCount === 1;
     this.#doorbell = memory.doorbell(thread);
-    this.#spinner = new Spinner(this.#doorbell, memory.topology.spin);
+    this.#spinner = new Spinner(this.#doorbell, WHILE_IDLE, memory.topology.spin);
+    this.#blockedSpinner = new Spinner(this.#doorbell, WHILE_BLOCKED, memory.topology.spin);
     this.mailboxes = actors.filter((actor) => actor.thread === thread).map((actor) => new Mailbox(actor, memory, this));
     for (const mailbox of this.mailboxes) this.#ports.set(mailbox.actor.rank, new LocalPort(mailbox, this));
     for (const channel of memory.channels.filter((link) => link.thread === thread)) {
@@ -74,8 +76,8 @@ export class Scheduler implements MailboxHost, PortHost {
   // and the lowest-ranked actor that anyone waits for is always free to run.
   blockUntil(isDone: () => boolean, rank: number): void {
     while (!isDone()) {
-      if (this.#poll(rank)) this.#spinner.foundWork();
-      else if (!this.#spinner.keepPolling() && this.#prepareToSleep(rank)) this.#doorbell.waitBlocking();
+      if (this.#poll(rank)) this.#blockedSpinner.foundWork();
+      else if (!this.#blockedSpinner.keepPolling() && this.#prepareToSleep(rank)) this.#doorbell.waitBlocking();
     }
     this.wake();
   }

@@ -63,12 +63,13 @@ export class SecureStorage implements SecureBackend {
   }
 
   /**
-   * The outcomes of `set` for each write in turn. Writes to different entries pass each stage together, so that a
+   * The outcomes of `set` for each write in turn. Writes pass each stage together where they can, so that a
    * store or a transform on another thread is woken once for all of them.
    */
   setEach(writes: readonly EntryWrite[]): Outcome<void>[] {
     const jobs = writes.map((write): Job => ({ write, outcome: attempt(() => this.#checkWrite(...write)) }));
-    for (const group of withDistinctEntries(jobs.filter(({ outcome }) => !outcome.failed))) this.#setTogether(group);
+    let waiting = jobs.filter(({ outcome }) => !outcome.failed);
+    while (waiting.length > 0) waiting = waiting.slice(this.#setTogether(independentRun(waiting)));
     const outcomes = jobs.map(({ outcome }) => outcome);
     // One by one, nothing would have been served after the power failed.
     const fatal = outcomes.findIndex(({ failed, value }) => failed && hasCode(value, 'POWER_LOSS'));
@@ -102,16 +103,27 @@ export class SecureStorage implements SecureBackend {
     }
   }
 
-  #setTogether(jobs: readonly Job[]): void {
+  /** Judges all the writes by the entries as they are now. Gives the number, from the first, for which that was right. */
+  #setTogether(jobs: readonly Job[]): number {
     const found = this.#find(
       jobs.map(({ write: [id] }) => id),
       (index, stored) => this.#isSurelyChanged(at(jobs, index).write, stored),
     );
-    const changes = jobs.filter((job, index) => {
-      const verdict = attempt(() => isChange(job.write, found[index]));
+    const changes: Job[] = [];
+    let judged = 0;
+    for (const job of jobs) {
+      const verdict = attempt(() => isChange(job.write, found[judged]));
       if (verdict.failed) job.outcome = verdict;
-      return !verdict.failed && verdict.value;
-    });
+      else if (verdict.value) changes.push(job);
+      // Putting the old value back is a change only if the write in between succeeds.
+      else if (changes.some(({ write: [{ uid }] }) => uid === job.write[0].uid)) break;
+      judged++;
+    }
+    this.#sealAndStore(changes);
+    return judged;
+  }
+
+  #sealAndStore(changes: readonly Job[]): void {
     const sealed = callEach(
       this.#transform,
       this.#transform.seal,
@@ -191,21 +203,18 @@ export class SecureStorage implements SecureBackend {
   }
 }
 
-/** Splits before each write to an entry that the run has already written, since it depends on that write. */
-function withDistinctEntries(jobs: readonly Job[]): Job[][] {
-  if (jobs.length === 1) return [[...jobs]];
-  const groups: Job[][] = [];
-  const uids = new Set<bigint>();
-  for (const job of jobs) {
-    const { uid } = job.write[0];
-    if (groups.length === 0 || uids.has(uid)) {
-      groups.push([]);
-      uids.clear();
-    }
-    uids.add(uid);
-    groups.at(-1)?.push(job);
+/** The writes before the first whose result depends on an earlier one, because that is write-once or has its data. */
+function independentRun(jobs: readonly Job[]): readonly Job[] {
+  if (jobs.length === 1) return jobs;
+  const earlier = new Map<bigint, EntryWrite[]>();
+  for (const [index, { write }] of jobs.entries()) {
+    const [{ uid }, data] = write;
+    const sameEntry = earlier.get(uid) ?? [];
+    if (sameEntry.some(([, other, flags]) => flags & CreateFlag.writeOnce || bytesEqual(other, data)))
+      return jobs.slice(0, index);
+    earlier.set(uid, [...sameEntry, write]);
   }
-  return groups;
+  return jobs;
 }
 
 /** A plug-in may throw anything. The simulator's own errors, such as a power loss, stay as they are. */
