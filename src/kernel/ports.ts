@@ -24,7 +24,7 @@ export interface PortHost {
   wake(): void;
   nextArrival(): number;
   /** Holds the thread until `isDone`, serving only actors below `rank` meanwhile. */
-  blockUntil(isDone: () => boolean, rank: number): void;
+  blockUntil(isDone: () => boolean, rank: number, isBatch: boolean): void;
 }
 
 export class LocalPort implements Port, ReplyPath {
@@ -120,7 +120,7 @@ export class RemotePort implements Port {
       if (index === 0) this.#requests.publish();
     }
     this.#requests.publish();
-    this.#host.blockUntil(() => awaited === 0, this.actor.rank);
+    this.#host.blockUntil(() => awaited === 0, this.actor.rank, calls.length > 1);
     return outcomes;
   }
 

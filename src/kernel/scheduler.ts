@@ -3,7 +3,7 @@ import type { Doorbell } from './doorbell.js';
 import type { KernelMemory } from './kernel-memory.js';
 import { Mailbox, type MailboxHost } from './mailbox.js';
 import { LocalPort, type Port, type PortHost, RemotePort } from './ports.js';
-import { Spinner, WHILE_BLOCKED, WHILE_IDLE } from './spinner.js';
+import { FOR_A_BATCH, Spinner, USUAL } from './spinner.js';
 import { CALLER_THREAD, type PlacedActor } from './topology.js';
 
 /** Turns run as microtasks. Now and then one goes through the event loop, so that timers and I/O are not starved. */
@@ -26,7 +26,7 @@ export class Scheduler implements MailboxHost, PortHost {
   readonly #isAlone: boolean;
   readonly #doorbell: Doorbell;
   readonly #spinner: Spinner;
-  readonly #blockedSpinner: Spinner;
+  readonly #batchSpinner: Spinner;
   readonly #ports = new Map<number, Port>();
   readonly #remotePorts: RemotePort[] = [];
   #isRunning = false;
@@ -44,8 +44,8 @@ export class Scheduler implements MailboxHost, PortHost {
     this.#isWorker = thread !== CALLER_THREAD;
     this.#isAlone = threadCount === 1;
     this.#doorbell = memory.doorbell(thread);
-    this.#spinner = new Spinner(this.#doorbell, WHILE_IDLE, memory.topology.spin);
-    this.#blockedSpinner = new Spinner(this.#doorbell, WHILE_BLOCKED, memory.topology.spin);
+    this.#spinner = new Spinner(this.#doorbell, USUAL, memory.topology.spin);
+    this.#batchSpinner = new Spinner(this.#doorbell, FOR_A_BATCH, memory.topology.spin);
     this.mailboxes = actors.filter((actor) => actor.thread === thread).map((actor) => new Mailbox(actor, memory, this));
     for (const mailbox of this.mailboxes) this.#ports.set(mailbox.actor.rank, new LocalPort(mailbox, this));
     for (const channel of memory.channels.filter((link) => link.thread === thread)) {
@@ -74,10 +74,11 @@ export class Scheduler implements MailboxHost, PortHost {
 
   // Serving only lower ranks while blocked cannot deadlock: none of them is on this stack or calls anything that is,
   // and the lowest-ranked actor that anyone waits for is always free to run.
-  blockUntil(isDone: () => boolean, rank: number): void {
+  blockUntil(isDone: () => boolean, rank: number, isBatch: boolean): void {
+    const spinner = isBatch ? this.#batchSpinner : this.#spinner;
     while (!isDone()) {
-      if (this.#poll(rank)) this.#blockedSpinner.foundWork();
-      else if (!this.#blockedSpinner.keepPolling() && this.#prepareToSleep(rank)) this.#doorbell.waitBlocking();
+      if (this.#poll(rank)) spinner.foundWork();
+      else if (!spinner.keepPolling() && this.#prepareToSleep(rank)) this.#doorbell.waitBlocking();
     }
     this.wake();
   }

@@ -3,22 +3,24 @@ import type { Doorbell } from './doorbell.js';
 
 const CORES = availableParallelism();
 const POLLS_PER_CHECK = 16;
-const MAX_WAITS_SKIPPED = 256;
 
 /** How long a thread may poll, and how many of the board's threads may be awake meanwhile. */
 interface Patience {
   readonly milliseconds: number;
   readonly maxAwake: number;
+  /** The most waits in a row that go straight to sleep after polling has failed. */
+  readonly maxSkipped: number;
 }
 
 /** Well above the time that waking a thread takes. With less, two threads that have both slept never find each other. */
-export const WHILE_IDLE: Patience = { milliseconds: 0.25, maxAwake: CORES };
-/** A reply is sure to come, so a blocked thread outlasts an idle one when there are too many. */
-export const WHILE_BLOCKED: Patience = { milliseconds: 1, maxAwake: CORES + 1 };
+export const USUAL: Patience = { milliseconds: 0.25, maxAwake: CORES, maxSkipped: 512 };
+/** A batch takes longer, and is worth more: its caller outlasts the threads that are idle. */
+export const FOR_A_BATCH: Patience = { milliseconds: 1, maxAwake: CORES + 1, maxSkipped: 3 };
 
 /**
  * Decides whether a waiting thread keeps polling or sleeps. Polling answers far sooner, but only while the thread that it
- * waits for has a core. So each wait that polling fails to end doubles the number of waits that go straight to sleep.
+ * waits for has a core. So each wait that polling fails to end doubles the number of waits that go straight to sleep,
+ * and each that it does end takes only one off.
  */
 export class Spinner {
   readonly #doorbell: Doorbell;
@@ -36,7 +38,7 @@ export class Spinner {
   }
 
   foundWork(): void {
-    if (this.#polls > 0) this.#penalty >>= 1;
+    if (this.#polls > 0 && this.#penalty > 0) this.#penalty--;
     this.#polls = 0;
   }
 
@@ -49,7 +51,7 @@ export class Spinner {
     if (++this.#polls % POLLS_PER_CHECK !== 0 || this.#hasPatienceLeft()) return true;
     this.#polls = 0;
     this.#waitsToSkip = this.#penalty;
-    this.#penalty = Math.min(this.#penalty * 2 + 1, MAX_WAITS_SKIPPED);
+    this.#penalty = Math.min(this.#penalty * 2 + 1, this.#patience.maxSkipped);
     return false;
   }
 
