@@ -6,6 +6,7 @@ import type { Channel, KernelMemory } from './kernel-memory.js';
 import type { Mailbox } from './mailbox.js';
 import { Delivery, PendingCalls, type ReplyPath } from './message.js';
 import { RingReader, RingWriter } from './ring.js';
+import type { Wait } from './spinner.js';
 import type { PlacedActor } from './topology.js';
 
 export interface Port {
@@ -24,7 +25,7 @@ export interface PortHost {
   wake(): void;
   nextArrival(): number;
   /** Holds the thread until `isDone`, serving only actors below `rank` meanwhile. */
-  blockUntil(isDone: () => boolean, rank: number, isBatch: boolean): void;
+  blockUntil(isDone: () => boolean, rank: number, wait: Wait): void;
 }
 
 export class LocalPort implements Port, ReplyPath {
@@ -120,7 +121,7 @@ export class RemotePort implements Port {
       if (index === 0) this.#requests.publish();
     }
     this.#requests.publish();
-    this.#host.blockUntil(() => awaited === 0, this.actor.rank, calls.length > 1);
+    this.#host.blockUntil(() => awaited === 0, this.actor.rank, calls.length > 1 ? 'batch' : 'call');
     return outcomes;
   }
 

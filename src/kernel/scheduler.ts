@@ -3,7 +3,7 @@ import type { Doorbell } from './doorbell.js';
 import type { KernelMemory } from './kernel-memory.js';
 import { Mailbox, type MailboxHost } from './mailbox.js';
 import { LocalPort, type Port, type PortHost, RemotePort } from './ports.js';
-import { FOR_A_BATCH, Spinner, USUAL } from './spinner.js';
+import { Spinner, type Wait } from './spinner.js';
 import { CALLER_THREAD, type PlacedActor } from './topology.js';
 
 /** Turns run as microtasks. Now and then one goes through the event loop, so that timers and I/O are not starved. */
@@ -25,8 +25,7 @@ export class Scheduler implements MailboxHost, PortHost {
   readonly #isWorker: boolean;
   readonly #isAlone: boolean;
   readonly #doorbell: Doorbell;
-  readonly #spinner: Spinner;
-  readonly #batchSpinner: Spinner;
+  readonly #spinners: Readonly<Record<Wait, Spinner>>;
   readonly #ports = new Map<number, Port>();
   readonly #remotePorts: RemotePort[] = [];
   #isRunning = false;
@@ -44,8 +43,8 @@ export class Scheduler implements MailboxHost, PortHost {
     this.#isWorker = thread !== CALLER_THREAD;
     this.#isAlone = threadCount === 1;
     this.#doorbell = memory.doorbell(thread);
-    this.#spinner = new Spinner(this.#doorbell, USUAL, memory.topology.spin);
-    this.#batchSpinner = new Spinner(this.#doorbell, FOR_A_BATCH, memory.topology.spin);
+    const spinner = (wait: Wait): Spinner => new Spinner(this.#doorbell, wait, memory.topology.spin);
+    this.#spinners = { idle: spinner('idle'), call: spinner('call'), batch: spinner('batch') };
     this.mailboxes = actors.filter((actor) => actor.thread === thread).map((actor) => new Mailbox(actor, memory, this));
     for (const mailbox of this.mailboxes) this.#ports.set(mailbox.actor.rank, new LocalPort(mailbox, this));
     for (const channel of memory.channels.filter((link) => link.thread === thread)) {
@@ -74,8 +73,8 @@ export class Scheduler implements MailboxHost, PortHost {
 
   // Serving only lower ranks while blocked cannot deadlock: none of them is on this stack or calls anything that is,
   // and the lowest-ranked actor that anyone waits for is always free to run.
-  blockUntil(isDone: () => boolean, rank: number, isBatch: boolean): void {
-    const spinner = isBatch ? this.#batchSpinner : this.#spinner;
+  blockUntil(isDone: () => boolean, rank: number, wait: Wait): void {
+    const spinner = this.#spinners[wait];
     while (!isDone()) {
       if (this.#poll(rank)) spinner.foundWork();
       else if (!spinner.keepPolling() && this.#prepareToSleep(rank)) this.#doorbell.waitBlocking();
@@ -93,7 +92,7 @@ export class Scheduler implements MailboxHost, PortHost {
   readonly #turn = (): void => {
     if (this.#isClosed) return;
     if (this.#poll(Infinity)) {
-      this.#spinner.foundWork();
+      this.#spinners.idle.foundWork();
       this.#turnOfLastWork = this.#turns;
     } else if (this.#isAlone || (!this.#shouldSpin() && this.#sleep())) {
       this.#isRunning = false;
@@ -104,8 +103,8 @@ export class Scheduler implements MailboxHost, PortHost {
   };
 
   #shouldSpin(): boolean {
-    if (this.#isWorker) return this.#spinner.keepPolling();
-    for (const port of this.#remotePorts) if (port.isWaiting) return this.#spinner.keepPolling();
+    if (this.#isWorker) return this.#spinners.idle.keepPolling();
+    for (const port of this.#remotePorts) if (port.isWaiting) return this.#spinners.idle.keepPolling();
     return this.#turns - this.#turnOfLastWork <= TURNS_OF_GRACE;
   }
 
