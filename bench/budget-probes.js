@@ -37,30 +37,33 @@ async function inline() {
   return { milliseconds: times.sort((a, b) => a - b)[150] };
 }
 
-/** Resident memory of all threads after ten million calls to a threaded board, less that after the first three million. */
+/** Saves and reads back under 50 names at once. */
+function exercise({ settings }, calls) {
+  const lane = async (_, key) => {
+    const [name, value] = [`key${key}`, new Uint8Array(8)];
+    for (let call = 0; call < calls / 50; call += 4) {
+      value[0]++;
+      await settings.save(name, value);
+      for (let read = 0; read < 3; read++)
+        if ((await settings.get(name))[0] !== value[0]) throw new Error('A wrong value');
+    }
+  };
+  return Promise.all(Array.from({ length: 50 }, lane));
+}
+
+/** Resident memory after ten million calls, less that after the first four million, in which the heaps take their size. */
 async function growth() {
-  const board = await Board.start({ modules: [], settings: { backend: 'nvs' } });
-  const names = Array.from({ length: 64 }, (_, key) => `key${key}`);
-  const run = (calls) =>
-    Promise.all(
-      names.map(async (name) => {
-        const value = new Uint8Array(8);
-        for (let call = 0; call < calls / names.length; call += 4) {
-          value[0]++;
-          await board.settings.save(name, value);
-          for (let read = 0; read < 3; read++) {
-            if ((await board.settings.get(name))[0] !== value[0]) throw new Error('A wrong value');
-          }
-        }
-      }),
-    );
-  await run(3e6);
-  globalThis.gc();
-  const before = residentMegabytes();
-  await run(7e6);
-  globalThis.gc();
-  const megabytes = residentMegabytes() - before;
-  await board.stop();
+  const start = (threads) => Board.start({ threads, modules: [], settings: { backend: 'nvs' } });
+  const [threaded, inline] = [await start('per-actor'), await start('inline')];
+  const residentAfter = async (threadedCalls, inlineCalls) => {
+    await exercise(threaded, threadedCalls);
+    await exercise(inline, inlineCalls);
+    globalThis.gc();
+    return residentMegabytes();
+  };
+  const before = await residentAfter(3e6, 1e6);
+  const megabytes = (await residentAfter(1e6, 5e6)) - before;
+  await Promise.all([threaded.stop(), inline.stop()]);
   return { megabytes };
 }
 

@@ -64,24 +64,16 @@ export interface Comparison {
   target?: number;
   work: Work;
   baseline: Work;
-  rounds?: number;
   /** Each thread compiles its own code, so work on several takes longer to settle. The baseline gets half as long. */
   warmUpSeconds?: number;
 }
 
 /** Alternates the work with its baseline, so that whatever disturbs the machine disturbs both. */
-export async function compare({
-  name,
-  target,
-  work,
-  baseline,
-  rounds = ROUNDS,
-  warmUpSeconds = 0.4,
-}: Comparison): Promise<Result> {
+export async function compare({ name, target, work, baseline, warmUpSeconds = 0.4 }: Comparison): Promise<Result> {
   const baselineCount = await warmUp(baseline, warmUpSeconds / 2);
   const count = await warmUp(work, warmUpSeconds);
   const samples: Sample[] = [];
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < ROUNDS; round++) {
     samples.push({ rate: await rateOf(work, count), baselineRate: await rateOf(baseline, baselineCount) });
   }
   return summarise(name, target, samples);

@@ -49,7 +49,7 @@ export async function spinCrowded(): Promise<Result> {
   );
   try {
     const [work, baseline] = [spinning, sleeping].map((board) => echoes(board.actor(echoActor, 'echo3'), 1));
-    return await compare({ name: 'spin-crowded', work, baseline, rounds: 9 });
+    return await compare({ name: 'spin-crowded', work, baseline });
   } finally {
     await Promise.all(hogs.map((hog) => hog.terminate()));
   }

@@ -4,7 +4,7 @@ import { sweep } from 'brownout/sweep';
 import { type Result, type Sample, summarise } from '../measure.js';
 
 const ROUNDS = 3;
-const WRITES_PER_WORKER = 1100;
+const WRITES_PER_WORKER = 900;
 
 /** Cuts each second in the last two thirds of a sweep. By then its workers have compiled, so a long one goes on so. */
 async function sweepRate(workers: number): Promise<number> {

@@ -35,7 +35,7 @@ function oneWayMethod(port: Port, call: number): Method {
 
 function blockingMethod(port: Port, call: number): Method {
   const method: Method = (...args) => port.callBlocking(call, args);
-  method.batch = (calls) => port.callBatch?.(call, calls);
+  method.batch = (calls) => port.startBatch?.(call, calls);
   return method;
 }
 

@@ -10,8 +10,6 @@ import type { PlacedActor } from './topology.js';
 const REPLIES_PER_PUBLISH = 16;
 
 const MAX_BATCH = 64;
-/** Enough for a caller to wake up and send again. */
-const LINGER_MILLISECONDS = 0.3;
 
 type Handler = Batchable<unknown[], unknown>;
 
@@ -29,7 +27,7 @@ class Inlet implements ReplyPath {
   readonly requests: RingReader;
   readonly replies: RingWriter;
   #unpublished = 0;
-  #isCallerBlocked = false;
+  #lastDelivery: Delivery = Delivery.async;
   #isOpen = true;
 
   constructor(memory: KernelMemory, channel: Channel) {
@@ -50,7 +48,7 @@ class Inlet implements ReplyPath {
     const header = message.int32();
     const args = message.value() as unknown[];
     const delivery = (header & 3) as Delivery;
-    this.#isCallerBlocked = delivery === Delivery.blocking;
+    this.#lastDelivery = delivery;
     return { call: header >> 2, args, delivery, ticket, path: this };
   }
 
@@ -66,7 +64,8 @@ class Inlet implements ReplyPath {
     }
     this.replies.commit();
     // A blocked caller can do nothing with part of its replies, so waking it early would be waste.
-    if (this.#isCallerBlocked ? !this.requests.hasFrames : ++this.#unpublished >= REPLIES_PER_PUBLISH) this.publish();
+    if (this.#lastDelivery === Delivery.batched) return;
+    if (this.#lastDelivery === Delivery.blocking || ++this.#unpublished >= REPLIES_PER_PUBLISH) this.publish();
   }
 
   publish(): void {
@@ -91,8 +90,6 @@ export class Mailbox {
   #localStart = 0;
   #served = 0;
   #nextInlet = 0;
-  /** The calls in flight at the end of the last batch. Their callers usually come back, so the next batch waits for them. */
-  #inFlight = 0;
 
   constructor(actor: PlacedActor, memory: KernelMemory, host: MailboxHost) {
     this.actor = actor;
@@ -152,8 +149,7 @@ export class Mailbox {
     const request = this.#takeLocal() ?? this.#takeRemote();
     if (!request) return;
     const { batch } = at(this.#handlers ?? [], request.call);
-    if (batch && request.path instanceof Inlet && request.delivery !== Delivery.blocking)
-      this.#serveBatch(request, batch);
+    if (batch && this.nextArrival === 0) this.#serveBatch(request, batch);
     else this.#serve(request);
   }
 
@@ -188,7 +184,7 @@ export class Mailbox {
     if (outage) throw outage;
     this.#counters[SERVED] = ++this.#served;
     const result = at(this.#handlers ?? [], call)(...args);
-    if (delivery !== Delivery.blocking || !(result instanceof Promise)) return result;
+    if (delivery < Delivery.blocking || !(result instanceof Promise)) return result;
     result.catch((error: unknown) => this.#host.onLostError(error));
     const name = [this.actor.name, ...at(callPaths(this.actor.calls), call)].join('.');
     throw new BrownoutError('ENOTSUP', `${name} answers with a promise, so it cannot be called blocking`);
@@ -210,15 +206,13 @@ export class Mailbox {
   #serveBatch(first: Request, batch: Batch<unknown[], unknown>): void {
     const requests = [first];
     let other: Request | undefined;
-    const deadline = performance.now() + LINGER_MILLISECONDS;
     while (!other && requests.length < MAX_BATCH) {
       const next = this.#takeRemote();
-      if (next?.call === first.call) requests.push(next);
-      else if (next) other = next;
-      else if (requests.length >= this.#inFlight || performance.now() > deadline) break;
+      if (!next) break;
+      if (next.call === first.call) requests.push(next);
+      else other = next;
     }
-    const outcomes = this.#host.outage() ? undefined : batch(requests.map(({ args }) => args));
-    this.#inFlight = this.#inlets.reduce((sum, inlet) => sum + inlet.requests.depth, requests.length);
+    const outcomes = this.#host.outage() ? undefined : batch(requests.map(({ args }) => args))?.();
     for (const [index, request] of requests.entries()) {
       const outcome = outcomes?.[index];
       if (outcome) {

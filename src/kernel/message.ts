@@ -3,7 +3,8 @@
 //   request:  | int32 ticket | int32 call number * 4 + delivery | arguments, as an array |
 //   reply:    | int32 ticket * 2 + (1 if it failed) | the result or the error |
 
-export const Delivery = { async: 0, blocking: 1, oneWay: 2 } as const;
+/** `batched` is blocking too, but more calls follow before the caller can go on. */
+export const Delivery = { async: 0, oneWay: 1, blocking: 2, batched: 3 } as const;
 export type Delivery = (typeof Delivery)[keyof typeof Delivery];
 
 /** Where a request's outcome goes. The ticket tells one request from another. */

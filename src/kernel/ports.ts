@@ -1,19 +1,18 @@
 // The caller's end of a mailbox, for an actor on this thread or on another.
-import { type Outcome, unwrap } from '../base/batch.js';
+import { type Finish, type Outcome, unwrap } from '../base/batch.js';
 import { at } from '../base/errors.js';
 import { cloneValue } from './codec.js';
 import type { Channel, KernelMemory } from './kernel-memory.js';
 import type { Mailbox } from './mailbox.js';
 import { Delivery, PendingCalls, type ReplyPath } from './message.js';
 import { RingReader, RingWriter } from './ring.js';
-import type { Wait } from './spinner.js';
 import type { PlacedActor } from './topology.js';
 
 export interface Port {
   call(call: number, args: unknown[]): Promise<unknown>;
   callBlocking(call: number, args: unknown[]): unknown;
   /** Blocking calls that are all sent before the first reply is awaited, where that saves anything. */
-  callBatch?(call: number, calls: readonly unknown[][]): Outcome<unknown>[];
+  startBatch?(call: number, calls: readonly unknown[][]): Finish<unknown>;
   /** Settles once the mailbox has taken the message, which is how a fast sender is held back. */
   send(call: number, args: unknown[]): Promise<unknown>;
   /** Rejects the calls in flight, and all later ones. */
@@ -25,7 +24,7 @@ export interface PortHost {
   wake(): void;
   nextArrival(): number;
   /** Holds the thread until `isDone`, serving only actors below `rank` meanwhile. */
-  blockUntil(isDone: () => boolean, rank: number, wait: Wait): void;
+  blockUntil(isDone: () => boolean, rank: number): void;
 }
 
 export class LocalPort implements Port, ReplyPath {
@@ -105,10 +104,10 @@ export class RemotePort implements Port {
   }
 
   callBlocking(call: number, args: unknown[]): unknown {
-    return unwrap(at(this.callBatch(call, [args]), 0));
+    return unwrap(at(this.startBatch(call, [args])(), 0));
   }
 
-  callBatch(call: number, calls: readonly unknown[][]): Outcome<unknown>[] {
+  startBatch(call: number, calls: readonly unknown[][]): Finish<unknown> {
     const outcomes = new Array<Outcome<unknown>>(calls.length);
     let awaited = calls.length;
     for (const [index, args] of calls.entries()) {
@@ -116,13 +115,20 @@ export class RemotePort implements Port {
         outcomes[index] = { failed, value };
         awaited--;
       };
-      this.#post(this.#pending.add(settle(false), settle(true)), call, args, Delivery.blocking);
+      this.#post(
+        this.#pending.add(settle(false), settle(true)),
+        call,
+        args,
+        index === calls.length - 1 ? Delivery.blocking : Delivery.batched,
+      );
       // The first goes at once, so that the actor's thread wakes while the rest are written.
       if (index === 0) this.#requests.publish();
     }
     this.#requests.publish();
-    this.#host.blockUntil(() => awaited === 0, this.actor.rank, calls.length > 1 ? 'batch' : 'call');
-    return outcomes;
+    return () => {
+      if (awaited > 0) this.#host.blockUntil(() => awaited === 0, this.actor.rank);
+      return outcomes;
+    };
   }
 
   send(call: number, args: unknown[]): Promise<unknown> {

@@ -176,11 +176,6 @@ export class RingReader {
     this.#decoder = new Decoder(ring.memory);
   }
 
-  /** Messages published and not yet taken. */
-  get depth(): number {
-    return Math.max(0, (Atomics.load(this.#counters, SENT) - this.#taken) | 0);
-  }
-
   get hasFrames(): boolean {
     return this.#header() !== 0;
   }

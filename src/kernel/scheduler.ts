@@ -44,7 +44,7 @@ export class Scheduler implements MailboxHost, PortHost {
     this.#isAlone = threadCount === 1;
     this.#doorbell = memory.doorbell(thread);
     const spinner = (wait: Wait): Spinner => new Spinner(this.#doorbell, wait, memory.topology.spin);
-    this.#spinners = { idle: spinner('idle'), call: spinner('call'), batch: spinner('batch') };
+    this.#spinners = { idle: spinner('idle'), call: spinner('call') };
     this.mailboxes = actors.filter((actor) => actor.thread === thread).map((actor) => new Mailbox(actor, memory, this));
     for (const mailbox of this.mailboxes) this.#ports.set(mailbox.actor.rank, new LocalPort(mailbox, this));
     for (const channel of memory.channels.filter((link) => link.thread === thread)) {
@@ -73,8 +73,8 @@ export class Scheduler implements MailboxHost, PortHost {
 
   // Serving only lower ranks while blocked cannot deadlock: none of them is on this stack or calls anything that is,
   // and the lowest-ranked actor that anyone waits for is always free to run.
-  blockUntil(isDone: () => boolean, rank: number, wait: Wait): void {
-    const spinner = this.#spinners[wait];
+  blockUntil(isDone: () => boolean, rank: number): void {
+    const spinner = this.#spinners.call;
     while (!isDone()) {
       if (this.#poll(rank)) spinner.foundWork();
       else if (!spinner.keepPolling() && this.#prepareToSleep(rank)) this.#doorbell.waitBlocking();

@@ -5,18 +5,12 @@ const CORES = availableParallelism();
 const POLLS_PER_CHECK = 16;
 const MAX_WAITS_SKIPPED = 256;
 
-/**
- * How many milliseconds a thread may poll: while there is a core for each of the board's threads that is awake, and in
- * a crowd. `alone` is well above the time that a wake-up takes, or two threads that had both slept would never find
- * each other again. In a crowd the idle give way first, so that a caller can keep its core.
- */
-const PATIENCE = {
-  idle: { alone: 0.25, crowded: 0 },
-  call: { alone: 0.25, crowded: 0.03 },
-  batch: { alone: 1, crowded: 1 },
-} as const;
+/** Well above the time that a wake-up takes, or two threads that had both slept would never find each other again. */
+const SPIN_MILLISECONDS = 0.25;
+/** The limit while more of the board's threads are awake than there are cores. The idle give way first. */
+const CROWDED_MILLISECONDS = { idle: 0, call: 0.03 } as const;
 
-export type Wait = keyof typeof PATIENCE;
+export type Wait = keyof typeof CROWDED_MILLISECONDS;
 
 /**
  * Decides whether a waiting thread keeps polling or sleeps. Polling answers far sooner, but only while the thread that it
@@ -24,7 +18,7 @@ export type Wait = keyof typeof PATIENCE;
  */
 export class Spinner {
   readonly #doorbell: Doorbell;
-  readonly #patience: (typeof PATIENCE)[Wait];
+  readonly #crowdedMilliseconds: number;
   readonly #isAllowed: boolean;
   #polls = 0;
   #since = 0;
@@ -33,7 +27,7 @@ export class Spinner {
 
   constructor(doorbell: Doorbell, wait: Wait, isAllowed: boolean) {
     this.#doorbell = doorbell;
-    this.#patience = PATIENCE[wait];
+    this.#crowdedMilliseconds = CROWDED_MILLISECONDS[wait];
     this.#isAllowed = isAllowed && CORES > 1;
   }
 
@@ -58,7 +52,6 @@ export class Spinner {
   #hasPatienceLeft(): boolean {
     const now = performance.now();
     if (this.#polls === POLLS_PER_CHECK) this.#since = now;
-    const { alone, crowded } = this.#patience;
-    return now - this.#since < (this.#doorbell.awakeThreads > CORES ? crowded : alone);
+    return now - this.#since < (this.#doorbell.awakeThreads > CORES ? this.#crowdedMilliseconds : SPIN_MILLISECONDS);
   }
 }

@@ -31,7 +31,7 @@ function withBatchedSet<Api extends Its>(api: Api, caller: Caller, backend: Secu
   const set = api.set.bind(api);
   const batch: Batch<Parameters<Its['set']>, void> = (calls) => {
     const writes = calls.map((args) => attempt(() => entryWrite(caller, ...args)));
-    return writes.some(({ failed }) => failed) ? undefined : backend.setEach(writes.map(unwrap));
+    return writes.some(({ failed }) => failed) ? undefined : () => backend.setEach(writes.map(unwrap));
   };
   return Object.assign(api, { set: Object.assign(set, { batch }) });
 }

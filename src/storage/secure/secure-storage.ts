@@ -1,4 +1,4 @@
-import { attempt, callEach, type Outcome, unwrap } from '../../base/batch.js';
+import { attempt, type Finish, type Outcome, startEach, unwrap } from '../../base/batch.js';
 import { bytesEqual, NO_BYTES } from '../../base/bytes.js';
 import { crc8 } from '../../base/crc.js';
 import { at, BrownoutError, hasCode, isSimulatorError, messageOf } from '../../base/errors.js';
@@ -9,6 +9,7 @@ import type { ItsTransform, PlainEntry } from './transform.js';
 
 export const CreateFlag = { writeOnce: 1, noConfidentiality: 2, noReplayProtection: 4 } as const;
 const KNOWN_FLAGS = 7;
+const WRITES_PER_CHUNK = 16;
 const DONE: Outcome<void> = { failed: false, value: undefined };
 
 export interface EntryInfo {
@@ -123,23 +124,38 @@ export class SecureStorage implements SecureBackend {
     return judged;
   }
 
+  /** In chunks, so that a store on one thread writes each while a transform on another seals the next. */
   #sealAndStore(changes: readonly Job[]): void {
-    const sealed = callEach(
-      this.#transform,
-      this.#transform.seal,
-      changes.map(({ write }) => write),
-    );
+    const sealing: [readonly Job[], Finish<Uint8Array>][] = [];
+    for (let start = 0; start < changes.length; start += WRITES_PER_CHUNK) {
+      const chunk = changes.slice(start, start + WRITES_PER_CHUNK);
+      sealing.push([
+        chunk,
+        startEach(
+          this.#transform,
+          this.#transform.seal,
+          chunk.map(({ write }) => write),
+        ),
+      ]);
+    }
+    for (const finish of sealing.map(([chunk, sealed]) => this.#startStoring(chunk, sealed()))) finish();
+  }
+
+  #startStoring(jobs: readonly Job[], sealed: readonly Outcome<Uint8Array>[]): () => void {
     const ready: [EntryId, Uint8Array][] = [];
-    const storing = changes.filter((job, index) => {
+    const storing = jobs.filter((job, index) => {
       const outcome = at(sealed, index);
       if (outcome.failed) job.outcome = { failed: true, value: storageFailure('seal', job.write[0], outcome.value) };
       else ready.push(this.#remember(job.write, outcome.value));
       return !outcome.failed;
     });
-    for (const [index, { failed, value }] of callEach(this.#store, this.#store.set, ready).entries()) {
-      const job = at(storing, index);
-      job.outcome = failed ? { failed, value: storageFailure('store', job.write[0], value) } : DONE;
-    }
+    const stored = startEach(this.#store, this.#store.set, ready);
+    return () => {
+      for (const [index, { failed, value }] of stored().entries()) {
+        const job = at(storing, index);
+        job.outcome = failed ? { failed, value: storageFailure('store', job.write[0], value) } : DONE;
+      }
+    };
   }
 
   #remember([id, data, flags]: EntryWrite, stored: Uint8Array): [EntryId, Uint8Array] {
@@ -178,11 +194,11 @@ export class SecureStorage implements SecureBackend {
 
   /** An entry that `isIrrelevant` is not opened, and counts as absent. */
   #find(ids: readonly EntryId[], isIrrelevant?: (index: number, stored: Uint8Array) => boolean): Found[] {
-    const reads = callEach(
+    const reads = startEach(
       this.#store,
       this.#store.get,
       ids.map((id): [EntryId] => [id]),
-    );
+    )();
     const toOpen: [EntryId, Uint8Array][] = [];
     const isAbsent = reads.map(({ failed, value: stored }, index) => {
       if (failed) return false;
@@ -190,7 +206,7 @@ export class SecureStorage implements SecureBackend {
       toOpen.push([at(ids, index), stored]);
       return false;
     });
-    const opened = callEach(this.#transform, this.#transform.open, toOpen);
+    const opened = startEach(this.#transform, this.#transform.open, toOpen)();
     let next = 0;
     return ids.map((id, index) => {
       if (isAbsent[index]) return undefined;
