@@ -1,6 +1,8 @@
-// node --expose-gc budget-probes.js NAME prints one measurement as JSON. JavaScript, so that tsx is not measured.
+// node budget-probes.js NAME prints one measurement as JSON. JavaScript, so that tsx is not measured.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Board } from 'brownout';
+import { NvsBackend } from 'brownout/nvs';
+import { Settings } from 'brownout/settings';
 
 const residentMegabytes = () => process.memoryUsage.rss() / 1e6;
 
@@ -38,7 +40,7 @@ async function inline() {
 }
 
 /** Saves and reads back under 50 names at once. */
-function exercise({ settings }, calls) {
+function exercise(settings, calls) {
   const lane = async (_, key) => {
     const [name, value] = [`key${key}`, new Uint8Array(8)];
     for (let call = 0; call < calls / 50; call += 4) {
@@ -51,19 +53,20 @@ function exercise({ settings }, calls) {
   return Promise.all(Array.from({ length: 50 }, lane));
 }
 
-/** Resident memory after ten million calls, less that after the first four million, in which the heaps take their size. */
+/** Resident memory after ten million calls, less that after the first million. A fifth go to a board on threads. */
 async function growth() {
-  const start = (threads) => Board.start({ threads, modules: [], settings: { backend: 'nvs' } });
-  const [threaded, inline] = [await start('per-actor'), await start('inline')];
-  const residentAfter = async (threadedCalls, inlineCalls) => {
-    await exercise(threaded, threadedCalls);
-    await exercise(inline, inlineCalls);
+  const board = await Board.start({ modules: [], settings: { backend: 'nvs' } });
+  const direct = new Settings(new NvsBackend(board.flashMap.open('scratch_partition')));
+  direct.init();
+  const residentAfter = async (threadedCalls, directCalls) => {
+    await exercise(board.settings, threadedCalls);
+    await exercise(direct, directCalls);
     globalThis.gc();
     return residentMegabytes();
   };
-  const before = await residentAfter(3e6, 1e6);
-  const megabytes = (await residentAfter(1e6, 5e6)) - before;
-  await Promise.all([threaded.stop(), inline.stop()]);
+  const before = await residentAfter(0.5e6, 0.5e6);
+  const megabytes = (await residentAfter(1.5e6, 7.5e6)) - before;
+  await board.stop();
   return { megabytes };
 }
 

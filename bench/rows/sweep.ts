@@ -4,15 +4,18 @@ import { sweep } from 'brownout/sweep';
 import { type Result, type Sample, summarise } from '../measure.js';
 
 const ROUNDS = 3;
-const WRITES_PER_WORKER = 900;
+const FIRST_WRITES = 700;
+/** Later sweeps are sized by the first one's rate, so that a slow machine does not make the run long. */
+const SECONDS_PER_SWEEP = 1.4;
+const CUTS_PER_WRITE = 24;
 
 /** Cuts each second in the last two thirds of a sweep. By then its workers have compiled, so a long one goes on so. */
-async function sweepRate(workers: number): Promise<number> {
+async function sweepRate(workers: number, writesPerWorker: number): Promise<number> {
   const marks: { done: number; time: number }[] = [];
   const { failures } = await sweep({
     store: 'settings-nvs',
     board: { flash: { size: 3 * 512, pageSize: 512, writeBlockSize: 4 } },
-    writes: WRITES_PER_WORKER * workers,
+    writes: writesPerWorker * workers,
     workers,
     onProgress: (done) => marks.push({ done, time: performance.now() }),
   });
@@ -31,11 +34,13 @@ function processRate(count = 20): number {
 export async function sweepRows(): Promise<Result[]> {
   const single: Sample[] = [];
   const parallel: Sample[] = [];
+  let writes = FIRST_WRITES;
   for (let round = 0; round < ROUNDS; round++) {
     const baselineRate = processRate();
-    const rate = await sweepRate(1);
+    const rate = await sweepRate(1, writes);
+    if (round === 0) writes = Math.ceil((rate * SECONDS_PER_SWEEP) / CUTS_PER_WRITE);
     single.push({ rate, baselineRate });
-    parallel.push({ rate: await sweepRate(2), baselineRate: rate });
+    parallel.push({ rate: await sweepRate(2, writes), baselineRate: rate });
   }
   return [summarise('sweep', 50, single), summarise('sweep-parallel', 1.6, parallel)];
 }
