@@ -8,3 +8,4 @@ export type { AeadScheme } from '../storage/secure/schemes.js';
 export { CreateFlag, type SecureBackend, SecureStorage } from '../storage/secure/secure-storage.js';
 export { type ItsStore, settingsItsStore, zmsItsStore } from '../storage/secure/stores.js';
 export { AeadTransform, type ItsTransform } from '../storage/secure/transform.js';
+export type { PsContext } from '../workers/its.js';

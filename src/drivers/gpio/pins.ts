@@ -3,7 +3,7 @@ import { BrownoutError, checkInteger } from '../../base/errors.js';
 
 const PORT_LETTERS = 'ABCDEFGH';
 const PINS_PER_PORT = 32;
-export const PIN_COUNT = PORT_LETTERS.length * PINS_PER_PORT;
+const PIN_COUNT = PORT_LETTERS.length * PINS_PER_PORT;
 
 /** A code, a name such as `PB4`, or one of the board's aliases. */
 export type Pin = number | string;

@@ -45,7 +45,7 @@ export const wordMask = ({ dataBits }: LineFormat): number => 2 ** dataBits - 1;
 const stopBitIndex = ({ dataBits, parity }: LineFormat): number => 1 + dataBits + Number(parity !== 'none');
 const frameBits = (format: LineFormat): number => stopBitIndex(format) + format.stopBits;
 
-export const frameMicroseconds = (format: LineFormat): number => (frameBits(format) * 1e6) / format.baud;
+const frameMicroseconds = (format: LineFormat): number => (frameBits(format) * 1e6) / format.baud;
 export const burstMicroseconds = ({ format, words }: Burst): number => words.length * frameMicroseconds(format);
 
 function parityBit(word: number, parity: Parity): number {
