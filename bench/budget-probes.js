@@ -53,19 +53,24 @@ function exercise(settings, calls) {
   return Promise.all(Array.from({ length: 50 }, lane));
 }
 
-/** Resident memory after ten million calls, less that after the first million. A fifth go to a board on threads. */
+/** Resident memory after ten million calls, less that after the first two million. A fifth go to a board on threads. */
 async function growth() {
   const board = await Board.start({ modules: [], settings: { backend: 'nvs' } });
   const direct = new Settings(new NvsBackend(board.flashMap.open('scratch_partition')));
   direct.init();
   const residentAfter = async (threadedCalls, directCalls) => {
     await exercise(board.settings, threadedCalls);
-    await exercise(direct, directCalls);
+    const value = new Uint8Array(8);
+    for (let call = 0; call < directCalls; call += 4) {
+      value[0]++;
+      direct.save('key', value);
+      for (let read = 0; read < 3; read++) if (direct.get('key')[0] !== value[0]) throw new Error('A wrong value');
+    }
     globalThis.gc();
     return residentMegabytes();
   };
-  const before = await residentAfter(0.5e6, 0.5e6);
-  const megabytes = (await residentAfter(1.5e6, 7.5e6)) - before;
+  const before = await residentAfter(1e6, 1e6);
+  const megabytes = (await residentAfter(1e6, 7e6)) - before;
   await board.stop();
   return { megabytes };
 }

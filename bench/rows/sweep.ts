@@ -4,12 +4,12 @@ import { sweep } from 'brownout/sweep';
 import { type Result, type Sample, summarise } from '../measure.js';
 
 const ROUNDS = 3;
-const FIRST_WRITES = 700;
+const FIRST_WRITES = 1000;
 /** Later sweeps are sized by the first one's rate, so that a slow machine does not make the run long. */
-const SECONDS_PER_SWEEP = 1.4;
+const SECONDS_PER_SWEEP = 1.7;
 const CUTS_PER_WRITE = 24;
 
-/** Cuts each second in the last two thirds of a sweep. By then its workers have compiled, so a long one goes on so. */
+/** Cuts each second in the second half of a sweep. By then its workers have compiled, so a long one goes on so. */
 async function sweepRate(workers: number, writesPerWorker: number): Promise<number> {
   const marks: { done: number; time: number }[] = [];
   const { failures } = await sweep({
@@ -20,7 +20,7 @@ async function sweepRate(workers: number, writesPerWorker: number): Promise<numb
     onProgress: (done) => marks.push({ done, time: performance.now() }),
   });
   strictEqual(failures, 0);
-  const [first, last] = [marks[Math.floor(marks.length / 3)], marks[marks.length - 1]];
+  const [first, last] = [marks[marks.length >> 1], marks[marks.length - 1]];
   return ((last.done - first.done) * 1000) / (last.time - first.time);
 }
 

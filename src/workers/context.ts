@@ -8,7 +8,7 @@ import type { FlashMap } from '../storage/flash-map.js';
 export interface ActorContext extends KernelContext {
   readonly clock: Clock;
   readonly power: Power;
-  /** Its areas read and program the shared flash directly, and ask the device's controller to erase. */
+  /** Its areas read, program and erase the shared flash directly, under its page locks. */
   readonly flashMap: FlashMap;
   /** The cells themselves, for an actor that is a flash controller. */
   cells(device: string): Flash;

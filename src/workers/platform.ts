@@ -1,28 +1,26 @@
 import { hasCode } from '../base/errors.js';
 import type { FlashDevice } from '../drivers/flash/device.js';
+import type { Flash } from '../drivers/flash/flash.js';
 import type { KernelContext, Sender } from '../kernel/actor.js';
 import type { Platform } from '../kernel/actor-thread.js';
 import { boardWasReset } from '../kernel/scheduler.js';
 import { FlashMap } from '../storage/flash-map.js';
 import type { ActorContext } from './context.js';
-import type { flashControllerActor } from './flash-controller.js';
 import type { Hardware } from './hardware.js';
 import type { hostActor } from './host.js';
 
-/** As on a real part, flash is memory-mapped: only an erase goes through the controller. */
-function mappedFlash(hardware: Hardware, context: KernelContext, name: string, isHalted: () => boolean): FlashDevice {
-  const flash = hardware.device(name);
-  const controller = context.blocking<typeof flashControllerActor>(name);
+/** One boot's view of a device. A timer of the host's can outlive the boot that set it, and must not write into the next. */
+function mappedFlash(flash: Flash, isHalted: () => boolean): FlashDevice {
+  const forChange = (): Flash => {
+    if (isHalted()) throw boardWasReset();
+    return flash;
+  };
   return {
     spec: flash.spec,
     layout: flash.layout,
     read: (offset, length) => flash.read(offset, length),
-    write(offset, data) {
-      // A timer of the host's can outlive the boot that set it, and must not write into the next.
-      if (isHalted()) throw boardWasReset();
-      flash.write(offset, data);
-    },
-    erase: controller.api.erase,
+    write: (offset, data) => forChange().write(offset, data),
+    erase: (offset, size) => forChange().erase(offset, size),
   };
 }
 
@@ -33,7 +31,7 @@ function boardContext(hardware: Hardware, context: KernelContext): ActorContext 
   });
   const devices = new Map<string, FlashDevice>();
   const deviceNamed = (name: string): FlashDevice => {
-    const device = devices.get(name) ?? mappedFlash(hardware, context, name, () => isHalted);
+    const device = devices.get(name) ?? mappedFlash(hardware.device(name), () => isHalted);
     devices.set(name, device);
     return device;
   };

@@ -60,7 +60,7 @@ export function planActor(listed: ListedActor, board: BoardSetup, field: string)
         name,
         options,
         priority,
-        needs: [...needs, ...board.hardware.devices.keys()],
+        needs,
         talksTo: ['*'],
       },
     ],

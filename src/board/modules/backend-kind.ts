@@ -8,7 +8,7 @@ import type { Fields } from '../schema.js';
 export interface BackendPlan {
   readonly plugin: ModulePlugin;
   /** Actors that it calls. */
-  readonly needs: readonly string[];
+  readonly needs?: readonly string[];
   /** Modules that it pulls in. */
   readonly modules?: readonly string[];
   readonly claims?: readonly Claim[];
@@ -30,6 +30,6 @@ export function planOnPartition(name: string): BackendKind<OnPartition>['plan'] 
   return (options, board, field) => {
     const owned = claim(board, `${field}.partition`, options.partition);
     const plugin = builtInPlugin(name, { ...options, ...board.storeOptions, partition: owned.partition.name });
-    return { plugin, needs: [owned.partition.device], claims: [owned] };
+    return { plugin, claims: [owned] };
   };
 }

@@ -30,7 +30,7 @@ export const fcbModule: BoardModule<FcbConfig, FcbClient> = {
     const owned = claim(board, 'fcb.partition', config?.partition, ['scratch_partition', STORAGE_PARTITION]);
     const options = { ...config, ...board.storeOptions, partition: owned.partition.name };
     return {
-      actors: [{ definition: fcbActor, options, needs: [owned.partition.device] }],
+      actors: [{ definition: fcbActor, options }],
       claims: [owned],
       connect: (link) => link.client(fcbActor),
     };

@@ -108,7 +108,7 @@ export const fsModule: BoardModule<FsConfig, FsClient> = {
     const owners: Record<string, string> = {};
     const options = { ...config, ...board.storeOptions, mounts, types, owners };
     return {
-      actors: [{ definition: fsActor, options, needs: [...board.hardware.devices.keys()], ...plugins.placement }],
+      actors: [{ definition: fsActor, options, ...plugins.placement }],
       claims,
       assembled(all) {
         for (const other of all) if (!claims.includes(other)) owners[other.partition.name] = other.field;

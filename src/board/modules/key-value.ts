@@ -20,7 +20,7 @@ export function planStore<Definition extends ActorDefinition>(
   const owned = claim(board, `${definition.name}.partition`, config?.partition);
   const options = { ...config, ...board.storeOptions, partition: owned.partition.name };
   return {
-    actors: [{ definition, options, needs: [owned.partition.device] }],
+    actors: [{ definition, options }],
     claims: [owned],
     connect: (link) => link.client(definition),
   };

@@ -29,7 +29,7 @@ export const mtdModule: BoardModule<readonly MtdConfig[], (index: number) => Mtd
         refuse(`mtd[${index}].device`, `must be one of ${devices.join(', ')}, not "${device}"`);
       const options = { ...config, device, offset, size };
       flashMtdGeometry(board.hardware.device(device), options);
-      return { owned, actor: { definition: mtdActor, name: `mtd${index}`, options, needs: [device] } };
+      return { owned, actor: { definition: mtdActor, name: `mtd${index}`, options } };
     });
     return {
       actors: units.map(({ actor }) => actor),

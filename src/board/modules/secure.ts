@@ -36,11 +36,7 @@ export interface SecureControls {
 type Part = Omit<ModulePlan<never>, 'connect'>;
 const ENTRY_CALLS = ['set', 'get', 'getInfo', 'remove'];
 
-/** A user's plug-in may use any flash, so its actor may call every controller. */
-function withPlugins(plan: ActorPlan, plugins: PluginSet, { hardware }: BoardSetup): Part {
-  const needs = [...(plan.needs ?? []), ...(plugins.placement.runsUserCode ? hardware.devices.keys() : [])];
-  return { actors: [{ ...plan, needs, ...plugins.placement }] };
-}
+const withPlugins = (plan: ActorPlan, { placement }: PluginSet): Part => ({ actors: [{ ...plan, ...placement }] });
 
 function planStore(config: SecureConfig, board: BoardSetup): Part {
   const { store = 'settings', partition, prefix } = config;
@@ -50,7 +46,6 @@ function planStore(config: SecureConfig, board: BoardSetup): Part {
     if (store !== 'settings') {
       return {
         plugin: plugins.add(store),
-        needs: [],
         claims: partition === undefined ? [] : [claim(board, 'secure.partition', partition)],
       };
     }
@@ -64,7 +59,7 @@ function planStore(config: SecureConfig, board: BoardSetup): Part {
   };
   const { plugin, needs, modules, claims } = choose();
   const options = { store: plugin, autoMount: board.storeOptions.autoMount };
-  return { ...withPlugins({ definition: itsStoreActor, options, needs }, plugins, board), needs: modules, claims };
+  return { ...withPlugins({ definition: itsStoreActor, options, needs }, plugins), needs: modules, claims };
 }
 
 function pickZmsOptions(config: SecureConfig): ZmsItsStoreConfig {
@@ -85,16 +80,15 @@ function planTransform(config: SecureConfig, board: BoardSetup): Part {
     warnInsecureKeys: config.warnInsecureKeys,
     deviceId: board.deviceId,
   };
-  return withPlugins({ definition: itsTransformActor, options }, plugins, board);
+  return withPlugins({ definition: itsTransformActor, options }, plugins);
 }
 
-function planIts({ its, ps, maxDataSize, uidBytes }: SecureConfig, board: BoardSetup): Part {
+function planIts({ its, ps, maxDataSize, uidBytes }: SecureConfig): Part {
   const plugins = new PluginSet();
   const options: ItsActorOptions = { its: plugins.add(its), ps: plugins.add(ps), maxDataSize, uidBytes };
   return withPlugins(
     { definition: itsActor, options, needs: its ? [] : [itsStoreActor.name, itsTransformActor.name] },
     plugins,
-    board,
   );
 }
 
@@ -126,10 +120,7 @@ export const secureModule: BoardModule<SecureConfig, Apis & { controls: SecureCo
   byDefault: true,
   plan(given, board) {
     const config = { ...given, uidBytes: given?.uidBytes ?? board.preset.uidBytes };
-    const parts = [
-      planIts(config, board),
-      ...(config.its ? [] : [planTransform(config, board), planStore(config, board)]),
-    ];
+    const parts = [planIts(config), ...(config.its ? [] : [planTransform(config, board), planStore(config, board)])];
     return {
       actors: parts.flatMap(({ actors }) => actors),
       needs: parts.flatMap(({ needs = [] }) => needs),

@@ -59,7 +59,7 @@ export const settingsModule: BoardModule<SettingsConfig, SettingsClient> = {
       if (typeof chosen === 'string') return KINDS[chosen].plan(options as never, board, field);
       const { partition } = options as OnPartition;
       const claims = partition === undefined ? [] : [claim(board, `${field}.partition`, partition)];
-      return { plugin: plugins.add(chosen), needs: [...board.hardware.devices.keys()], claims };
+      return { plugin: plugins.add(chosen), claims };
     };
     const { sources: sourceConfigs = [], ...destinationConfig } = config;
     const destination = planOne(destinationConfig, 'settings');
@@ -71,7 +71,9 @@ export const settingsModule: BoardModule<SettingsConfig, SettingsClient> = {
       sources: sources.map(({ plugin }) => plugin),
     };
     return {
-      actors: [{ definition: settingsActor, options, needs: all.flatMap(({ needs }) => needs), ...plugins.placement }],
+      actors: [
+        { definition: settingsActor, options, needs: all.flatMap(({ needs = [] }) => needs), ...plugins.placement },
+      ],
       needs: all.flatMap(({ modules = [] }) => modules),
       claims: all.flatMap(({ claims = [] }) => claims),
       connect: (link) => settingsClient(link.client(settingsActor)),

@@ -173,7 +173,7 @@ export const tasksModule: BoardModule<TasksConfig, TasksClient> = {
           options: main,
           // Behind the host, so that an event which was emitted before the kernel asked for events is among them.
           priority: IDLE_PRIORITY,
-          needs: [...services, ...board.hardware.devices.keys()],
+          needs: services,
           talksTo: ['*'],
           pinned: true,
         },
