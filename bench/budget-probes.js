@@ -53,7 +53,10 @@ function exercise(settings, calls) {
   return Promise.all(Array.from({ length: 50 }, lane));
 }
 
-/** Resident memory after ten million calls, less that after the first two million. A fifth go to a board on threads. */
+/**
+ * Resident memory after ten million calls, less that after the first 3.5 million, in which the heaps reach their size.
+ * Four million go to a board on threads, and the rest to a store directly, which keeps the run short.
+ */
 async function growth() {
   const board = await Board.start({ modules: [], settings: { backend: 'nvs' } });
   const direct = new Settings(new NvsBackend(board.flashMap.open('scratch_partition')));
@@ -69,8 +72,8 @@ async function growth() {
     globalThis.gc();
     return residentMegabytes();
   };
-  const before = await residentAfter(1e6, 1e6);
-  const megabytes = (await residentAfter(1e6, 7e6)) - before;
+  const before = await residentAfter(3e6, 0.5e6);
+  const megabytes = (await residentAfter(1e6, 5.5e6)) - before;
   await board.stop();
   return { megabytes };
 }

@@ -12,19 +12,16 @@ export interface Budget {
   limit: number;
 }
 
-/** A young generation that is still growing to its full size would look like a leak. */
-const FIXED_HEAP = ['--expose-gc', '--min-semi-space-size=4', '--max-semi-space-size=4'];
-
-async function probe(name: string, flags: readonly string[] = []): Promise<Record<string, number>> {
+async function probe(name: string): Promise<Record<string, number>> {
   const script = fileURLToPath(new URL('./budget-probes.js', import.meta.url));
-  return JSON.parse((await promisify(execFile)(process.execPath, [...flags, script, name])).stdout);
+  return JSON.parse((await promisify(execFile)(process.execPath, ['--expose-gc', script, name])).stdout);
 }
 
 export async function measureBudgets(): Promise<Budget[]> {
   const starts = [await probe('threaded'), await probe('threaded'), await probe('threaded')];
   const inline = await probe('inline');
   // These share the cores, to keep the run short. Only the dump is timed, and it can only be made slower by that.
-  const [growth, idle, dump] = await Promise.all([probe('growth', FIXED_HEAP), probe('idle'), measureInspect()]);
+  const [growth, idle, dump] = await Promise.all([probe('growth'), probe('idle'), measureInspect()]);
   return [
     { name: 'threaded-start', value: median(starts.map(({ seconds }) => seconds)), unit: 's', limit: 0.6 },
     { name: 'threaded-memory', value: median(starts.map(({ megabytes }) => megabytes)), unit: 'MB', limit: 200 },

@@ -14,7 +14,7 @@ export interface Result {
 
 const ROUNDS = 7;
 const ROUND_SECONDS = 0.06;
-const WARM_UP_SECONDS = 0.25;
+const WARM_UP_SECONDS = 0.18;
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;

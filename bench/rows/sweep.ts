@@ -4,9 +4,9 @@ import { sweep } from 'brownout/sweep';
 import { type Result, type Sample, summarise } from '../measure.js';
 
 const ROUNDS = 3;
-const FIRST_WRITES = 1000;
+const FIRST_WRITES = 800;
 /** Later sweeps are sized by the first one's rate, so that a slow machine does not make the run long. */
-const SECONDS_PER_SWEEP = 1.7;
+const SECONDS_PER_SWEEP = 1.4;
 const CUTS_PER_WRITE = 24;
 
 /** Cuts each second in the second half of a sweep. By then its workers have compiled, so a long one goes on so. */
