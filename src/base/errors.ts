@@ -118,6 +118,20 @@ export function deviceFailure(error: unknown): BrownoutError {
   throw error;
 }
 
+/** Runs a step that the caller can do without, should the device refuse it. */
+export function ifPossible(step: () => void): void {
+  try {
+    step();
+  } catch (error) {
+    deviceFailure(error);
+  }
+}
+
+/** Whether a call failed only because the board lost power, was reset or was stopped. */
+export function isReset(error: unknown): boolean {
+  return hasCode(error, 'POWER_LOSS', 'BOARD_STOPPED');
+}
+
 /** For `.catch()` on a call that a power cut should interrupt. Any other error is thrown on. */
 export function expectPowerLoss(error: unknown): void {
   if (!hasCode(error, 'POWER_LOSS')) throw error;
@@ -125,6 +139,11 @@ export function expectPowerLoss(error: unknown): void {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** Refuses a user's option or file: `subject` names it, and `problem` goes on from there. */
+export function refuse(subject: string, problem: string): never {
+  throw new BrownoutError('BAD_INPUT', `${subject} ${problem}`);
 }
 
 export function checkInteger(name: string, value: number, min: number, max: number, code: ErrorCode = 'EINVAL'): void {

@@ -1,12 +1,10 @@
 // Interrupt callbacks run on the thread that started the board, and may be async. They wait until the actors are done
 // with the call that set them off, and that call waits for them. So one thing happens at a time, and in the same order
 // in every placement.
-import { hasCode } from '../base/errors.js';
+import { isReset } from '../base/errors.js';
 import type { BoardLink } from './module.js';
 
 type Job = () => unknown;
-
-const isReset = (error: unknown): boolean => hasCode(error, 'POWER_LOSS', 'BOARD_STOPPED');
 
 function throwFirst(errors: readonly unknown[]): void {
   if (errors.length > 0) throw errors[0];

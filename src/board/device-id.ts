@@ -1,6 +1,6 @@
 import { fromHex } from '../base/bytes.js';
+import { refuse } from '../base/errors.js';
 import { printable } from '../base/printable.js';
-import { refuse } from './schema.js';
 
 /** Takes hex as tools print it: in either case, with `0x`, and with colons, dashes or spaces between the bytes. */
 export function tryDeviceId(text: string): Uint8Array | undefined {

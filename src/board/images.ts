@@ -1,10 +1,11 @@
 // Loading a board's flash from files, and saving it. The readers and writers are imported only when they are needed.
+import { refuse } from '../base/errors.js';
 import { writeFileAtomically } from '../base/files.js';
 import type { Target } from '../images/fit.js';
 import { findPartition, type PartitionKey } from '../storage/flash-map.js';
 import { type Hardware, INTERNAL_FLASH } from '../workers/hardware.js';
 import { STORAGE_PARTITION } from './layout.js';
-import { depending, matching, recordOf, refuse, type Schema } from './schema.js';
+import { depending, matching, recordOf, type Schema } from './schema.js';
 
 /** The path of a dump in any form, or its bytes. */
 export type ImageSource = string | Uint8Array;

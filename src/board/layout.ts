@@ -1,11 +1,13 @@
 // From the configuration's flash, devices and partitions to a checked description of the hardware.
+
 import { hexNumber } from '../base/bytes.js';
+import { refuse } from '../base/errors.js';
 import { PageLayout } from '../drivers/flash/page-layout.js';
 import { type FlashOptions, type FlashSpec, type PageRun, resolveFlashSpec, sizeOf } from '../drivers/flash/spec.js';
 import type { Partition } from '../storage/flash-map.js';
 import { type HardwareData, INTERNAL_FLASH } from '../workers/hardware.js';
 import { type Figure, PRESET_NAMES, PRESETS, type Preset, type PresetName } from './presets.js';
-import { amount, check, type Fields, flag, integer, listOf, oneOf, recordOf, refuse, section, text } from './schema.js';
+import { amount, check, type Fields, flag, integer, listOf, oneOf, recordOf, section, text } from './schema.js';
 
 export const STORAGE_PARTITION = 'storage_partition';
 

@@ -1,6 +1,6 @@
 // The pieces from which configuration is checked. Each message says what would be right.
 import * as v from 'valibot';
-import { BrownoutError } from '../base/errors.js';
+import { refuse } from '../base/errors.js';
 
 export type Schema<Value> = v.GenericSchema<Value>;
 
@@ -58,10 +58,6 @@ export function section<Shape>(fields: Fields<Shape>, required: readonly (keyof 
     return issue.expected === 'Object' ? mustBe('an object')(issue) : 'is required';
   };
   return v.strictObject(Object.fromEntries(entries), explain) as v.GenericSchema as Schema<Shape>;
-}
-
-export function refuse(field: string, problem: string): never {
-  throw new BrownoutError('BAD_INPUT', `${field} ${problem}`);
 }
 
 /** Throws for the first thing wrong with `value`, naming its field. `subject` names the whole. */

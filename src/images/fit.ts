@@ -1,6 +1,6 @@
 // Where a dump belongs on a board. Programmers print CPU addresses, and Zephyr's shell prints offsets into the flash.
 import { hexNumber } from '../base/bytes.js';
-import { BrownoutError } from '../base/errors.js';
+import { refuse } from '../base/errors.js';
 import type { Dump } from './dump/form.js';
 import { describeRange, intersection, type Range } from './memory-image.js';
 
@@ -20,10 +20,6 @@ export interface Fit {
 }
 
 const rangeIn = ({ target, origin }: Fit): Range => ({ address: origin + target.offset, size: target.size });
-
-function refuse(subject: string, problem: string): never {
-  throw new BrownoutError('BAD_INPUT', `${subject} ${problem}`);
-}
 
 function fitByAddress({ image }: Dump, targets: readonly Target[]): Fit | undefined {
   const fits = [

@@ -1,4 +1,4 @@
-import { hasCode } from '../base/errors.js';
+import { isReset } from '../base/errors.js';
 import type { FlashDevice } from '../drivers/flash/device.js';
 import type { Flash } from '../drivers/flash/flash.js';
 import type { KernelContext, Sender } from '../kernel/actor.js';
@@ -51,7 +51,7 @@ function boardContext(hardware: Hardware, context: KernelContext): ActorContext 
 }
 
 function ignoreReset(error: unknown): void {
-  if (!hasCode(error, 'POWER_LOSS', 'BOARD_STOPPED')) throw error;
+  if (!isReset(error)) throw error;
 }
 
 /** What a board adds to the kernel on each of its threads. */
@@ -59,7 +59,7 @@ export function boardPlatform(hardware: Hardware): Platform {
   return {
     outage: () => hardware.power.outage(),
     onLostError(error) {
-      if (!hasCode(error, 'POWER_LOSS', 'BOARD_STOPPED')) {
+      if (!isReset(error)) {
         process.emitWarning(`A one-way message failed: ${String(error)}`, { code: 'BROWNOUT_LOST_ERROR' });
       }
     },

@@ -1,3 +1,4 @@
+import { refuse } from '../../base/errors.js';
 import { Flash } from '../../drivers/flash/flash.js';
 import { Flashpage, type FlashpageOptions, pagesIn } from '../../drivers/flashpage/flashpage.js';
 import { USER_DATA_UNIT, type UserDataOptions, userDataFlash } from '../../drivers/msc/user-data.js';
@@ -7,7 +8,7 @@ import { type Hardware, INTERNAL_FLASH } from '../../workers/hardware.js';
 import { Callbacks, subscribe } from '../callbacks-client.js';
 import { describeRange } from '../layout.js';
 import type { BoardLink, BoardModule, BoardSetup, Claim } from '../module.js';
-import { integer, matching, recordOf, refuse, section } from '../schema.js';
+import { integer, matching, recordOf, section } from '../schema.js';
 
 type Controller = Client<typeof flashControllerActor>;
 

@@ -1,3 +1,4 @@
+import { refuse } from '../../base/errors.js';
 import type { PartitionKey } from '../../storage/flash-map.js';
 import { DEFAULT_TYPE, type FileSystemOptions } from '../../storage/fs/file-system.js';
 import { ancestorsOf } from '../../storage/fs/paths.js';
@@ -11,7 +12,7 @@ import { type FsClient, fsClient } from '../fs-client.js';
 import { mountSchema } from '../fs-schema.js';
 import { type BoardModule, type BoardSetup, type Claim, claim, partitionKey } from '../module.js';
 import { builtInPlugin, PluginSet, pluginSchema } from '../plugins.js';
-import { integer, listOf, matching, recordOf, refuse, section } from '../schema.js';
+import { integer, listOf, matching, recordOf, section } from '../schema.js';
 import type { BackendKind, OnPartition } from './backend-kind.js';
 
 export type { FsClient };

@@ -1,4 +1,4 @@
-import { deviceFailure } from '../../base/errors.js';
+import { deviceFailure, refuse } from '../../base/errors.js';
 import type { GpioOptions, PinState } from '../../drivers/gpio/gpio.js';
 import { type Pin, resolvePin } from '../../drivers/gpio/pins.js';
 import type { Client } from '../../kernel/actor.js';
@@ -6,7 +6,7 @@ import { gpioActor, PIN_CALLS, PIN_CHANGE_TOPIC } from '../../workers/gpio.js';
 import { uartName } from '../../workers/uart.js';
 import { Callbacks, subscribe } from '../callbacks-client.js';
 import type { BoardModule } from '../module.js';
-import { integer, listOf, matching, recordOf, refuse, section } from '../schema.js';
+import { integer, listOf, matching, recordOf, section } from '../schema.js';
 import { MAX_UARTS } from './registers-table.js';
 
 export interface GpioConfig extends GpioOptions {

@@ -1,11 +1,11 @@
-import { BrownoutError } from '../../base/errors.js';
+import { BrownoutError, refuse } from '../../base/errors.js';
 import { type FlashMtdOptions, flashMtdGeometry } from '../../drivers/mtd/flash-driver.js';
 import type { Client } from '../../kernel/actor.js';
 import type { PartitionKey } from '../../storage/flash-map.js';
 import { INTERNAL_FLASH } from '../../workers/hardware.js';
 import { mtdActor } from '../../workers/mtd.js';
 import { type BoardModule, claim, partitionKey } from '../module.js';
-import { flag, integer, listOf, refuse, section, text } from '../schema.js';
+import { flag, integer, listOf, section, text } from '../schema.js';
 
 /** An MTD over a partition, which it then owns, or over a device. By default there is one for each device. */
 export interface MtdConfig extends Pick<FlashMtdOptions, 'pageSize' | 'byteWrites'> {

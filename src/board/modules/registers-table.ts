@@ -1,12 +1,14 @@
 // From the `registers` section to a checked table of ports. The UARTs behind them are planned from it too.
+
 import { hexNumber } from '../../base/bytes.js';
+import { refuse } from '../../base/errors.js';
 import type { PortPlace } from '../../drivers/registers/bus.js';
 import { INTERRUPT_CONTROLLER, MAX_IRQ } from '../../drivers/registers/interrupt-controller.js';
 import { INTERRUPT_SOURCES, SIGNALS, type Signal } from '../../drivers/registers/layout.js';
 import { LAYOUT_NAMES, layoutOf, type SimpleLayout } from '../../drivers/registers/layouts.js';
 import { PIC32_PARTS } from '../../drivers/registers/pic32.js';
 import { ZYNQ_PORTS } from '../../drivers/registers/uart-ps.js';
-import { depending, integer, listOf, oneOf, recordOf, refuse, section, text } from '../schema.js';
+import { depending, integer, listOf, oneOf, recordOf, section, text } from '../schema.js';
 
 /** RIOT keeps the index 255 for "no UART". */
 export const MAX_UARTS = 255;

@@ -1,7 +1,8 @@
-import { BrownoutError } from '../../base/errors.js';
+import { BrownoutError, refuse } from '../../base/errors.js';
 import type { Client } from '../../kernel/actor.js';
 import type { ActorPlan } from '../../kernel/topology.js';
 import { warnOfInsecureKeys } from '../../storage/secure/key-warning.js';
+import { SCHEMES } from '../../storage/secure/schemes.js';
 import type { ItsStore } from '../../storage/secure/stores.js';
 import { type ItsActorOptions, itsActor } from '../../workers/its.js';
 import { itsStoreActor } from '../../workers/its-store.js';
@@ -9,7 +10,7 @@ import { INSECURE_KEYS_TOPIC, itsTransformActor, type TransformActorOptions } fr
 import type { Plugin } from '../../workers/plugin.js';
 import { type BoardLink, type BoardModule, type BoardSetup, claim, type ModulePlan } from '../module.js';
 import { builtInPlugin, PluginSet, pluginSchema } from '../plugins.js';
-import { flag, integer, oneOf, refuse, section, text } from '../schema.js';
+import { flag, integer, oneOf, section, text } from '../schema.js';
 import type { BackendPlan } from './backend-kind.js';
 import { type ZmsItsStoreConfig, zmsItsStore } from './zms.js';
 
@@ -108,7 +109,7 @@ export const secureModule: BoardModule<SecureConfig, Apis & { controls: SecureCo
     ...zmsItsStore.fields,
     maxDataSize: integer(0, 0xffff),
     uidBytes: oneOf([12, 9, 4]),
-    scheme: pluginSchema(['encrypt', 'decrypt'], ['aes-256-gcm', 'aes-192-gcm', 'aes-128-gcm', 'chacha20-poly1305']),
+    scheme: pluginSchema(['encrypt', 'decrypt'], Object.keys(SCHEMES)),
     nonceBytes: integer(4, 24),
     keyProvider: pluginSchema(['keyFor'], ['device-id', 'entry-uid']),
     nonceProvider: pluginSchema(['next']),

@@ -1,4 +1,5 @@
 import type { EventEmitter } from 'node:events';
+import { refuse } from '../../base/errors.js';
 import { CodeTable } from '../../kernel/riot/code-table.js';
 import type { KernelOptions } from '../../kernel/riot/cpu.js';
 import type { NewThread } from '../../kernel/riot/kernel.js';
@@ -9,19 +10,7 @@ import { kernelActor } from '../../workers/kernel.js';
 import { type ModuleDefinition, TASK_ENTRY, type TaskConfig, type TaskDefinition } from '../../workers/task.js';
 import { BOOT, type MainOptions, mainActor, SERVE_DEVICES } from '../../workers/task-main.js';
 import { type BoardModule, type BoardSetup, partitionKey } from '../module.js';
-import {
-  anything,
-  check,
-  depending,
-  flag,
-  integer,
-  listOf,
-  matching,
-  refuse,
-  type Schema,
-  section,
-  text,
-} from '../schema.js';
+import { anything, check, depending, flag, integer, listOf, matching, type Schema, section, text } from '../schema.js';
 import { TasksClient } from '../tasks-client.js';
 import { type ActorsPlan, actorList, isDefinition, mergePlans, modulesProviding, planActor } from './actors.js';
 

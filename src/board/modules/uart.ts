@@ -1,3 +1,4 @@
+import { refuse } from '../../base/errors.js';
 import { type Pin, pinCode } from '../../drivers/gpio/pins.js';
 import { DEFAULT_FORMAT } from '../../drivers/uart/frame.js';
 import { MAX_BAUD, type UartPins } from '../../drivers/uart/uart.js';
@@ -7,7 +8,7 @@ import { registersActor } from '../../workers/registers.js';
 import { shellActor } from '../../workers/shell/shell.js';
 import { type UartActorOptions, uartActor, uartName } from '../../workers/uart.js';
 import type { BoardModule } from '../module.js';
-import { integer, listOf, matching, recordOf, refuse, section, text } from '../schema.js';
+import { integer, listOf, matching, recordOf, section, text } from '../schema.js';
 import { absentUart, connectUart, type UartClient } from '../uart-client.js';
 import { configuredPin, type GpioConfig, gpioModule, pinSchema } from './gpio.js';
 import { MAX_UARTS, portTable, type RegistersConfig } from './registers-table.js';

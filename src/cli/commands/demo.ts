@@ -80,15 +80,12 @@ async function runDemo(): Promise<void> {
   await board.reboot();
   const survived = await readContents(board);
   const lost = differences(acknowledged, survived);
-  const shown = [...differences(original, survived), 'id/serial'];
+  const changed = differences(original, survived);
+  const shown = [...changed, 'id/serial'];
   print('', 'After the reboot:');
   print(
     ...table(
-      shown.map((name) => [
-        name,
-        show(survived.get(name)),
-        differences(original, survived).includes(name) ? 'changed' : 'as before',
-      ]),
+      shown.map((name) => [name, show(survived.get(name)), changed.includes(name) ? 'changed' : 'as before']),
       '  ',
     ),
   );

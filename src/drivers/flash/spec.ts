@@ -1,4 +1,4 @@
-import { BrownoutError, checkInteger } from '../../base/errors.js';
+import { checkInteger, refuse } from '../../base/errors.js';
 
 const MAX_FLASH_BYTES = 256 * 1024 * 1024;
 const MAX_PAGES = 1024 * 1024;
@@ -44,10 +44,6 @@ export interface FlashOptions extends Partial<FlashSpec> {
 }
 
 export const sizeOf = (pages: readonly PageRun[]): number => pages.reduce((sum, run) => sum + run.count * run.size, 0);
-
-function refuse(field: string, problem: string): never {
-  throw new BrownoutError('BAD_INPUT', `${field} ${problem}`);
-}
 
 function resolvePages(options: FlashOptions, base: FlashOptions, field: string): readonly PageRun[] {
   const isUniformGiven = options.size !== undefined || options.pageSize !== undefined;

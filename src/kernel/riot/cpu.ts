@@ -1,4 +1,4 @@
-import { BrownoutError, hasCode, messageOf } from '../../base/errors.js';
+import { BrownoutError, isReset, messageOf } from '../../base/errors.js';
 import type { Clock } from '../clock.js';
 import { breakDeadlock } from './deadlock.js';
 import { type CallName, type Code, Kernel } from './kernel.js';
@@ -209,7 +209,7 @@ export class Cpu {
         this.#finish(thread, { value });
       },
       (error: unknown) => {
-        const isPowerOff = hasCode(error, 'POWER_LOSS', 'BOARD_STOPPED') && this.#host.outage();
+        const isPowerOff = isReset(error) && this.#host.outage();
         if (isPowerOff || this.#isHalted) return this.dispatch();
         const failure = failureOf(thread.isInterrupt ? "a timer's callback" : thread.name, error);
         this.#scenario.noteFailure(failure);

@@ -1,12 +1,15 @@
 import { alignUp, readU8 } from '../../base/bytes.js';
-import { BrownoutError, deviceFailure } from '../../base/errors.js';
+import { BrownoutError, deviceFailure, ifPossible } from '../../base/errors.js';
 import type { FlashArea, Sector } from '../flash-area.js';
 import { type EntryPlace, FcbFormat, MAGIC_BYTES, type SectorScan } from './format.js';
 
 type Located = EntryPlace & { readonly sector: number };
 type Loaded = Located & { readonly data: Uint8Array };
 
-/** An FCB's access to flash, by sector number. As in Zephyr, whatever the driver reports becomes EIO. */
+/**
+ * An FCB's access to flash, by sector number. As in Zephyr, whatever the driver reports becomes EIO.
+ * Its precautions may program a word twice, which not every part allows, so they are taken only if possible.
+ */
 export class FcbSectors {
   readonly format: FcbFormat;
   readonly #area: FlashArea;
@@ -89,14 +92,12 @@ export class FcbSectors {
   /** Programs every bit of the magic, so that a cut during the erase cannot leave part of the sector looking whole. */
   retire(sector: number): void {
     const { writeBlockSize, eraseValue } = this.#area;
-    this.#ifAllowed(() =>
-      this.write(sector, 0, new Uint8Array(alignUp(MAGIC_BYTES, writeBlockSize)).fill(~eraseValue)),
-    );
+    ifPossible(() => this.write(sector, 0, new Uint8Array(alignUp(MAGIC_BYTES, writeBlockSize)).fill(~eraseValue)));
   }
 
   /** Turns what a power cut left of a sector's last entry into one that any reader skips. Gives the new scan. */
   mendTornEntry(sector: number, scan: SectorScan): SectorScan {
-    if (scan.overruns) this.#ifAllowed(() => this.#completeLength(sector, scan.end));
+    if (scan.overruns) ifPossible(() => this.#completeLength(sector, scan.end));
     else if (!this.voidChanceEntry(sector, scan)) return scan;
     return this.scan(sector);
   }
@@ -109,7 +110,7 @@ export class FcbSectors {
     const bytes = this.read(sector, last.offset, format.endOf(last) - last.offset);
     const isMarked = bytes[format.markerOffset(last) - last.offset] !== this.#area.eraseValue;
     if (isMarked || !format.couldBeTorn(bytes, last, last.offset)) return false;
-    this.#ifAllowed(() => this.void(sector, last, bytes));
+    ifPossible(() => this.void(sector, last, bytes));
     return true;
   }
 
@@ -129,15 +130,6 @@ export class FcbSectors {
     if (bytes[format.markerOffset(entry)] === eraseValue) this.void(sector, entry, completed);
     const unwritten = writeBlockSize === 1 ? 1 : 0;
     this.write(sector, offset + unwritten, field.subarray(unwritten));
-  }
-
-  /** For precautions that program a word twice, which not every part allows. */
-  #ifAllowed(precaution: () => void): void {
-    try {
-      precaution();
-    } catch (error) {
-      deviceFailure(error);
-    }
   }
 
   #sector(index: number): Sector {

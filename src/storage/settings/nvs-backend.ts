@@ -1,5 +1,5 @@
 import { readU16 } from '../../base/bytes.js';
-import { BrownoutError, deviceFailure } from '../../base/errors.js';
+import { BrownoutError, ifPossible } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import { MAX_NVS_SECTOR_BYTES, Nvs, type NvsOptions } from '../nvs/nvs.js';
 import type { Setting, SettingsBackend } from './backend.js';
@@ -183,13 +183,5 @@ export class NvsBackend implements SettingsBackend {
 
   #writeCounter(id: number): void {
     this.#nvs.write(NAME_COUNTER_ID, Uint8Array.of(id, id >> 8));
-  }
-}
-
-function ifPossible(cleanUp: () => void): void {
-  try {
-    cleanUp();
-  } catch (error) {
-    deviceFailure(error);
   }
 }

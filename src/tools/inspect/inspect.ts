@@ -1,8 +1,9 @@
 import { hexNumber } from '../../base/bytes.js';
+import { refuse } from '../../base/errors.js';
 import { describeTarget } from '../../board/build-target.js';
 import { parseDeviceId } from '../../board/device-id.js';
 import { PRESET_NAMES, type PresetName } from '../../board/presets.js';
-import { check, flag, integer, matching, oneOf, refuse, section, text } from '../../board/schema.js';
+import { check, flag, integer, matching, oneOf, section, text } from '../../board/schema.js';
 import type { Dump } from '../../images/dump/form.js';
 import { type DumpSource, readDump } from '../../images/dump/read.js';
 import { MemoryImage, rangeOf } from '../../images/memory-image.js';

@@ -1,6 +1,6 @@
+import { refuse } from '../../base/errors.js';
 import { writeFileAtomically } from '../../base/files.js';
 import { parseDeviceId } from '../../board/device-id.js';
-import { refuse } from '../../board/schema.js';
 import { readDump } from '../../images/dump/read.js';
 import { formOfName } from '../../images/dump/write.js';
 import { checkNotInput } from '../../images/output.js';

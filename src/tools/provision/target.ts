@@ -1,9 +1,9 @@
 // The part that images are built for.
+import { refuse } from '../../base/errors.js';
 import type { Sections } from '../../board/build-sections.js';
 import { describeTarget } from '../../board/build-target.js';
 import { type BoardConfig, checkConfig } from '../../board/config.js';
 import { type LayoutConfig, presetOf, STORAGE_PARTITION } from '../../board/layout.js';
-import { refuse } from '../../board/schema.js';
 import type { PartitionKey } from '../../storage/flash-map.js';
 import { DEFAULT_SETTINGS_PATH } from '../../storage/settings/file-backend.js';
 import type { MountConfig } from '../../workers/fs-mounts.js';

@@ -1,4 +1,4 @@
-import { at, hasCode } from '../../base/errors.js';
+import { at, hasCode, refuse } from '../../base/errors.js';
 import {
   anything,
   check,
@@ -7,7 +7,6 @@ import {
   listOf,
   matching,
   oneOf,
-  refuse,
   type Schema,
   section,
   text,

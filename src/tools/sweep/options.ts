@@ -1,5 +1,6 @@
+import { refuse } from '../../base/errors.js';
 import { moduleReference } from '../../board/plugins.js';
-import { anything, check, type Fields, integer, listOf, matching, oneOf, refuse, section } from '../../board/schema.js';
+import { anything, check, type Fields, integer, listOf, matching, oneOf, section } from '../../board/schema.js';
 import { MAX_KEYS, MAX_STEPS, MAX_VALUE_BYTES, type Operation } from '../workload/operations.js';
 import { TARGET_FIELDS, type TargetOptions } from '../workload/target.js';
 import { FAULT_NAMES, type Fault, isCutId } from './cuts.js';

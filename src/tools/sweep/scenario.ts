@@ -1,11 +1,10 @@
 // A user's module as the subject of a sweep. It runs, and is checked, on an inline board.
 import { fileURLToPath } from 'node:url';
 import { bytesEqual } from '../../base/bytes.js';
-import { at, BrownoutError, hasCode, messageOf } from '../../base/errors.js';
+import { at, BrownoutError, hasCode, messageOf, refuse } from '../../base/errors.js';
 import { importModule } from '../../base/user-module.js';
 import { Board } from '../../board/board.js';
 import type { BoardConfig } from '../../board/config.js';
-import { refuse } from '../../board/schema.js';
 import { Flash } from '../../drivers/flash/flash.js';
 import { itsTransformActor } from '../../workers/its-transform.js';
 import { Random } from '../workload/random.js';

@@ -1,8 +1,8 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { refuse } from '../../base/errors.js';
 import { moduleUrl } from '../../base/user-module.js';
-import { refuse } from '../../board/schema.js';
 import type { Flash } from '../../drivers/flash/flash.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { loadOperations } from '../workload/file.js';

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { Piscina } from 'piscina';
-import { at } from '../../base/errors.js';
-import { anything, check, type Fields, integer, listOf, matching, oneOf, refuse, section } from '../../board/schema.js';
+import { at, refuse } from '../../base/errors.js';
+import { anything, check, type Fields, integer, listOf, matching, oneOf, section } from '../../board/schema.js';
 import type { SectorOptions } from '../../storage/key-value/sectors.js';
 import { loadOperations } from '../workload/file.js';
 import { keysOf, type Operation } from '../workload/operations.js';

@@ -1,5 +1,7 @@
 // A workload as a list of operations, which JSON and YAML files spell out.
+
 import { fromHex, toBytes } from '../../base/bytes.js';
+import { refuse } from '../../base/errors.js';
 import {
   check,
   depending,
@@ -8,7 +10,6 @@ import {
   listOf,
   matching,
   oneOf,
-  refuse,
   type Schema,
   section,
 } from '../../board/schema.js';

@@ -1,6 +1,5 @@
 // The steps of a workload, made one at a time so that a long one takes no memory.
-import { at, BrownoutError, messageOf } from '../../base/errors.js';
-import { refuse } from '../../board/schema.js';
+import { at, BrownoutError, messageOf, refuse } from '../../base/errors.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { fixedValueOf, keysOf, leavesOf, type Operation, type SimpleOperation, stepCountOf } from './operations.js';
 import { mixSeed, Random } from './random.js';

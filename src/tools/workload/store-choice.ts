@@ -1,9 +1,8 @@
 // Which store a workload runs on, and which of a board's or a build's options apply to it.
-import { at } from '../../base/errors.js';
+import { at, refuse } from '../../base/errors.js';
 import type { BuildTarget } from '../../board/build-target.js';
 import type { BoardConfig } from '../../board/config.js';
 import { presetOf } from '../../board/layout.js';
-import { refuse } from '../../board/schema.js';
 import type { PartitionKey } from '../../storage/flash-map.js';
 import { DEFAULT_SETTINGS_PATH } from '../../storage/settings/file-backend.js';
 import type { MountConfig } from '../../workers/fs-mounts.js';

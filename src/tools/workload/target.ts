@@ -1,11 +1,12 @@
 // From a part, a build folder or a dump to the store and the partition that a workload runs on.
+import { refuse } from '../../base/errors.js';
 import { Board } from '../../board/board.js';
 import { describeTarget } from '../../board/build-target.js';
 import { type BoardConfig, checkConfig } from '../../board/config.js';
 import { parseDeviceId } from '../../board/device-id.js';
 import { assumedFigures, presetOf, resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
 import { partitionKey } from '../../board/module.js';
-import { anything, type Fields, oneOf, refuse } from '../../board/schema.js';
+import { anything, type Fields, oneOf } from '../../board/schema.js';
 import type { FlashSpec, PageRun } from '../../drivers/flash/spec.js';
 import type { FlashArea } from '../../storage/flash-area.js';
 import { findPartition, type PartitionKey } from '../../storage/flash-map.js';

@@ -1,4 +1,4 @@
-import { BrownoutError, hasCode, messageOf } from '../../base/errors.js';
+import { BrownoutError, isReset, messageOf } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import { defineActor } from '../context.js';
 import type { uartActor } from '../uart.js';
@@ -30,7 +30,7 @@ export const shellActor = defineActor({
           throw new BrownoutError('EINVAL', `a line may have ${MAX_LINE_BYTES} bytes; this one was dropped`);
         return await interpreter.run(line.text);
       } catch (error) {
-        if (hasCode(error, 'POWER_LOSS', 'BOARD_STOPPED')) throw error;
+        if (isReset(error)) throw error;
         return [`error: ${messageOf(error)}`];
       }
     }
