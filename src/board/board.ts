@@ -3,7 +3,9 @@ import type { ActorDefinition, ActorStatus, Client, Sender } from '../kernel/act
 import type { Clock } from '../kernel/clock.js';
 import { FlashMap } from '../storage/flash-map.js';
 import { INTERNAL_FLASH } from '../workers/hardware.js';
-import { withBuildFolder } from './build-config.js';
+import { withBuildFolder } from './build-folder/config.js';
+import type { SettingsClient } from './clients/settings.js';
+import type { ShellClient } from './clients/shell.js';
 import { type BoardConfig, checkConfig } from './config.js';
 import { loadImages, type SaveImageOptions, saveImage } from './images.js';
 import { Machine } from './machine.js';
@@ -20,8 +22,6 @@ import { shellModule } from './modules/shell.js';
 import { type TasksClient, tasksModule } from './modules/tasks.js';
 import { type UartClient, uartModule } from './modules/uart.js';
 import { type ZmsClient, zmsModule } from './modules/zms.js';
-import type { SettingsClient } from './settings-client.js';
-import type { ShellClient } from './shell-client.js';
 
 /** A running board. Its clients stay valid across reboots; one whose module was not started throws ENODEV. */
 export class Board implements AsyncDisposable {

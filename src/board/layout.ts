@@ -6,22 +6,10 @@ import { PageLayout } from '../drivers/flash/page-layout.js';
 import { type FlashOptions, type FlashSpec, type PageRun, resolveFlashSpec, sizeOf } from '../drivers/flash/spec.js';
 import type { Partition } from '../storage/flash-map.js';
 import { type HardwareData, INTERNAL_FLASH } from '../workers/hardware.js';
-import { type Figure, PRESET_NAMES, PRESETS, type Preset, type PresetName } from './presets.js';
+import { type Figure, type PartitionConfig, PRESET_NAMES, PRESETS, type Preset, type PresetName } from './presets.js';
 import { amount, check, type Fields, flag, integer, listOf, oneOf, recordOf, section, text } from './schema.js';
 
 export const STORAGE_PARTITION = 'storage_partition';
-
-export interface PartitionConfig {
-  /** The node label, such as `storage_partition`. */
-  readonly name: string;
-  readonly label?: string;
-  /** By default its place in the list. */
-  readonly id?: number;
-  /** By default the internal flash. */
-  readonly device?: string;
-  readonly offset: number;
-  readonly size: number;
-}
 
 export interface DeviceConfig extends FlashOptions {
   /** The part to start from. */

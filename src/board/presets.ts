@@ -1,7 +1,18 @@
 // Real parts. docs/presets.md gives the source of each figure, and the ground for each assumption.
 import type { FlashOptions } from '../drivers/flash/spec.js';
 import type { UidBytes } from '../storage/secure/identity.js';
-import type { PartitionConfig } from './layout.js';
+
+export interface PartitionConfig {
+  /** The node label, such as `storage_partition`. */
+  readonly name: string;
+  readonly label?: string;
+  /** By default its place in the list. */
+  readonly id?: number;
+  /** By default the internal flash. */
+  readonly device?: string;
+  readonly offset: number;
+  readonly size: number;
+}
 
 /** What a preset may have had to assume. All but `partitions` are options of `flash`. */
 export type Figure =

@@ -2,10 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { BrownoutError } from '../base/errors.js';
-import { addBuildCommand } from './commands/build.js';
 import { addConsoleCommand } from './commands/console.js';
 import { addDemoCommand } from './commands/demo.js';
 import { addInspectCommands } from './commands/inspect.js';
+import { addBuildCommand } from './commands/provision.js';
 import { addRunCommand } from './commands/run.js';
 import { addSweepCommands } from './commands/sweep.js';
 import { addWearCommand } from './commands/wear.js';

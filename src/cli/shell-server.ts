@@ -4,7 +4,7 @@ import { type AddressInfo, createServer, type Server, type Socket } from 'node:n
 import { Transform } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { BrownoutError, messageOf } from '../base/errors.js';
-import type { ShellClient } from '../board/shell-client.js';
+import type { ShellClient } from '../board/clients/shell.js';
 
 const LOOPBACK = '127.0.0.1';
 const MAX_PORT = 0xffff;

@@ -1,6 +1,6 @@
+export type { Field, InterruptFlag, Register, RegisterPort } from '../board/clients/registers.js';
+export type { UartClient } from '../board/clients/uart.js';
 export { describePreset, listPresets, type PresetDescription } from '../board/layout.js';
-export type { Field, InterruptFlag, Register, RegisterPort } from '../board/registers-client.js';
-export type { UartClient } from '../board/uart-client.js';
 export { Flashpage, FlashpageResult } from '../drivers/flashpage/flashpage.js';
 export { Gpio, type PinMode, type PinState } from '../drivers/gpio/gpio.js';
 export { type Pin, pinCode, pinName } from '../drivers/gpio/pins.js';

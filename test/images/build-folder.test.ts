@@ -2,7 +2,7 @@ import path from 'node:path';
 import { Board } from 'brownout';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { describeTarget } from '#dist/board/build-target.js';
+import { describeTarget } from '#dist/board/build-folder/target.js';
 import { decodeText } from '#dist/images/text.js';
 import { parseYaml } from '#dist/images/yaml.js';
 import { readBuildFolder } from '#dist/images/zephyr/build-folder.js';

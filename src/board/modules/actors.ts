@@ -1,6 +1,6 @@
 import { moduleUrl } from '../../base/user-module.js';
 import type { ActorDefinition } from '../../kernel/actor.js';
-import type { ActorConfig } from '../../workers/task.js';
+import type { ActorConfig } from '../../workers/tasks/define.js';
 import { type BoardModule, type BoardSetup, claim, type ModulePlan, partitionKey } from '../module.js';
 import { anything, depending, integer, listOf, matching, section, text } from '../schema.js';
 

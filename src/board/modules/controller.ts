@@ -5,7 +5,7 @@ import { USER_DATA_UNIT, type UserDataOptions, userDataFlash } from '../../drive
 import type { Client } from '../../kernel/actor.js';
 import { type ControllerOptions, flashControllerActor, MSC_CALLS, mscTopic } from '../../workers/flash-controller.js';
 import { type Hardware, INTERNAL_FLASH } from '../../workers/hardware.js';
-import { Callbacks, subscribe } from '../callbacks-client.js';
+import { Callbacks, subscribe } from '../clients/callbacks.js';
 import { describeRange } from '../layout.js';
 import type { BoardLink, BoardModule, BoardSetup, Claim } from '../module.js';
 import { integer, matching, recordOf, section } from '../schema.js';

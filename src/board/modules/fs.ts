@@ -8,12 +8,12 @@ import { DEFAULT_SETTINGS_PATH, type FileBackendOptions } from '../../storage/se
 import { fsActor } from '../../workers/fs.js';
 import { FAT_TYPE, type MountConfig, partitionOf } from '../../workers/fs-mounts.js';
 import type { Plugin } from '../../workers/plugin.js';
-import { type FsClient, fsClient } from '../fs-client.js';
-import { mountSchema } from '../fs-schema.js';
+import { type FsClient, fsClient } from '../clients/fs.js';
 import { type BoardModule, type BoardSetup, type Claim, claim, partitionKey } from '../module.js';
 import { builtInPlugin, PluginSet, pluginSchema } from '../plugins.js';
 import { integer, listOf, matching, recordOf, section } from '../schema.js';
 import type { BackendKind, OnPartition } from './backend-kind.js';
+import { mountSchema } from './fs-schema.js';
 
 export type { FsClient };
 

@@ -4,10 +4,10 @@ import { type Pin, resolvePin } from '../../drivers/gpio/pins.js';
 import type { Client } from '../../kernel/actor.js';
 import { gpioActor, PIN_CALLS, PIN_CHANGE_TOPIC } from '../../workers/gpio.js';
 import { uartName } from '../../workers/uart.js';
-import { Callbacks, subscribe } from '../callbacks-client.js';
+import { Callbacks, subscribe } from '../clients/callbacks.js';
 import type { BoardModule } from '../module.js';
 import { integer, listOf, matching, recordOf, section } from '../schema.js';
-import { MAX_UARTS } from './registers-table.js';
+import { MAX_UARTS } from './register-ports.js';
 
 export interface GpioConfig extends GpioOptions {
   /** The UART on which a host drives the pin table by index. */

@@ -1,8 +1,8 @@
 import { registersActor } from '../../workers/registers.js';
 import { uartName } from '../../workers/uart.js';
+import { RegistersClient } from '../clients/registers.js';
 import type { BoardModule } from '../module.js';
-import { RegistersClient } from '../registers-client.js';
-import { portTable, type RegistersConfig, registersSchema } from './registers-table.js';
+import { portTable, type RegistersConfig, registersSchema } from './register-ports.js';
 import { uartModule } from './uart.js';
 
 export type { RegistersClient, RegistersConfig };

@@ -1,10 +1,10 @@
 import type { SettingsBackend } from '../../storage/settings/backend.js';
 import type { Plugin } from '../../workers/plugin.js';
 import { settingsActor } from '../../workers/settings.js';
+import { type SettingsClient, settingsClient } from '../clients/settings.js';
 import { type BoardModule, type BoardSetup, claim, partitionKey } from '../module.js';
 import { PluginSet, pluginSchema } from '../plugins.js';
 import { anything, check, depending, type Fields, integer, listOf, type Schema, section } from '../schema.js';
-import { type SettingsClient, settingsClient } from '../settings-client.js';
 import { type BackendKind, type BackendPlan, type OnPartition, planOnPartition } from './backend-kind.js';
 import { type FileBackendConfig, fileBackend } from './fs.js';
 import { type NvsBackendConfig, nvsBackend } from './nvs.js';

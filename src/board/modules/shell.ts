@@ -1,9 +1,9 @@
 import { REBOOT_TOPIC } from '../../workers/shell/kernel-commands.js';
 import { shellActor } from '../../workers/shell/shell.js';
 import { uartName } from '../../workers/uart.js';
+import { ShellClient } from '../clients/shell.js';
 import type { BoardModule } from '../module.js';
 import { section } from '../schema.js';
-import { ShellClient } from '../shell-client.js';
 import { uartModule } from './uart.js';
 
 export const shellModule: BoardModule<Record<string, never>, ShellClient> = {

@@ -1,17 +1,17 @@
 import type { EventEmitter } from 'node:events';
 import { refuse } from '../../base/errors.js';
-import { CodeTable } from '../../kernel/riot/code-table.js';
 import type { KernelOptions } from '../../kernel/riot/cpu.js';
 import type { NewThread } from '../../kernel/riot/kernel.js';
 import { isQueueSize, QUEUE_SIZES } from '../../kernel/riot/messages.js';
 import { listNeeds, type Needs, resolveModules } from '../../kernel/riot/modules.js';
+import { Routines } from '../../kernel/riot/routines.js';
 import { IDLE_PRIORITY, LAST_PID, MAIN_PID } from '../../kernel/riot/thread.js';
 import { kernelActor } from '../../workers/kernel.js';
-import { type ModuleDefinition, TASK_ENTRY, type TaskConfig, type TaskDefinition } from '../../workers/task.js';
-import { BOOT, type MainOptions, mainActor, SERVE_DEVICES } from '../../workers/task-main.js';
+import { type ModuleDefinition, TASK_ENTRY, type TaskConfig, type TaskDefinition } from '../../workers/tasks/define.js';
+import { BOOT, type MainOptions, mainActor, SERVE_DEVICES } from '../../workers/tasks/main.js';
+import { TasksClient } from '../clients/tasks.js';
 import { type BoardModule, type BoardSetup, partitionKey } from '../module.js';
 import { anything, check, depending, flag, integer, listOf, matching, type Schema, section, text } from '../schema.js';
-import { TasksClient } from '../tasks-client.js';
 import { type ActorsPlan, actorList, isDefinition, mergePlans, modulesProviding, planActor } from './actors.js';
 
 export type { TasksClient };
@@ -147,7 +147,7 @@ export const tasksModule: BoardModule<TasksConfig, TasksClient> = {
       { tasks: ownTasks, init: undefined },
     ];
     const services = modules.flatMap((module) => namesAmong(listNeeds(module.needs)));
-    const code = new CodeTable(mainActor.name);
+    const code = new Routines(mainActor.name);
     let events: EventEmitter;
     const main: MainOptions = {
       stages: stages.map(({ tasks, init }) => ({ threads: tasks.map(threadOf), init })),

@@ -7,11 +7,11 @@ import { gpioActor } from '../../workers/gpio.js';
 import { registersActor } from '../../workers/registers.js';
 import { shellActor } from '../../workers/shell/shell.js';
 import { type UartActorOptions, uartActor, uartName } from '../../workers/uart.js';
+import { absentUart, connectUart, type UartClient } from '../clients/uart.js';
 import type { BoardModule } from '../module.js';
 import { integer, listOf, matching, recordOf, section, text } from '../schema.js';
-import { absentUart, connectUart, type UartClient } from '../uart-client.js';
 import { configuredPin, type GpioConfig, gpioModule, pinSchema } from './gpio.js';
-import { MAX_UARTS, portTable, type RegistersConfig } from './registers-table.js';
+import { MAX_UARTS, portTable, type RegistersConfig } from './register-ports.js';
 
 export type { UartClient };
 

@@ -1,11 +1,11 @@
 import { BrownoutError } from '../../base/errors.js';
-import type { CodeTable } from './code-table.js';
 import type { CallArguments, CallName } from './kernel.js';
+import type { Routines } from './routines.js';
 
 /** One thread's way into the kernel, or an interrupt's. */
 export interface KernelLink {
   readonly pid: number;
-  readonly code: CodeTable;
+  readonly code: Routines;
   call<Result, Name extends CallName = CallName>(name: Name, ...args: CallArguments<Name>): Promise<Result>;
 }
 

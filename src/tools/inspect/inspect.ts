@@ -1,6 +1,6 @@
 import { hexNumber } from '../../base/bytes.js';
 import { refuse } from '../../base/errors.js';
-import { describeTarget } from '../../board/build-target.js';
+import { describeTarget } from '../../board/build-folder/target.js';
 import { parseDeviceId } from '../../board/device-id.js';
 import { PRESET_NAMES, type PresetName } from '../../board/presets.js';
 import { check, flag, integer, matching, oneOf, section, text } from '../../board/schema.js';

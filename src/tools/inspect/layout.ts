@@ -1,6 +1,6 @@
 // What a build folder or a preset says of a dump: where it lies, its partitions, and the stores to expect in them.
 
-import type { Sections } from '../../board/build-sections.js';
+import type { Sections } from '../../board/build-folder/sections.js';
 import { type LayoutConfig, presetOf, resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { type FlashSpec, sizeOf } from '../../drivers/flash/spec.js';

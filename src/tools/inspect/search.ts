@@ -2,7 +2,7 @@
 import { alignUp } from '../../base/bytes.js';
 import { endOf, intersection, type MemoryImage, type Range, rangeOf } from '../../images/memory-image.js';
 import { fcbFormat } from './formats/fcb.js';
-import { nvsFormat, zmsFormat } from './formats/table.js';
+import { nvsFormat, zmsFormat } from './formats/key-value/read.js';
 import { fatFormat, littleFsFormat } from './formats/volumes.js';
 import type { StoreFormat } from './result.js';
 import { type Format, type Sighting, USUAL_SECTOR_BYTES } from './store.js';

@@ -8,9 +8,9 @@ import { at, BrownoutError, checkInteger, messageOf, refuse } from '../../base/e
 import { formOfName } from '../../images/dump/write.js';
 import { checkNotInput } from '../../images/output.js';
 import type { BatchData, Outcome } from './batch-worker.js';
-import { type BuildResult, type CommonOptions, readFirmware } from './build.js';
 import { type Device, type DeviceInput, readDevices } from './devices.js';
 import type { BuiltImage } from './image.js';
+import { type BuildResult, type CommonOptions, readFirmware } from './provision.js';
 import { readRows } from './rows.js';
 import { resolveTarget } from './target.js';
 

@@ -1,7 +1,7 @@
 // Stores a job's values with the same code that a board runs, and gives the partition's bytes.
 import { BrownoutError, hasCode } from '../../base/errors.js';
 import { Board } from '../../board/board.js';
-import type { Sections } from '../../board/build-sections.js';
+import type { Sections } from '../../board/build-folder/sections.js';
 import type { LayoutConfig } from '../../board/layout.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { refuseAt } from '../../images/refusal.js';

@@ -1,5 +1,5 @@
 // Decides which store on which partition takes each value.
-import type { Sections } from '../../board/build-sections.js';
+import type { Sections } from '../../board/build-folder/sections.js';
 import { resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
 import type { FlashSpec } from '../../drivers/flash/spec.js';
 import { refuseAt } from '../../images/refusal.js';

@@ -1,7 +1,7 @@
 // The part that images are built for.
 import { refuse } from '../../base/errors.js';
-import type { Sections } from '../../board/build-sections.js';
-import { describeTarget } from '../../board/build-target.js';
+import type { Sections } from '../../board/build-folder/sections.js';
+import { describeTarget } from '../../board/build-folder/target.js';
 import { type BoardConfig, checkConfig } from '../../board/config.js';
 import { type LayoutConfig, presetOf, STORAGE_PARTITION } from '../../board/layout.js';
 import type { PartitionKey } from '../../storage/flash-map.js';

@@ -1,6 +1,6 @@
 // Which store a workload runs on, and which of a board's or a build's options apply to it.
 import { at, refuse } from '../../base/errors.js';
-import type { BuildTarget } from '../../board/build-target.js';
+import type { BuildTarget } from '../../board/build-folder/target.js';
 import type { BoardConfig } from '../../board/config.js';
 import { presetOf } from '../../board/layout.js';
 import type { PartitionKey } from '../../storage/flash-map.js';

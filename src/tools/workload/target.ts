@@ -1,7 +1,7 @@
 // From a part, a build folder or a dump to the store and the partition that a workload runs on.
 import { refuse } from '../../base/errors.js';
 import { Board } from '../../board/board.js';
-import { describeTarget } from '../../board/build-target.js';
+import { describeTarget } from '../../board/build-folder/target.js';
 import { type BoardConfig, checkConfig } from '../../board/config.js';
 import { parseDeviceId } from '../../board/device-id.js';
 import { assumedFigures, presetOf, resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';

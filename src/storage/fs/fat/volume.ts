@@ -3,10 +3,10 @@ import { readU32 } from '../../../base/bytes.js';
 import { BrownoutError, hasCode } from '../../../base/errors.js';
 import { ancestorsOf } from '../paths.js';
 import type { DirectoryEntry, OpenFlags, Volume, VolumeStats } from '../volume.js';
+import { AllocationTable, FIRST_CLUSTER_OFFSET } from './chains.js';
 import type { Disk } from './disk.js';
 import { FatFile } from './file.js';
 import { BUFFER_BYTES, type Drive, type FatLibrary, type Slots } from './library.js';
-import { AllocationTable, FIRST_CLUSTER_OFFSET } from './table.js';
 
 const DRIVE = '0:';
 const isRoot = (path: string): boolean => /^[/\\]*$/.test(path);

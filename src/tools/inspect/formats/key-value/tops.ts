@@ -1,9 +1,9 @@
 // NVS and ZMS keep a table at the top of each sector. These probes tell whether such a table ends at an offset.
-import { isFilledWith, readU8 } from '../../../base/bytes.js';
-import type { Format, Geometry, Slot } from '../../../storage/key-value/format.js';
-import { NvsFormat } from '../../../storage/nvs/format.js';
-import { ZmsFormat } from '../../../storage/zms/format.js';
-import { USUAL_ALIGNMENT } from '../store.js';
+import { isFilledWith, readU8 } from '../../../../base/bytes.js';
+import type { Format, Geometry, Slot } from '../../../../storage/key-value/format.js';
+import { NvsFormat } from '../../../../storage/nvs/format.js';
+import { ZmsFormat } from '../../../../storage/zms/format.js';
+import { USUAL_ALIGNMENT } from '../../store.js';
 
 export type AnyId = number | bigint;
 

@@ -1,13 +1,13 @@
 // Finds NVS and ZMS. Neither stores its geometry, so each likely sector size is tried on the tables that were found.
-import { alignUp, isFilledWith } from '../../../base/bytes.js';
-import { at } from '../../../base/errors.js';
-import { intersection, type Region } from '../../../images/memory-image.js';
-import { type Format, isValid, type SectorScan } from '../../../storage/key-value/format.js';
-import { holdsData } from '../../../storage/key-value/scan.js';
-import { greatestDivisor, SEARCH_STEP, type Sighting, USUAL_SECTOR_BYTES, uniformSectors } from '../store.js';
-import { widened } from './room.js';
-import { splitStores } from './table-split.js';
-import type { AnyId, TableKind, Variant } from './table-tops.js';
+import { alignUp, isFilledWith } from '../../../../base/bytes.js';
+import { at } from '../../../../base/errors.js';
+import { intersection, type Region } from '../../../../images/memory-image.js';
+import { type Format, isValid, type SectorScan } from '../../../../storage/key-value/format.js';
+import { holdsData } from '../../../../storage/key-value/scan.js';
+import { greatestDivisor, SEARCH_STEP, type Sighting, USUAL_SECTOR_BYTES, uniformSectors } from '../../store.js';
+import { widened } from '../room.js';
+import { splitStores } from './split.js';
+import type { AnyId, TableKind, Variant } from './tops.js';
 
 /** Between two tables of one store lie at most the spare and a damaged sector. */
 const MAX_STRIDE = 3;

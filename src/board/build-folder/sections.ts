@@ -1,12 +1,12 @@
 // A build's storage options, as sections of a board's configuration.
-import type { BuildFolder } from '../images/zephyr/build-folder.js';
-import type { DevicetreeNode } from '../images/zephyr/devicetree.js';
-import { nameOf } from '../images/zephyr/flash-layout.js';
-import type { Kconfig } from '../images/zephyr/kconfig.js';
-import type { UidBytes } from '../storage/secure/identity.js';
-import type { MountConfig } from '../workers/fs-mounts.js';
-import type { BoardConfig } from './config.js';
-import { STORAGE_PARTITION } from './layout.js';
+import type { BuildFolder } from '../../images/zephyr/build-folder.js';
+import type { DevicetreeNode } from '../../images/zephyr/devicetree.js';
+import { nameOf } from '../../images/zephyr/flash-layout.js';
+import type { Kconfig } from '../../images/zephyr/kconfig.js';
+import type { UidBytes } from '../../storage/secure/identity.js';
+import type { MountConfig } from '../../workers/fs-mounts.js';
+import type { BoardConfig } from '../config.js';
+import { STORAGE_PARTITION } from '../layout.js';
 
 export type Sections = Pick<BoardConfig, 'settings' | 'secure' | 'fs' | 'nvs' | 'zms' | 'fcb'>;
 

@@ -1,10 +1,10 @@
 // Mounts are checked in the same way in a board's configuration and at run time.
-import { SECTOR_SIZES } from '../storage/fs/fat/fat.js';
-import type { MountConfig, VolumeConfig } from '../workers/fs-mounts.js';
-import { isModulePlugin, type ModulePlugin } from '../workers/plugin.js';
-import { partitionKey } from './module.js';
-import { pluginSchema } from './plugins.js';
-import { anything, depending, type Fields, flag, integer, matching, oneOf, section, text } from './schema.js';
+import { SECTOR_SIZES } from '../../storage/fs/fat/fat.js';
+import type { MountConfig, VolumeConfig } from '../../workers/fs-mounts.js';
+import { isModulePlugin, type ModulePlugin } from '../../workers/plugin.js';
+import { partitionKey } from '../module.js';
+import { pluginSchema } from '../plugins.js';
+import { anything, depending, type Fields, flag, integer, matching, oneOf, section, text } from '../schema.js';
 
 const VOLUME_FIELDS: Fields<VolumeConfig> = {
   type: text,

@@ -1,20 +1,20 @@
-import { UartResult } from '../drivers/uart/result.js';
-import type { ActorDefinition, Client } from '../kernel/actor.js';
-import { ThreadCalls } from '../kernel/riot/calls.js';
-import type { KernelLink } from '../kernel/riot/link.js';
-import type { FlashMap } from '../storage/flash-map.js';
-import type { ActorContext } from './context.js';
-import type { fcbActor } from './fcb.js';
-import type { fsActor } from './fs.js';
-import type { gpioActor, PIN_CALLS } from './gpio.js';
-import type { hostActor } from './host.js';
-import type { itsActor } from './its.js';
-import type { mtdActor } from './mtd.js';
-import type { nvsActor } from './nvs.js';
-import type { settingsActor } from './settings.js';
-import type { TaskServices } from './task-services.js';
-import type { PLAIN_UART_CALLS, uartActor } from './uart.js';
-import type { zmsActor } from './zms.js';
+import { UartResult } from '../../drivers/uart/result.js';
+import type { ActorDefinition, Client } from '../../kernel/actor.js';
+import { ThreadCalls } from '../../kernel/riot/calls.js';
+import type { KernelLink } from '../../kernel/riot/link.js';
+import type { FlashMap } from '../../storage/flash-map.js';
+import type { ActorContext } from '../context.js';
+import type { fcbActor } from '../fcb.js';
+import type { fsActor } from '../fs.js';
+import type { gpioActor, PIN_CALLS } from '../gpio.js';
+import type { hostActor } from '../host.js';
+import type { itsActor } from '../its.js';
+import type { mtdActor } from '../mtd.js';
+import type { nvsActor } from '../nvs.js';
+import type { settingsActor } from '../settings.js';
+import type { PLAIN_UART_CALLS, uartActor } from '../uart.js';
+import type { zmsActor } from '../zms.js';
+import type { TaskServices } from './services.js';
 
 export const MAIN_ACTOR = 'main';
 

@@ -1,13 +1,13 @@
-import { BrownoutError } from '../base/errors.js';
-import { Interrupt } from '../kernel/riot/calls.js';
-import type { CodeTable } from '../kernel/riot/code-table.js';
-import type { CallName } from '../kernel/riot/kernel.js';
-import type { KernelLink } from '../kernel/riot/link.js';
-import { INTERRUPT_PID } from '../kernel/riot/thread.js';
-import type { ActorContext } from './context.js';
-import type { kernelActor } from './kernel.js';
-import { Task } from './task-handle.js';
-import { TaskServices } from './task-services.js';
+import { BrownoutError } from '../../base/errors.js';
+import { Interrupt } from '../../kernel/riot/calls.js';
+import type { CallName } from '../../kernel/riot/kernel.js';
+import type { KernelLink } from '../../kernel/riot/link.js';
+import type { Routines } from '../../kernel/riot/routines.js';
+import { INTERRUPT_PID } from '../../kernel/riot/thread.js';
+import type { ActorContext } from '../context.js';
+import type { kernelActor } from '../kernel.js';
+import { Task } from './handle.js';
+import { TaskServices } from './services.js';
 
 /** An actor's own code, as opposed to what is in its table. It gets the link as well as the handle made from it. */
 export type Entry = (handle: never, link: KernelLink) => unknown;
@@ -15,14 +15,14 @@ export type Entry = (handle: never, link: KernelLink) => unknown;
 /** One run of one function. Only the code that has the CPU may call the kernel, and a call gives the CPU up. */
 class Turns implements KernelLink {
   readonly pid: number;
-  readonly code: CodeTable;
+  readonly code: Routines;
   /** Settles, and never rejects, when the call in flight is over. */
   callInFlight: Promise<unknown> | undefined;
   hasEnded = false;
   readonly #name: string;
   readonly #services: TaskServices;
 
-  constructor(pid: number, name: string, code: CodeTable, services: TaskServices) {
+  constructor(pid: number, name: string, code: Routines, services: TaskServices) {
     this.pid = pid;
     this.code = code;
     this.#name = name;
@@ -49,12 +49,12 @@ class Turns implements KernelLink {
 /** Runs an actor's functions as threads and interrupts, when the kernel says so. */
 export class TaskRunner {
   readonly #context: ActorContext;
-  readonly #code: CodeTable;
+  readonly #code: Routines;
   readonly #entries: ReadonlyMap<number, Entry>;
   readonly #services: TaskServices;
   readonly #runs = new Set<(error: Error) => void>();
 
-  constructor(context: ActorContext, code: CodeTable, entries: ReadonlyMap<number, Entry>) {
+  constructor(context: ActorContext, code: Routines, entries: ReadonlyMap<number, Entry>) {
     this.#context = context;
     this.#code = code;
     this.#entries = entries;

@@ -4,7 +4,7 @@ import type { Code } from './kernel.js';
 type Routine = (handle: never) => unknown;
 
 /** A function cannot cross threads, so the actor that made it keeps it, and the kernel is given its number. */
-export class CodeTable {
+export class Routines {
   readonly #actor: string;
   readonly #routines = new Map<number, Routine>();
   readonly #callbacks = new Map<string, number>();

@@ -1,16 +1,21 @@
 // Reads NVS and ZMS: their values by id, and the settings in them.
-import { hexNumber, isFilledWith, NO_BYTES, readU8, toHex } from '../../../base/bytes.js';
-import { at } from '../../../base/errors.js';
-import type { MemoryImage, Range } from '../../../images/memory-image.js';
-import { isValid, type SectorScan, type Slot, type Format as TableFormat } from '../../../storage/key-value/format.js';
-import { holdsData, type ImageScan, scanImage } from '../../../storage/key-value/scan.js';
-import type { Problem, SectorReport, SectorState } from '../result.js';
-import { checkEntryCount, commonest, counted, type Format, type Reading, type StorePlan } from '../store.js';
-import { settle, type Version } from '../versions.js';
-import { settingsInIds } from './id-settings.js';
-import { zephyrMountProblems } from './table-mount.js';
-import { findTables } from './table-search.js';
-import { type AnyId, NVS, type TableKind, ZMS } from './table-tops.js';
+import { hexNumber, isFilledWith, NO_BYTES, readU8, toHex } from '../../../../base/bytes.js';
+import { at } from '../../../../base/errors.js';
+import type { MemoryImage, Range } from '../../../../images/memory-image.js';
+import {
+  isValid,
+  type SectorScan,
+  type Slot,
+  type Format as TableFormat,
+} from '../../../../storage/key-value/format.js';
+import { holdsData, type ImageScan, scanImage } from '../../../../storage/key-value/scan.js';
+import type { Problem, SectorReport, SectorState } from '../../result.js';
+import { checkEntryCount, commonest, counted, type Format, type Reading, type StorePlan } from '../../store.js';
+import { settle, type Version } from '../../versions.js';
+import { settingsInIds } from '../id-settings.js';
+import { zephyrMountProblems } from './mount.js';
+import { findTables } from './search.js';
+import { type AnyId, NVS, type TableKind, ZMS } from './tops.js';
 
 /** This many valid entries in a row are no chance match, wherever they lie. */
 const CONVINCING_ENTRIES = 3;

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { PRESET_NAMES, type PresetName } from '../../board/presets.js';
 import { describeRange } from '../../images/memory-image.js';
-import type { CommonOptions } from '../../tools/provision/build.js';
+import type { CommonOptions } from '../../tools/provision/provision.js';
 import { parseBytes } from '../number-option.js';
 import { Progress } from '../progress.js';
 import { print, printError, printJson } from '../terminal.js';
@@ -48,7 +48,7 @@ function optionsFrom(values: string, flags: BuildFlags): CommonOptions & { reado
 }
 
 async function buildOne(values: string, flags: BuildFlags): Promise<void> {
-  const { buildImage } = await import('../../tools/provision/build.js');
+  const { buildImage } = await import('../../tools/provision/provision.js');
   const result = await buildImage({ ...optionsFrom(values, flags), deviceId: flags.deviceId });
   for (const note of result.notes) printError(note);
   if (flags.json) return printJson(result);

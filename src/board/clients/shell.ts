@@ -1,10 +1,10 @@
 import { Duplex } from 'node:stream';
-import { concatBytes, type Data, toBytes, toText } from '../base/bytes.js';
-import { BrownoutError, expectPowerLoss } from '../base/errors.js';
-import { REBOOT_TOPIC } from '../workers/shell/kernel-commands.js';
-import { PROMPT } from '../workers/shell/shell.js';
-import type { BoardLink } from './module.js';
-import type { UartClient } from './modules/uart.js';
+import { concatBytes, type Data, toBytes, toText } from '../../base/bytes.js';
+import { BrownoutError, expectPowerLoss } from '../../base/errors.js';
+import { REBOOT_TOPIC } from '../../workers/shell/kernel-commands.js';
+import { PROMPT } from '../../workers/shell/shell.js';
+import type { BoardLink } from '../module.js';
+import type { UartClient } from '../modules/uart.js';
 
 const [LINE_FEED, ENTER] = [0x0a, 0x0d];
 

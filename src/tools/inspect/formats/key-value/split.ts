@@ -1,9 +1,9 @@
 // Two stores of one format and sector size, side by side, look like one run of sectors. But a store has only one head:
 // the sector that is open, and that its spare follows, perhaps round the end of the ring.
-import { at } from '../../../base/errors.js';
-import { isValid, type SectorScan } from '../../../storage/key-value/format.js';
-import { holdsData } from '../../../storage/key-value/scan.js';
-import type { AnyId } from './table-tops.js';
+import { at } from '../../../../base/errors.js';
+import { isValid, type SectorScan } from '../../../../storage/key-value/format.js';
+import { holdsData } from '../../../../storage/key-value/scan.js';
+import type { AnyId } from './tops.js';
 
 /** A sector with less room than this may have been closed. */
 const FULL_BYTES = 128;

@@ -1,14 +1,14 @@
 import { Duplex } from 'node:stream';
-import { type Data, toBytes } from '../base/bytes.js';
-import { at, BrownoutError } from '../base/errors.js';
-import type { LineFormat } from '../drivers/uart/frame.js';
-import { UartResult } from '../drivers/uart/result.js';
-import { LINE_ERRORS, type LineError } from '../drivers/uart/transceiver.js';
-import { buildSurface, type Client } from '../kernel/actor.js';
-import { interruptTopic } from '../workers/registers.js';
-import { activityTopic, PLAIN_UART_CALLS, START_BIT, type UartActivity, uartActor } from '../workers/uart.js';
-import { Callbacks, subscribe } from './callbacks-client.js';
-import type { BoardLink } from './module.js';
+import { type Data, toBytes } from '../../base/bytes.js';
+import { at, BrownoutError } from '../../base/errors.js';
+import type { LineFormat } from '../../drivers/uart/frame.js';
+import { UartResult } from '../../drivers/uart/result.js';
+import { LINE_ERRORS, type LineError } from '../../drivers/uart/transceiver.js';
+import { buildSurface, type Client } from '../../kernel/actor.js';
+import { interruptTopic } from '../../workers/registers.js';
+import { activityTopic, PLAIN_UART_CALLS, START_BIT, type UartActivity, uartActor } from '../../workers/uart.js';
+import type { BoardLink } from '../module.js';
+import { Callbacks, subscribe } from './callbacks.js';
 
 type UartActor = Client<typeof uartActor>;
 

@@ -1,13 +1,13 @@
-import type { Data } from '../base/bytes.js';
-import { moduleUrl } from '../base/user-module.js';
-import type { Client } from '../kernel/actor.js';
-import type { OpenMode } from '../storage/fs/handles.js';
-import type { DirectoryEntry, SeekOrigin } from '../storage/fs/volume.js';
-import type { fsActor } from '../workers/fs.js';
-import type { MountConfig, VolumeConfig } from '../workers/fs-mounts.js';
-import type { ModulePlugin } from '../workers/plugin.js';
-import { modulePluginSchema, mountSchema, volumeSchema } from './fs-schema.js';
-import { check } from './schema.js';
+import type { Data } from '../../base/bytes.js';
+import { moduleUrl } from '../../base/user-module.js';
+import type { Client } from '../../kernel/actor.js';
+import type { OpenMode } from '../../storage/fs/handles.js';
+import type { DirectoryEntry, SeekOrigin } from '../../storage/fs/volume.js';
+import type { fsActor } from '../../workers/fs.js';
+import type { MountConfig, VolumeConfig } from '../../workers/fs-mounts.js';
+import type { ModulePlugin } from '../../workers/plugin.js';
+import { modulePluginSchema, mountSchema, volumeSchema } from '../modules/fs-schema.js';
+import { check } from '../schema.js';
 
 type Actor = Client<typeof fsActor>;
 

@@ -1,5 +1,5 @@
-import type { ActorDefinition, Client } from '../kernel/actor.js';
-import type { ActorContext } from './context.js';
+import type { ActorDefinition, Client } from '../../kernel/actor.js';
+import type { ActorContext } from '../context.js';
 
 const never = <Result>(): Promise<Result> => new Promise(() => undefined);
 

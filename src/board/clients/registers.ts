@@ -1,8 +1,8 @@
 // Handles on registers. They hold only addresses, so every access goes to the device.
-import { hexNumber } from '../base/bytes.js';
-import { BrownoutError, checkInteger } from '../base/errors.js';
-import type { PortPlace } from '../drivers/registers/bus.js';
-import { INTERRUPT_REGISTERS, placeOfIrq } from '../drivers/registers/interrupt-controller.js';
+import { hexNumber } from '../../base/bytes.js';
+import { BrownoutError, checkInteger } from '../../base/errors.js';
+import type { PortPlace } from '../../drivers/registers/bus.js';
+import { INTERRUPT_REGISTERS, placeOfIrq } from '../../drivers/registers/interrupt-controller.js';
 import {
   Alias,
   extract,
@@ -13,13 +13,13 @@ import {
   insert,
   type Layout,
   type Signal,
-} from '../drivers/registers/layout.js';
-import { layoutOf } from '../drivers/registers/layouts.js';
-import { interruptTopic, registersActor } from '../workers/registers.js';
-import { activityTopic, uartName } from '../workers/uart.js';
-import { Callbacks, subscribe } from './callbacks-client.js';
-import type { BoardLink } from './module.js';
-import type { UartClient } from './uart-client.js';
+} from '../../drivers/registers/layout.js';
+import { layoutOf } from '../../drivers/registers/layouts.js';
+import { interruptTopic, registersActor } from '../../workers/registers.js';
+import { activityTopic, uartName } from '../../workers/uart.js';
+import type { BoardLink } from '../module.js';
+import { Callbacks, subscribe } from './callbacks.js';
+import type { UartClient } from './uart.js';
 
 interface Bus {
   read(address: number): Promise<number>;

@@ -1,16 +1,16 @@
 // The actor behind RIOT's main thread. It stays on the caller's thread, where the scenario's functions, the modules'
 // initialisers and the board's events are.
 import type { EventEmitter } from 'node:events';
-import { checkInteger, hasCode } from '../base/errors.js';
-import type { Interrupt } from '../kernel/riot/calls.js';
-import type { CodeTable } from '../kernel/riot/code-table.js';
-import type { Code, NewThread } from '../kernel/riot/kernel.js';
-import type { KernelLink } from '../kernel/riot/link.js';
-import { type ActorContext, defineActor } from './context.js';
-import type { kernelActor } from './kernel.js';
-import { type Devices, MAIN_ACTOR, type Task } from './task-handle.js';
-import { type Entry, TaskRunner } from './task-runner.js';
-import { activityTopic, START_BIT, type UartActivity } from './uart.js';
+import { checkInteger, hasCode } from '../../base/errors.js';
+import type { Interrupt } from '../../kernel/riot/calls.js';
+import type { Code, NewThread } from '../../kernel/riot/kernel.js';
+import type { KernelLink } from '../../kernel/riot/link.js';
+import type { Routines } from '../../kernel/riot/routines.js';
+import { type ActorContext, defineActor } from '../context.js';
+import type { kernelActor } from '../kernel.js';
+import { activityTopic, START_BIT, type UartActivity } from '../uart.js';
+import { type Devices, MAIN_ACTOR, type Task } from './handle.js';
+import { type Entry, TaskRunner } from './runner.js';
 
 export const BOOT: Code = { actor: MAIN_ACTOR, id: 0 };
 export const SERVE_DEVICES: Code = { actor: MAIN_ACTOR, id: -1 };
@@ -24,7 +24,7 @@ export interface BootStage {
 export interface MainOptions {
   readonly stages: readonly BootStage[];
   /** Shared with `board.tasks`. */
-  readonly code: CodeTable;
+  readonly code: Routines;
   events(): EventEmitter;
 }
 

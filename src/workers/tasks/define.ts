@@ -1,10 +1,10 @@
-import type { ActorDefinition } from '../kernel/actor.js';
-import { CodeTable } from '../kernel/riot/code-table.js';
-import type { Needs } from '../kernel/riot/modules.js';
-import type { PartitionKey } from '../storage/flash-map.js';
-import type { ActorContext } from './context.js';
-import type { Task } from './task-handle.js';
-import { TaskRunner } from './task-runner.js';
+import type { ActorDefinition } from '../../kernel/actor.js';
+import type { Needs } from '../../kernel/riot/modules.js';
+import { Routines } from '../../kernel/riot/routines.js';
+import type { PartitionKey } from '../../storage/flash-map.js';
+import type { ActorContext } from '../context.js';
+import type { Task } from './handle.js';
+import { TaskRunner } from './runner.js';
 
 /** The number of a task's `run` among its actor's functions. */
 export const TASK_ENTRY = 0;
@@ -76,7 +76,7 @@ export function defineTask<Options = undefined>(source: TaskSource<Options>): Ta
     calls: ['run'],
     start(context, options) {
       const entries = new Map([[TASK_ENTRY, (task: Task) => source.run(task, options)]]);
-      return new TaskRunner(context, new CodeTable(context.name), entries);
+      return new TaskRunner(context, new Routines(context.name), entries);
     },
   };
 }

@@ -1,7 +1,7 @@
-import { hasCode } from '../base/errors.js';
-import type { Client } from '../kernel/actor.js';
-import { FirstFailure, SettingsHandlers } from '../storage/settings/handlers.js';
-import type { settingsActor } from '../workers/settings.js';
+import { hasCode } from '../../base/errors.js';
+import type { Client } from '../../kernel/actor.js';
+import { FirstFailure, SettingsHandlers } from '../../storage/settings/handlers.js';
+import type { settingsActor } from '../../workers/settings.js';
 
 type Stored = Client<typeof settingsActor>;
 

@@ -1,11 +1,11 @@
 // Lays a user's configuration over what a Zephyr build folder says.
-import { BrownoutError, hasCode } from '../base/errors.js';
-import { sizeOf } from '../drivers/flash/spec.js';
-import { type BuildFolder, readBuildFolder } from '../images/zephyr/build-folder.js';
-import { layoutOfBuild } from './build-layout.js';
-import { obstaclesOf, type Sections, statedSections, usualSections } from './build-sections.js';
-import { type BoardConfig, checkConfig } from './config.js';
-import { type LayoutConfig, resolveLayout } from './layout.js';
+import { BrownoutError, hasCode } from '../../base/errors.js';
+import { sizeOf } from '../../drivers/flash/spec.js';
+import { type BuildFolder, readBuildFolder } from '../../images/zephyr/build-folder.js';
+import { type BoardConfig, checkConfig } from '../config.js';
+import { type LayoutConfig, resolveLayout } from '../layout.js';
+import { layoutOfBuild } from './layout.js';
+import { obstaclesOf, type Sections, statedSections, usualSections } from './sections.js';
 
 export interface BuildTarget {
   /** For a board. */

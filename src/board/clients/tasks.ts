@@ -1,15 +1,15 @@
-import type { Client } from '../kernel/actor.js';
-import { Interrupt, ThreadCalls } from '../kernel/riot/calls.js';
-import type { CodeTable } from '../kernel/riot/code-table.js';
-import type { CallName } from '../kernel/riot/kernel.js';
-import type { KernelLink } from '../kernel/riot/link.js';
-import { INTERRUPT_PID, MAIN_PID } from '../kernel/riot/thread.js';
-import type { kernelActor } from '../workers/kernel.js';
-import type { Task } from '../workers/task-handle.js';
+import type { Client } from '../../kernel/actor.js';
+import { Interrupt, ThreadCalls } from '../../kernel/riot/calls.js';
+import type { CallName } from '../../kernel/riot/kernel.js';
+import type { KernelLink } from '../../kernel/riot/link.js';
+import type { Routines } from '../../kernel/riot/routines.js';
+import { INTERRUPT_PID, MAIN_PID } from '../../kernel/riot/thread.js';
+import type { kernelActor } from '../../workers/kernel.js';
+import type { Task } from '../../workers/tasks/handle.js';
 
 type KernelClient = Client<typeof kernelActor>;
 
-function linkAs(pid: number, kernel: KernelClient, code: CodeTable): KernelLink {
+function linkAs(pid: number, kernel: KernelClient, code: Routines): KernelLink {
   const call = <Result>(name: CallName, ...args: unknown[]): Promise<Result> =>
     kernel.enter(pid, name, args) as Promise<Result>;
   return { pid, code, call };
@@ -24,7 +24,7 @@ export class TasksClient extends ThreadCalls<Task> {
   readonly interrupt: Interrupt;
   readonly #kernel: KernelClient;
 
-  constructor(kernel: KernelClient, code: CodeTable) {
+  constructor(kernel: KernelClient, code: Routines) {
     super(linkAs(MAIN_PID, kernel, code));
     this.interrupt = new Interrupt(linkAs(INTERRUPT_PID, kernel, code));
     this.#kernel = kernel;

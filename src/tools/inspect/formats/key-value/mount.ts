@@ -1,11 +1,11 @@
 // What Zephyr's mount would make of an NVS or ZMS image. It is worked out from the bytes; nothing is mounted.
-import { bytesEqual, hexNumber, isFilledWith, readU8 } from '../../../base/bytes.js';
-import { at } from '../../../base/errors.js';
-import { type Format, isValid, type Slot } from '../../../storage/key-value/format.js';
-import type { ImageScan } from '../../../storage/key-value/scan.js';
-import type { Problem } from '../result.js';
-import { counted, type StorePlan } from '../store.js';
-import { type AnyId, NVS, type TableKind } from './table-tops.js';
+import { bytesEqual, hexNumber, isFilledWith, readU8 } from '../../../../base/bytes.js';
+import { at } from '../../../../base/errors.js';
+import { type Format, isValid, type Slot } from '../../../../storage/key-value/format.js';
+import type { ImageScan } from '../../../../storage/key-value/scan.js';
+import type { Problem } from '../../result.js';
+import { counted, type StorePlan } from '../../store.js';
+import { type AnyId, NVS, type TableKind } from './tops.js';
 
 const MAX_LISTED_IDS = 4;
 

@@ -1,11 +1,12 @@
 // A build's flash and partitions, as a board's configuration.
-import { PageLayout } from '../drivers/flash/page-layout.js';
-import { sizeOf } from '../drivers/flash/spec.js';
-import type { BuildFolder } from '../images/zephyr/build-folder.js';
-import type { BuildPartition } from '../images/zephyr/flash-layout.js';
-import { INTERNAL_FLASH } from '../workers/hardware.js';
-import { type LayoutConfig, type PartitionConfig, STORAGE_PARTITION } from './layout.js';
-import { PRESET_NAMES, PRESETS, type Preset, type PresetName } from './presets.js';
+import { PageLayout } from '../../drivers/flash/page-layout.js';
+import { sizeOf } from '../../drivers/flash/spec.js';
+import type { BuildFolder } from '../../images/zephyr/build-folder.js';
+import type { BuildPartition } from '../../images/zephyr/flash-layout.js';
+import { INTERNAL_FLASH } from '../../workers/hardware.js';
+import { type LayoutConfig, STORAGE_PARTITION } from '../layout.js';
+import type { PartitionConfig } from '../presets.js';
+import { PRESET_NAMES, PRESETS, type Preset, type PresetName } from '../presets.js';
 
 const isStorage = ({ name, aliases }: BuildPartition): boolean => [name, ...aliases].includes(STORAGE_PARTITION);
 

@@ -1,8 +1,8 @@
 // Interrupt callbacks run on the thread that started the board, and may be async. They wait until the actors are done
 // with the call that set them off, and that call waits for them. So one thing happens at a time, and in the same order
 // in every placement.
-import { isReset } from '../base/errors.js';
-import type { BoardLink } from './module.js';
+import { isReset } from '../../base/errors.js';
+import type { BoardLink } from '../module.js';
 
 type Job = () => unknown;
 

@@ -1,11 +1,11 @@
 // RIOT's old transceiver module: one thread between the radios and their users, reached only by message.
-import { type Data, toBytes } from '../base/bytes.js';
-import { BrownoutError, checkInteger } from '../base/errors.js';
-import type { Interrupt, ThreadCalls } from '../kernel/riot/calls.js';
-import type { Message, SendResult } from '../kernel/riot/messages.js';
-import { Multiplexer } from '../kernel/riot/multiplexer.js';
-import { defineTask } from './task.js';
-import type { Task } from './task-handle.js';
+import { type Data, toBytes } from '../../base/bytes.js';
+import { BrownoutError, checkInteger } from '../../base/errors.js';
+import type { Interrupt, ThreadCalls } from '../../kernel/riot/calls.js';
+import type { Message, SendResult } from '../../kernel/riot/messages.js';
+import { Multiplexer } from '../../kernel/riot/multiplexer.js';
+import { defineTask } from './define.js';
+import type { Task } from './handle.js';
 
 const NAME = 'transceiver';
 const TRANSMIT_TOPIC = 'transceiver/transmit';
