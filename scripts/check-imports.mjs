@@ -10,6 +10,7 @@ const LAYERS = [
   'board',
   'images',
   'workers',
+  'guest',
   'storage',
   'drivers',
   'kernel',

@@ -11,8 +11,10 @@ import * as assert from 'uvu/assert';
 import { parseListenAddress } from '#dist/cli/shell-server.js';
 import { throwsCode } from '../support/assertions.js';
 import { brownout, CLI, run, scratchFolder } from '../support/processes.js';
+import { needing } from '../support/programs.js';
 
 const test = suite('console --listen');
+const withSocat = needing(test, 'socat');
 
 /** Gives the exit code and standard error, once `body` is done and the server has been told to stop. */
 async function withServer(args, body) {
@@ -45,7 +47,7 @@ function dial(port) {
   return { socket, sees };
 }
 
-test('socat runs commands, over a reboot, and the image is kept', async () => {
+withSocat('socat runs commands, over a reboot, and the image is kept', async () => {
   const image = path.join(scratchFolder(), 'flash.bin');
   const exit = await withServer(['--image', image], async (port) => {
     assert.is(socat(port, 'gpio set 3 1\r\n'), 'uart:~$ gpio set 3 1\r\nuart:~$ ');
@@ -57,7 +59,7 @@ test('socat runs commands, over a reboot, and the image is kept', async () => {
   assert.match(brownout(['console', '--threads', 'inline', '--image', image], { input }).stdout, '\nkept\n');
 });
 
-test('socat makes a serial device of it', async () => {
+withSocat('socat makes a serial device of it', async () => {
   const link = path.join(scratchFolder(), 'ttyBROWNOUT');
   await withServer(['--threads', 'inline'], async (port) => {
     const bridge = spawn('socat', [`PTY,link=${link},rawer`, `TCP:127.0.0.1:${port}`], { timeout: 240_000 });
@@ -79,7 +81,7 @@ test('socat makes a serial device of it', async () => {
   });
 });
 
-test('rude clients do not harm the board', async () => {
+withSocat('rude clients do not harm the board', async () => {
   const exit = await withServer(['--threads', 'inline'], async (port) => {
     const check = () => assert.match(socat(port, 'gpio get 1\n'), /uart:~\$ gpio get 1\r\n1\r\nuart:~\$ $/);
     socat(port, 'gpio set 1 1\n');

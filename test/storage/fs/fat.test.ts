@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { toText } from 'brownout';
@@ -9,6 +8,7 @@ import { scanFat } from '#dist/storage/fs/fat/scan.js';
 import { readCases, referenceFile, startingImage } from '../../conformance/cases.js';
 import { sameBytes, throwsCode } from '../../support/assertions.js';
 import { run, scratchFolder } from '../../support/processes.js';
+import { needing, SEARCH_PATH } from '../../support/programs.js';
 import { Random } from '../../support/random.js';
 import { cutImages, record } from './cuts.js';
 import {
@@ -28,15 +28,7 @@ const test = suite('FAT');
 
 const SPEC = { size: 128 * 1024 };
 const FAT = { type: 'fat' };
-const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, LC_ALL: 'C.UTF-8', MTOOLS_SKIP_CHECK: '1' };
-
-/** Declares a test that needs other programs. Without them it is skipped, except in CI. */
-function judgedTest(name, programs, body) {
-  const missing = programs.filter((program) => spawnSync(program, ['--help'], { env }).error);
-  if (missing.length === 0 || process.env.CI === 'true') return test(name, body);
-  console.log(`Skipped, since ${missing.join(' and ')} is not installed: ${name}`);
-  return test.skip(name, body);
-}
+const env = { ...process.env, PATH: SEARCH_PATH, LC_ALL: 'C.UTF-8', MTOOLS_SKIP_CHECK: '1' };
 
 function judge(program, ...args) {
   const { status, stdout, stderr } = run(program, args, { env, encoding: 'buffer' });
@@ -48,34 +40,35 @@ for (const [version, size] of [
   ['FAT12', 512 * 1024],
   ['FAT16', 16_384 * 1024],
 ]) {
-  judgedTest(
-    `fsck.fat accepts a ${version} volume, and mtools reads and changes it`,
-    ['fsck.fat', 'mtype', 'mcopy'],
-    async () => {
-      const random = new Random(size);
-      const flash = new Flash({ size });
-      const fs = mount(flash, FAT);
-      let tree = new Map();
-      for (let count = 0; count < 200; count++) {
-        const operation = randomOperation(random, tree, { maxBytes: 9000, hasHoles: false });
-        // mtools cannot name what lies beyond the first 65,536 characters of Unicode.
-        const isNameable = !`${operation.path}${operation.to}`.includes('🔋');
-        if (isNameable && predict(tree, operation)) tree = step(fs, tree, operation);
-      }
-      assert.is((await scanFat(flash.snapshot())).version, version);
-      const [image, gift] = ['disk.img', 'gift'].map((name) => path.join(scratchFolder(), name));
-      writeFileSync(image, flash.snapshot());
-      judge('fsck.fat', '-n', image);
-      const files = [...tree].filter(([, node]) => node !== DIRECTORY);
-      assert.ok(files.length > 5);
-      for (const [name, data] of files) sameBytes(judge('mtype', '-i', image, `::${name}`), data, name);
+  needing(
+    test,
+    'fsck.fat',
+    'mtype',
+    'mcopy',
+  )(`fsck.fat accepts a ${version} volume, and mtools reads and changes it`, async () => {
+    const random = new Random(size);
+    const flash = new Flash({ size });
+    const fs = mount(flash, FAT);
+    let tree = new Map();
+    for (let count = 0; count < 200; count++) {
+      const operation = randomOperation(random, tree, { maxBytes: 9000, hasHoles: false });
+      // mtools cannot name what lies beyond the first 65,536 characters of Unicode.
+      const isNameable = !`${operation.path}${operation.to}`.includes('🔋');
+      if (isNameable && predict(tree, operation)) tree = step(fs, tree, operation);
+    }
+    assert.is((await scanFat(flash.snapshot())).version, version);
+    const [image, gift] = ['disk.img', 'gift'].map((name) => path.join(scratchFolder(), name));
+    writeFileSync(image, flash.snapshot());
+    judge('fsck.fat', '-n', image);
+    const files = [...tree].filter(([, node]) => node !== DIRECTORY);
+    assert.ok(files.length > 5);
+    for (const [name, data] of files) sameBytes(judge('mtype', '-i', image, `::${name}`), data, name);
 
-      writeFileSync(gift, random.bytes(5000));
-      judge('mcopy', '-i', image, gift, '::/Écrit par mtools.bin');
-      tree.set('/Écrit par mtools.bin', readFileSync(gift));
-      assert.is(show(readTree(mount(flashWith({ size }, readFileSync(image)), FAT))), show(tree));
-    },
-  );
+    writeFileSync(gift, random.bytes(5000));
+    judge('mcopy', '-i', image, gift, '::/Écrit par mtools.bin');
+    tree.set('/Écrit par mtools.bin', readFileSync(gift));
+    assert.is(show(readTree(mount(flashWith({ size }, readFileSync(image)), FAT))), show(tree));
+  });
 }
 
 test("a format gives Zephyr's boot sector, and its fixed time, with either recovery", () => {

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'brownout/inspect';
@@ -11,17 +11,13 @@ import { inspectPage } from '#dist/tools/report/inspect-page.js';
 import { markup } from '#dist/tools/report/markup.js';
 import { withBoard } from '../../support/boards.js';
 import { scratchFolder } from '../../support/processes.js';
+import { CHROMIUM, findProgram, needing } from '../../support/programs.js';
 
 const test = suite('reports');
 
 const AWKWARD = `</td><img src><script>document.title</script>"'&amp;`;
 const WORKLOAD = [{ op: 'set', key: AWKWARD, size: 20, every: '1min' }];
 const FLASH = { size: 1536, pageSize: 512, writeBlockSize: 4 };
-
-const executablePath = (process.env.PATH ?? '')
-  .split(path.delimiter)
-  .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => path.join(folder, name)))
-  .find(existsSync);
 
 test('markup escapes text, shows controls, and leaves markup alone', () => {
   const inner = markup`<b>${'<"&\'\x1b'}</b>`;
@@ -64,56 +60,51 @@ async function open(browser, html) {
   return page;
 }
 
-if (!executablePath) console.log('Skipped: the pages are not opened in a browser, since chromium is not on the PATH.');
+needing(test, CHROMIUM)('in Chromium the pages work offline, show the results, and keep names as text', async () => {
+  const board = { flash: FLASH, recovery: 'zephyr' };
+  const result = await sweep({ store: 'settings-fcb', board, workload: WORKLOAD, writes: 20, workers: 1 });
+  const rram = { flash: { ...FLASH, writeBlockSize: 16, explicitErase: false } };
+  const forecasts = await compareWear({
+    board: rram,
+    store: 'zms',
+    pageCounts: [1, 3],
+    workload: WORKLOAD,
+    maxSteps: 2000,
+  });
+  const browser = await chromium.launch({ executablePath: findProgram(...CHROMIUM) });
+  try {
+    const swept = await open(browser, sweepPage(result));
+    assert.match(await swept.locator('h1').innerText(), new RegExp(`^${result.failures} of [\\d,]+ power cuts fail`));
+    assert.is(await swept.locator('#timeline .is-failure').count(), result.timeline.failures.length);
+    assert.is(await swept.locator('#timeline .is-write').count(), result.timeline.writes.length);
+    assert.is(await swept.locator('.cause').count(), result.groups.length);
+    assert.is(await swept.locator('.heat div').count(), 3);
+    const [download] = await Promise.all([
+      swept.waitForEvent('download'),
+      swept.locator('a[download]').first().click(),
+    ]);
+    assert.ok(readFileSync(await download.path()).equals(unpackImage(result.groups[0].image)));
 
-(executablePath ? test : test.skip)(
-  'in Chromium the pages work offline, show the results, and keep names as text',
-  async () => {
-    const board = { flash: FLASH, recovery: 'zephyr' };
-    const result = await sweep({ store: 'settings-fcb', board, workload: WORKLOAD, writes: 20, workers: 1 });
-    const rram = { flash: { ...FLASH, writeBlockSize: 16, explicitErase: false } };
-    const forecasts = await compareWear({
-      board: rram,
-      store: 'zms',
-      pageCounts: [1, 3],
-      workload: WORKLOAD,
-      maxSteps: 2000,
-    });
-    const browser = await chromium.launch({ executablePath });
-    try {
-      const swept = await open(browser, sweepPage(result));
-      assert.match(await swept.locator('h1').innerText(), new RegExp(`^${result.failures} of [\\d,]+ power cuts fail`));
-      assert.is(await swept.locator('#timeline .is-failure').count(), result.timeline.failures.length);
-      assert.is(await swept.locator('#timeline .is-write').count(), result.timeline.writes.length);
-      assert.is(await swept.locator('.cause').count(), result.groups.length);
-      assert.is(await swept.locator('.heat div').count(), 3);
-      const [download] = await Promise.all([
-        swept.waitForEvent('download'),
-        swept.locator('a[download]').first().click(),
-      ]);
-      assert.ok(readFileSync(await download.path()).equals(unpackImage(result.groups[0].image)));
+    const junit = await swept.evaluate((xml) => {
+      const document = new DOMParser().parseFromString(xml, 'text/xml');
+      return [...document.querySelectorAll('parsererror, failure')].map((node) => node.textContent.split('\n')[0]);
+    }, sweepJunit(result));
+    assert.equal(
+      junit,
+      result.groups.map(({ where }) => where),
+    );
 
-      const junit = await swept.evaluate((xml) => {
-        const document = new DOMParser().parseFromString(xml, 'text/xml');
-        return [...document.querySelectorAll('parsererror, failure')].map((node) => node.textContent.split('\n')[0]);
-      }, sweepJunit(result));
-      assert.equal(
-        junit,
-        result.groups.map(({ where }) => where),
-      );
+    const worn = await open(browser, wearPage(forecasts));
+    assert.match(await worn.locator('h1').innerText(), /^ZMS in 1,536 B lasts longest/);
+    assert.is(await worn.locator('.is-heat').count(), 1536 / 16);
+    assert.match(await worn.locator('table').first().innerText(), /cannot run it/);
 
-      const worn = await open(browser, wearPage(forecasts));
-      assert.match(await worn.locator('h1').innerText(), /^ZMS in 1,536 B lasts longest/);
-      assert.is(await worn.locator('.is-heat').count(), 1536 / 16);
-      assert.match(await worn.locator('table').first().innerText(), /cannot run it/);
-
-      const inspected = await open(browser, inspectPage(await inspection(), AWKWARD));
-      assert.is(await inspected.locator('h1').innerText(), '1 store, with no damage');
-      assert.is(await inspected.locator('svg .is-erase').count(), 1);
-    } finally {
-      await browser.close();
-    }
-  },
-);
+    const inspected = await open(browser, inspectPage(await inspection(), AWKWARD));
+    assert.is(await inspected.locator('h1').innerText(), '1 store, with no damage');
+    assert.is(await inspected.locator('svg .is-erase').count(), 1);
+  } finally {
+    await browser.close();
+  }
+});
 
 test.run();
