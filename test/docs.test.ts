@@ -8,9 +8,10 @@ import * as assert from 'uvu/assert';
 import { CLI, ROOT, scratchFolder } from './support/processes.js';
 
 const test = suite('the manual');
-const pages = ['README.md', ...readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith('.md'),
-);
+const pages = [
+  'README.md',
+  ...readdirSync(path.join(ROOT, 'docs'), { recursive: true }).map((name) => `docs/${name}`),
+].filter((name) => name.endsWith('.md'));
 
 /** A block that begins with a comment naming a file is that file, and lies beside the samples of its page. */
 const fileNameOf = (code) => /^\/\/ ([\w-]+\.ts)\n/.exec(code)?.[1];

@@ -1,4 +1,4 @@
-// Real parts. docs/presets.md gives the source of each figure, and the ground for each assumption.
+// Real parts. docs/reference/presets.md gives the source of each figure, and the ground for each assumption.
 import type { FlashOptions } from '../drivers/flash/spec.js';
 import type { UidBytes } from '../storage/secure/identity.js';
 
