@@ -1,5 +1,7 @@
 import { readU8 } from './bytes.js';
 
+export { crc32 } from './host.js';
+
 const CRC8_TABLE = Uint8Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;
   for (let bit = 0; bit < 8; bit++) crc = crc & 0x80 ? (crc << 1) ^ 0x07 : crc << 1;
