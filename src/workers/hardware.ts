@@ -5,8 +5,7 @@ import { Power } from '../drivers/power.js';
 import { Clock } from '../kernel/clock.js';
 import type { Partition } from '../storage/flash-map.js';
 
-/** The device that a board's presets describe, and the actor of its controller. */
-export const INTERNAL_FLASH = 'flash';
+export { INTERNAL_FLASH } from './internal-flash.js';
 
 /** A board's hardware as it crosses threads. Without the buffers, it describes new and blank hardware. */
 export interface HardwareData {

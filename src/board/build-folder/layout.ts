@@ -3,7 +3,7 @@ import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { sizeOf } from '../../drivers/flash/spec.js';
 import type { BuildFolder } from '../../images/zephyr/build-folder.js';
 import type { BuildPartition } from '../../images/zephyr/flash-layout.js';
-import { INTERNAL_FLASH } from '../../workers/hardware.js';
+import { INTERNAL_FLASH } from '../../workers/internal-flash.js';
 import { type LayoutConfig, STORAGE_PARTITION } from '../layout.js';
 import type { PartitionConfig } from '../presets.js';
 import { PRESET_NAMES, PRESETS, type Preset, type PresetName } from '../presets.js';

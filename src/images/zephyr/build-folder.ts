@@ -1,76 +1,89 @@
-// Finds and reads the files of a Zephyr build.
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+// Finds the application among the files of a Zephyr build, and parses them. Nothing here needs Node.
 import { refuseAt } from '../refusal.js';
-import { readText } from '../text.js';
 import { fieldText, parseYaml } from '../yaml.js';
+import type { BuildFiles } from './build-files.js';
 import { Devicetree } from './devicetree.js';
 import { type FlashLayout, flashLayoutOf, nameOf } from './flash-layout.js';
 import { Kconfig } from './kconfig.js';
 import { managedPartitions } from './partition-manager.js';
 
-const MAX_FILE_BYTES = 16 * 1024 * 1024;
 /** Images of a sysbuild that are not the application. */
 const HELPER_IMAGES = /^(mcuboot|b0n?|s1_image|tfm|hci_\w+|ipc_radio|empty_\w+|802154_rpmsg|_sysbuild)$/;
 
 export interface BuildFolder extends FlashLayout {
+  /** What messages call it. */
+  readonly name: string;
+  /** The files that were read, as messages call them. */
+  readonly sources: readonly string[];
   readonly tree: Devicetree;
   readonly config: Kconfig;
   /** Whether the partitions are the Partition Manager's. */
   readonly isManaged: boolean;
 }
 
-const read = (path: string): Promise<string> => readText(path, { asciiOnly: true }, MAX_FILE_BYTES);
+/** One image of a build. Each folder is given as the start of a path. */
+interface Image {
+  /** Holds zephyr.dts. */
+  readonly outputs: string;
+  readonly folder: string;
+  /** Where a sysbuild keeps what is common to its images. */
+  readonly top: string;
+}
 
-/** The folder that holds zephyr.dts, in an image's build folder. */
-const outputsIn = (folder: string): string | undefined =>
-  [join(folder, 'zephyr'), folder].find((candidate) => existsSync(join(candidate, 'zephyr.dts')));
+function imageIn(files: BuildFiles, name?: string): Image | undefined {
+  const [folder, top] = name === undefined ? ['', '../'] : [`${name}/`, ''];
+  const outputs = [`${folder}zephyr/`, folder].find((candidate) => files.has(`${candidate}zephyr.dts`));
+  if (outputs === undefined) return undefined;
+  const isZephyrFolderNamed = outputs === '' && files.has('../zephyr/zephyr.dts');
+  return isZephyrFolderNamed ? { outputs, folder: '../', top: '../../' } : { outputs, folder, top };
+}
 
-async function applicationIn(folder: string): Promise<string> {
-  const domains = join(folder, 'domains.yaml');
-  const main = existsSync(domains) ? fieldText(parseYaml(await read(domains), domains), 'default') : undefined;
+async function defaultDomain(files: BuildFiles): Promise<string | undefined> {
+  if (!files.has('domains.yaml')) return undefined;
+  const domains = parseYaml(await files.read('domains.yaml'), files.nameOf('domains.yaml'));
   // The paths in domains.yaml are those of the machine that built it, so only the name is used.
-  const named = (main && outputsIn(join(folder, basename(main)))) || outputsIn(folder);
+  return fieldText(domains, 'default')?.split(/[\\/]/).at(-1);
+}
+
+async function applicationIn(files: BuildFiles): Promise<Image> {
+  const main = await defaultDomain(files);
+  const named = (main && imageIn(files, main)) || imageIn(files);
   if (named) return named;
-  const images = readdirSync(folder).filter((name) => !HELPER_IMAGES.test(name) && outputsIn(join(folder, name)));
-  if (images.length > 1) refuseAt({ file: folder }, `it holds the images ${images.join(', ')}; name the folder of one`);
-  const only = images[0] && outputsIn(join(folder, images[0]));
-  return only || refuseAt({ file: folder }, 'it is not a Zephyr build folder: there is no zephyr/zephyr.dts in it');
+  const place = { file: files.nameOf() };
+  const images = files.folders.filter((name) => !HELPER_IMAGES.test(name) && imageIn(files, name));
+  if (images.length > 1) refuseAt(place, `it holds the images ${images.join(', ')}; name the folder of one`);
+  const only = images[0] && imageIn(files, images[0]);
+  return only || refuseAt(place, 'it is not a Zephyr build folder: there is no zephyr/zephyr.dts in it');
 }
 
-/** Sysbuild keeps partitions.yml one level above the image. */
-function partitionFileFor(outputs: string, config: Kconfig): string | undefined {
-  if (config.flag('PARTITION_MANAGER_ENABLED') === false) return undefined;
-  const image = basename(resolve(outputs)) === 'zephyr' ? join(outputs, '..') : outputs;
-  const top = join(image, '..');
-  const hasTop = existsSync(join(top, 'domains.yaml')) || config.flag('PARTITION_MANAGER_ENABLED') === true;
+function partitionFileOf(files: BuildFiles, { folder, top }: Image, config: Kconfig): string | undefined {
+  if (files.has('partitions.yml')) return 'partitions.yml';
+  const isEnabled = config.flag('PARTITION_MANAGER_ENABLED');
+  if (isEnabled === false) return undefined;
+  const folders = isEnabled || files.has(`${top}domains.yaml`) ? [folder, top] : [folder];
   return ['partitions.yml', 'pm_static.yml']
-    .flatMap((name) => [image, ...(hasTop ? [top] : [])].map((folder) => join(folder, name)))
-    .find((path) => existsSync(path));
+    .flatMap((name) => folders.map((each) => each + name))
+    .find((path) => files.has(path));
 }
 
-/** `folder` is a build folder, its `zephyr` subfolder, or the top folder of a sysbuild. */
-export async function readBuildFolder(folder: string): Promise<BuildFolder> {
-  if (!existsSync(folder)) refuseAt({ file: folder }, 'there is no such build folder');
-  if (!statSync(folder).isDirectory()) refuseAt({ file: folder }, 'it is a file; name the build folder that holds it');
-  const outputs = await applicationIn(folder);
-  const [treeFile, configFile] = [join(outputs, 'zephyr.dts'), join(outputs, '.config')];
-  const tree = new Devicetree(await read(treeFile), treeFile);
-  const config = new Kconfig(existsSync(configFile) ? await read(configFile) : '', configFile);
+export async function parseBuildFolder(files: BuildFiles): Promise<BuildFolder> {
+  const sources: string[] = [];
+  const open = async (path: string): Promise<[text: string, file: string]> => {
+    sources.push(files.nameOf(path));
+    return [files.has(path) ? await files.read(path) : '', files.nameOf(path)];
+  };
+  const image = await applicationIn(files);
+  const tree = new Devicetree(...(await open(`${image.outputs}zephyr.dts`)));
+  const config = new Kconfig(...(await open(`${image.outputs}.config`)));
   const layout = flashLayoutOf(tree, config);
-  const beside = join(folder, 'partitions.yml');
-  const managed = existsSync(beside) ? beside : partitionFileFor(outputs, config);
-  if (managed === undefined) return { ...layout, tree, config, isManaged: false };
+  const build = { ...layout, name: files.nameOf(), sources, tree, config, isManaged: false };
+
+  const managed = partitionFileOf(files, image, config);
+  if (managed === undefined) return build;
   const external = tree.chosen('nordic,pm-ext-flash');
   const regions = new Map([
     ['flash_primary', layout.devices[0]],
     ['external_flash', layout.devices.find(({ name }) => external && name === nameOf(external))],
   ]);
-  return {
-    ...layout,
-    partitions: managedPartitions(await read(managed), managed, regions),
-    tree,
-    config,
-    isManaged: true,
-  };
+  return { ...build, partitions: managedPartitions(...(await open(managed)), regions), isManaged: true };
 }

@@ -1,0 +1,149 @@
+// Lays a user's configuration over what a Zephyr build folder says. It needs neither Node nor the board's modules.
+import { BrownoutError, hasCode } from '../../base/errors.js';
+import { sizeOf } from '../../drivers/flash/spec.js';
+import type { BuildFolder } from '../../images/zephyr/build-folder.js';
+import type { BoardConfig } from '../config.js';
+import { type LayoutConfig, resolveLayout } from '../layout.js';
+import { layoutOfBuild } from './layout.js';
+import { obstaclesOf, type Sections, statedSections, usualSections } from './sections.js';
+
+export interface BuildTarget {
+  /** For a board. */
+  readonly config: BoardConfig;
+  /** The sections that the build or the user states, without those that are only usual. */
+  readonly stated: Sections;
+  /** The build's options for stores that an application sets up itself. */
+  readonly usual: Sections;
+  /** Why the firmware could not read what a module writes. */
+  readonly obstacles: { readonly settings?: string; readonly secure?: string };
+  readonly notes: readonly string[];
+}
+
+function defined<Shape extends object>(object: Shape): Shape {
+  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as Shape;
+}
+
+/** Options of one back end do not carry over to another, but its partition does. */
+function overlaid<Section extends object>(
+  built: Section | undefined,
+  given: Section | undefined,
+  choice?: string,
+): Section | undefined {
+  if (!built || !given) return given ?? (built && defined(built));
+  const [before, after] = [built, given].map((section) => (section as Record<string, unknown>)[choice ?? '']);
+  if (after === undefined || after === before) return { ...defined(built), ...defined(given) };
+  const { partition } = built as { partition?: string };
+  return { ...(partition && after !== 'file' && { partition }), ...defined(given) };
+}
+
+function overlaidLayout(built: LayoutConfig, given: LayoutConfig): LayoutConfig {
+  const { pages = [], ...figures } = built.flash ?? {};
+  const resizes = (given.flash?.size ?? given.flash?.pageSize) !== undefined;
+  const extent = resizes ? { size: sizeOf(pages), pageSize: pages[0]?.size } : { pages };
+  return {
+    preset: given.preset ?? built.preset,
+    flash: { ...figures, ...extent, ...defined(given.flash ?? {}) },
+    devices: { ...built.devices, ...given.devices },
+    partitions: given.partitions ?? built.partitions,
+  };
+}
+
+function overlaidSections(built: Sections, usual: Sections, given: BoardConfig): Sections {
+  const { maxDataSize, uidBytes, scheme, keyProvider, nonceBytes, warnInsecureKeys } = built.secure ?? {};
+  const transform = { maxDataSize, uidBytes, scheme, keyProvider, nonceBytes, warnInsecureKeys };
+  const changesStore = given.secure?.store !== undefined && given.secure.store !== (built.secure?.store ?? 'settings');
+  const settings = overlaid(built.settings, given.settings, 'backend');
+  const isOwnMount = built.settings?.backend === 'file' && settings?.backend !== 'file';
+  return defined({
+    settings,
+    secure: overlaid(changesStore ? transform : built.secure, given.secure),
+    fs: overlaid(isOwnMount ? undefined : built.fs, given.fs),
+    nvs: given.nvs && overlaid(usual.nvs, given.nvs),
+    zms: given.zms && overlaid(usual.zms, given.zms),
+    fcb: given.fcb,
+  });
+}
+
+/** The stores that the build enables and whose usual partitions are free, so that a board offers them. */
+function unclaimed(build: BuildFolder, usual: Sections, stated: Sections): Sections {
+  const partitionsOf = (section: Sections[keyof Sections]): unknown[] =>
+    section && 'mounts' in section
+      ? (section.mounts ?? []).map(({ partition }) => partition)
+      : [(section as { partition?: unknown })?.partition];
+  const { secure, ...stores } = stated;
+  const taken = [...Object.values(stores), ...(secure?.store === 'zms' ? [secure] : [])].flatMap(partitionsOf);
+  const free: Record<string, unknown> = {};
+  for (const [name, option] of [
+    ['fs', 'FILE_SYSTEM_LITTLEFS'],
+    ['nvs', 'NVS'],
+    ['zms', 'ZMS'],
+  ] as const) {
+    const [partition] = partitionsOf(usual[name]);
+    const exists = build.partitions.some((each) => each.name === partition);
+    const isTaken = taken.includes(partition) || (taken.includes(undefined) && !stated.fs);
+    if (stated[name] || !build.config.flag(option) || !exists || isTaken) continue;
+    free[name] = usual[name];
+    taken.push(partition);
+  }
+  return free;
+}
+
+/** A section starts its module. So where `modules` is given, only those that would start anyway get the build's. */
+function startedSections(given: BoardConfig, usual: Sections, stated: Sections): Sections {
+  const isAsked = (name: keyof Sections): boolean => given.modules?.includes(name) || given[name] !== undefined;
+  const hasSettings = isAsked('settings') || (isAsked('secure') && stated.secure?.store !== 'zms');
+  const pulledIn = { settings: hasSettings, fs: hasSettings && stated.settings?.backend === 'file' };
+  const sections = Object.entries({ ...usual, ...stated });
+  return Object.fromEntries(
+    sections.filter(([name]) => isAsked(name as keyof Sections) || pulledIn[name as keyof typeof pulledIn]),
+  );
+}
+
+/** Says of what `check` refuses that it comes from the build, and not from the user. */
+export function checkBuild(build: BuildFolder, check: () => void): void {
+  try {
+    check();
+  } catch (error) {
+    if (!hasCode(error, 'BAD_INPUT')) throw error;
+    throw new BrownoutError('BAD_INPUT', `${build.name}: in this build, ${error.detail}`);
+  }
+}
+
+/** Without a build, the configuration stands as it is. */
+export function targetOf(build: BuildFolder | undefined, given: BoardConfig = {}): BuildTarget {
+  const { buildDir: _, ...rest } = given;
+  const { settings, secure, fs, nvs, zms, fcb } = given;
+  if (!build) {
+    return {
+      config: given,
+      stated: defined({ settings, secure, fs, nvs, zms, fcb }),
+      usual: {},
+      obstacles: {},
+      notes: [],
+    };
+  }
+  const [built, usual] = [statedSections(build), usualSections(build)];
+  const notes = build.config.isEmpty
+    ? [`${build.name} has no .config with options, so only its partitions were used`]
+    : [];
+  const wanted = [built.settings, built.secure, ...(built.fs?.mounts ?? [])].map((store) => String(store?.partition));
+  const layout = layoutOfBuild(build, wanted, notes);
+  checkBuild(build, () => resolveLayout(layout));
+
+  const stated = overlaidSections(built, usual, given);
+  const sections = given.modules
+    ? startedSections(given, usual, stated)
+    : { ...unclaimed(build, usual, stated), ...stated };
+  const obstacles = obstaclesOf(build, built);
+  return {
+    config: { ...rest, ...overlaidLayout(layout, given), ...sections },
+    stated,
+    usual,
+    // A user who names another back end, or adds what the build lacks, knows better than the build.
+    obstacles: {
+      settings: settings?.backend && settings.backend !== built.settings?.backend ? undefined : obstacles.settings,
+      secure: secure && !built.secure ? undefined : obstacles.secure,
+    },
+    notes,
+  };
+}

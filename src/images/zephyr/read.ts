@@ -1,0 +1,20 @@
+// Reads a Zephyr build folder from disk.
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { refuseAt } from '../refusal.js';
+import { readText } from '../text.js';
+import { type BuildFolder, parseBuildFolder } from './build-folder.js';
+
+const MAX_FILE_BYTES = 16 * 1024 * 1024;
+
+/** `folder` is a build folder, its `zephyr` subfolder, or the top folder of a sysbuild. */
+export async function readBuildFolder(folder: string): Promise<BuildFolder> {
+  if (!existsSync(folder)) refuseAt({ file: folder }, 'there is no such build folder');
+  if (!statSync(folder).isDirectory()) refuseAt({ file: folder }, 'it is a file; name the build folder that holds it');
+  return parseBuildFolder({
+    folders: readdirSync(folder),
+    has: (path) => existsSync(join(folder, path)),
+    read: (path) => readText(join(folder, path), { asciiOnly: true }, MAX_FILE_BYTES),
+    nameOf: (path) => (path === undefined ? folder : join(folder, path)),
+  });
+}
