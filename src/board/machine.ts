@@ -30,7 +30,7 @@ export class Machine implements BoardLink {
       hardware,
       deviceId: parseDeviceId(deviceId),
       sections: { ...config, [controllerModule.name]: config.controller ?? {} },
-      storeOptions: { recovery, eraseForeign, autoMount },
+      storeOptions: { recovery, zephyr: config.zephyr ?? 'auto', eraseForeign, autoMount },
     };
     this.hardware = hardware;
     this.#assembly = assemble(MODULES, config.modules, setup);

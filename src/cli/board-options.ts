@@ -1,12 +1,13 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { BoardConfig } from '../board/config.js';
 import { PRESET_NAMES } from '../board/presets.js';
+import { isRelease, RELEASE_FORMS } from '../storage/releases.js';
 import type { MountConfig } from '../workers/fs-mounts.js';
 
 const MOUNT_POINTS = { littlefs: '/lfs', fat: '/NAND:' } as const;
 
 /** The flags of every command that starts a board. */
-export interface BoardFlags extends Pick<BoardConfig, 'preset' | 'buildDir' | 'recovery' | 'eraseForeign'> {
+export interface BoardFlags extends Pick<BoardConfig, 'preset' | 'buildDir' | 'zephyr' | 'recovery' | 'eraseForeign'> {
   readonly image?: string;
   readonly deviceId?: string;
   readonly settings?: 'fcb' | 'nvs' | 'zms' | 'file';
@@ -15,10 +16,21 @@ export interface BoardFlags extends Pick<BoardConfig, 'preset' | 'buildDir' | 'r
   readonly threads?: 'per-actor' | 'inline';
 }
 
+function release(text: string): string {
+  if (isRelease(text)) return text;
+  throw new InvalidArgumentError(`It must be ${RELEASE_FORMS}.`);
+}
+
+export function zephyrOption(): Option {
+  const description = "the device's Zephyr release: 3.7 or later, main, or auto for the build folder's";
+  return new Option('--zephyr <release>', description).argParser(release);
+}
+
 export function addBoardOptions(command: Command): Command {
   return command
     .addOption(new Option('--preset <name>', 'the part (default: native_sim)').choices(PRESET_NAMES))
     .option('--build-dir <dir>', 'take the flash, partitions and storage options from a Zephyr build folder')
+    .addOption(zephyrOption())
     .addOption(
       new Option('--settings <backend>', "the settings back end (default: the preset's)").choices([
         'fcb',
@@ -44,11 +56,11 @@ function mountFrom({ fs, fsPartition: partition }: BoardFlags): MountConfig | un
 
 /** `base` with the flags that were given laid over it. */
 export function boardConfigFrom(flags: BoardFlags, base: BoardConfig = {}): BoardConfig {
-  const { preset, buildDir, deviceId, recovery, eraseForeign, threads, image } = flags;
+  const { preset, buildDir, zephyr, deviceId, recovery, eraseForeign, threads, image } = flags;
   const mount = mountFrom(flags);
   const fs = mount && { ...base.fs, mounts: [mount] };
   const path = mount && flags.settings === 'file' ? { path: `${mount.path}/settings/run` } : {};
   const settings = flags.settings && { backend: flags.settings, ...path };
-  const given = Object.entries({ preset, buildDir, deviceId, recovery, eraseForeign, threads, image, settings, fs });
-  return { ...base, ...Object.fromEntries(given.filter(([, value]) => value !== undefined)) };
+  const given = { preset, buildDir, zephyr, deviceId, recovery, eraseForeign, threads, image, settings, fs };
+  return { ...base, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
 }

@@ -5,7 +5,7 @@ import { PRESET_NAMES } from '../board/presets.js';
 import type { FlashOptions, PageRun } from '../drivers/flash/spec.js';
 import { ITS_STORE_NAMES } from '../tools/workload/store.js';
 import type { TargetOptions } from '../tools/workload/target.js';
-import { type BoardFlags, boardConfigFrom } from './board-options.js';
+import { type BoardFlags, boardConfigFrom, zephyrOption } from './board-options.js';
 
 export interface TargetFlags
   extends BoardFlags,
@@ -36,6 +36,7 @@ function pageRuns(text: string): PageRun[] {
 export function addTargetOptions(command: Command): Command {
   return command
     .addOption(new Option('--its-store <name>', 'where ITS keeps its entries (default: zms)').choices(ITS_STORE_NAMES))
+    .addOption(zephyrOption())
     .addOption(
       new Option('--recovery <kind>', 'safe loses nothing; zephyr does as Zephyr does').choices(['safe', 'zephyr']),
     )

@@ -1,6 +1,7 @@
 import { BrownoutError, refuse } from '../../base/errors.js';
 import type { Client } from '../../kernel/actor.js';
 import type { ActorPlan } from '../../kernel/topology.js';
+import { uidBytesFor } from '../../storage/secure/identity.js';
 import { warnOfInsecureKeys } from '../../storage/secure/key-warning.js';
 import { SCHEMES } from '../../storage/secure/schemes.js';
 import type { ItsStore } from '../../storage/secure/stores.js';
@@ -120,7 +121,10 @@ export const secureModule: BoardModule<SecureConfig, Apis & { controls: SecureCo
   }),
   byDefault: true,
   plan(given, board) {
-    const config = { ...given, uidBytes: given?.uidBytes ?? board.preset.uidBytes };
+    const config = {
+      ...given,
+      uidBytes: given?.uidBytes ?? uidBytesFor(board.storeOptions.zephyr, board.preset.uidBytes),
+    };
     const parts = [planIts(config), ...(config.its ? [] : [planTransform(config, board), planStore(config, board)])];
     return {
       actors: parts.flatMap(({ actors }) => actors),

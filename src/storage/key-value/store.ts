@@ -2,12 +2,13 @@ import { bytesEqual, type Data, hexNumber, NO_BYTES, toBytes } from '../../base/
 import { BrownoutError, checkInteger, deviceFailure } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import type { RecoveryOptions } from '../recovery.js';
+import type { ReleaseOptions } from '../releases.js';
 import { isValid, type Slot } from './format.js';
 import type { Log } from './log.js';
 import { recover } from './recover.js';
 import type { SectorOptions } from './sectors.js';
 
-export interface KeyValueOptions extends SectorOptions, RecoveryOptions {
+export interface KeyValueOptions extends SectorOptions, RecoveryOptions, ReleaseOptions {
   /** Stores a CRC-32 with each value, and checks it in reads. Nothing on flash says whether it was on. */
   readonly dataCrc?: boolean;
 }

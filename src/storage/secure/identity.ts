@@ -1,5 +1,6 @@
 import { hexNumber, writeU32 } from '../../base/bytes.js';
 import { BrownoutError } from '../../base/errors.js';
+import { traitsOf } from '../releases.js';
 
 /** Each caller has a uid space of its own. Its index here is its number on flash. */
 export const CALLERS = ['its', 'ps', 'keys'] as const;
@@ -18,6 +19,10 @@ export interface EntryId {
  *    4:  | caller in bits 31-30, uid |      Zephyr 4.3 and later
  */
 export type UidBytes = 12 | 9 | 4;
+
+/** The identity that a release uses by default. `unpacked` is what the part's enums make of the long form. */
+export const uidBytesFor = (zephyr: string | undefined, unpacked: UidBytes = 12): UidBytes =>
+  traitsOf(zephyr).itsPacksIdentity ? 4 : unpacked;
 
 const PACKED_UID_BITS = 30;
 
