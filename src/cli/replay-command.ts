@@ -1,10 +1,8 @@
 import type { Command } from 'commander';
+import { shellCommand } from '../tools/sweep/wording.js';
 
 /** Flags that choose which cuts are checked or what is written, and so change nothing about one cut. */
 const LEFT_OUT = ['--replay', '--shard', '--depth', '--workers', '--json', '--junit', '--html', '--images'];
-
-/** For a POSIX shell, in which nothing within single quotes is special. */
-const quoted = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
 /** The running command once more, for the one cut with this id. */
 export function replayCommand(command: Command, cut: string): string {
@@ -21,5 +19,5 @@ export function replayCommand(command: Command, cut: string): string {
     if (!LEFT_OUT.includes(option?.long ?? '')) kept.push(...withValue);
   }
   const place = kept.includes('--') ? kept.indexOf('--') : kept.length;
-  return ['brownout', command.name(), ...kept.toSpliced(place, 0, '--replay', cut)].map(quoted).join(' ');
+  return shellCommand(['brownout', command.name(), ...kept.toSpliced(place, 0, '--replay', cut)]);
 }

@@ -4,10 +4,9 @@ import { BrownoutError, messageOf } from '../base/errors.js';
 import { writeFileAtomically } from '../base/files.js';
 import { sweepJunit } from '../tools/report/junit.js';
 import { sweepPage } from '../tools/report/sweep-page.js';
-import { imageNameOf, unpackImage } from '../tools/sweep/groups.js';
+import { imageNameOf, imageToSave } from '../tools/sweep/groups.js';
 import type { SweepResult } from '../tools/sweep/result.js';
-import { conditionsOf, verdictOf } from '../tools/sweep/wording.js';
-import { counted } from '../tools/workload/units.js';
+import { sweepText } from './sweep-text.js';
 import { Exit, print, printJson } from './terminal.js';
 
 export interface OutputFlags {
@@ -17,27 +16,14 @@ export interface OutputFlags {
   readonly images?: string;
 }
 
-async function saveImages({ groups, replayed }: SweepResult, folder: string): Promise<void> {
+async function saveImages(result: SweepResult, folder: string): Promise<void> {
+  const { groups, replayed } = result;
   await mkdir(folder, { recursive: true }).catch((error: unknown) => {
     throw new BrownoutError('BAD_INPUT', `cannot make the folder ${folder}: ${messageOf(error)}`);
   });
   for (const { cut, image } of replayed ? [replayed] : groups) {
-    await writeFileAtomically(join(folder, imageNameOf(cut)), unpackImage(image));
+    await writeFileAtomically(join(folder, imageNameOf(cut)), imageToSave(result, image));
   }
-}
-
-function printResult(result: SweepResult, { images }: OutputFlags): void {
-  const { title, groups, replayed, operations } = result;
-  const imageLine = (cut: string): string[] =>
-    images === undefined ? [] : [`   Image:  ${join(images, imageNameOf(cut))}`];
-  print(`${title}: ${conditionsOf(result).join('; ')}`);
-  if (replayed && groups.length === 0) print('', `   ${replayed.where}`, ...imageLine(replayed.cut));
-  for (const [index, { cause, count, where, detail, replay, cut }] of groups.entries()) {
-    print('', `${index + 1}. ${cause} [${counted(count, 'cut')}]`, `   ${where}`, `   ${detail}`);
-    print(`   Replay: ${replay ?? cut}`, ...imageLine(cut));
-  }
-  const hint = groups.length > 0 && images === undefined ? ' Add --images DIR to save the flash of each cause.' : '';
-  print('', `${verdictOf(result)}${replayed ? '' : `, over ${counted(operations, 'flash operation')}`}.${hint}`);
 }
 
 /** Printing comes last, since a reader that leaves early ends the process; and also if a file cannot be written. */
@@ -49,6 +35,6 @@ export async function reportSweep(result: SweepResult, flags: OutputFlags): Prom
     if (flags.html !== undefined) await writeFileAtomically(flags.html, sweepPage(result));
   } finally {
     if (flags.json) printJson(result);
-    else printResult(result, flags);
+    else print(...sweepText(result, flags.images));
   }
 }

@@ -18,6 +18,7 @@ const PASSED_ON = [
   'depth',
   'furtherWrites',
   'exec',
+  'wholeFlash',
   'shard',
   'replay',
   'workers',
@@ -111,6 +112,7 @@ export function addSweepCommands(program: Command): void {
     .option('--further-writes <count>', 'writes after each recovery (default: 2)', wholeNumber)
     .option('--exec <command>', "run a program on each image, as in 'zephyr.exe --flash={}'; no shell is used")
     .option('--timeout <seconds>', 'for one check or one run of the program (default: 10)', Number)
+    .option('--whole-flash', 'save images of the whole device, which native_sim can boot, not of the partition')
     .option('--replay <cut>', 'check only this cut')
     .option('--shard <i/n>', 'check one share of the cuts; `brownout merge` joins the results', shardOf)
     .option('--workers <count>', 'threads (default: one for each core)', wholeNumber);

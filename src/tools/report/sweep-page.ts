@@ -1,7 +1,8 @@
 import { hexNumber } from '../../base/bytes.js';
-import { imageNameOf, unpackImage } from '../sweep/groups.js';
+import type { Evidence } from '../sweep/finding.js';
+import { imageNameOf, imageToSave, packImage, unpackImage } from '../sweep/groups.js';
 import type { FailureGroup, PageTally, SweepResult } from '../sweep/result.js';
-import { conditionsOf, verdictOf } from '../sweep/wording.js';
+import { bootCommandOf, conditionsOf, describeKnownFault, scopeOf, verdictOf } from '../sweep/wording.js';
 import { counted, formatAmount, formatBytes, formatCount } from '../workload/units.js';
 import { heatLegend, heatMap, programmedRuns, type Segment, strips } from './flash-maps.js';
 import { type Content, type Markup, markup } from './markup.js';
@@ -35,23 +36,54 @@ function flashAfter({ range, cut: id }: FailureGroup, image: Uint8Array, result:
   );
 }
 
-function download({ cut, image: packed }: FailureGroup, image: Uint8Array): Markup {
+function download({ cut, image: packed }: FailureGroup, result: SweepResult): Markup {
+  const image = imageToSave(result, packed);
   const isPlain = image.length <= MOST_PLAIN_IMAGE_BYTES;
   const name = imageNameOf(cut) + (isPlain ? '' : '.gz');
-  const data = isPlain ? Buffer.from(image).toString('base64') : packed;
+  const data = isPlain ? Buffer.from(image).toString('base64') : packImage(image);
   return markup`<a download="${name}" href="data:application/octet-stream;base64,${data}">${name}</a> <span class="soft">${formatBytes(image.length)}</span>`;
+}
+
+const fact = (term: string, description: Content): Content =>
+  description && markup`<dt>${term}</dt><dd>${description}</dd>\n`;
+
+const command = (text: string | undefined): Content => text && markup`<code class="command">${text}</code>`;
+
+function evidenceFacts(evidence: readonly Evidence[] = []): Content {
+  return evidence.map(({ title, lines }) =>
+    fact(
+      title,
+      markup`<pre class="command mono scroll" style="margin:0">${lines.map((line) => markup`${line}\n`)}</pre>`,
+    ),
+  );
+}
+
+function scopeCard(result: SweepResult): Content {
+  const paragraphs = (sentences: readonly string[]): Content => sentences.map((one) => markup`<p>${one}</p>`);
+  const facts = scopeOf(result).map(([heading, sentences]) => fact(heading, paragraphs(sentences)));
+  return facts.length > 0 && card('What this verdict covers', '', markup`<dl class="facts">${facts}</dl>`);
+}
+
+function replayCard({ replayed }: SweepResult): Content {
+  if (!replayed) return false;
+  const facts = [fact('The cut', replayed.where), evidenceFacts(replayed.evidence)];
+  return card('The replay', mono(replayed.cut), markup`<dl class="facts">${facts}</dl>`);
 }
 
 function cause(group: FailureGroup, result: SweepResult): Markup {
   const image = unpackImage(group.image);
   const others = group.cuts.slice(1, 9);
-  const facts = markup`<dl class="facts">
-<dt>The cut</dt><dd>${group.where}</dd>
-<dt>The outcome</dt><dd>${group.detail}</dd>
-<dt>Replay</dt><dd><code class="command">${group.replay ?? `replay: '${group.cut}'`}</code></dd>
-<dt>Image</dt><dd>${download(group, image)}</dd>
-${others.length > 0 && markup`<dt>Likewise</dt><dd class="soft">${mono(others.join('  '))}${group.count > others.length + 1 && ' …'}</dd>`}
-</dl>`;
+  const more = group.count > others.length + 1 && ' …';
+  const facts = markup`<dl class="facts">${[
+    fact('The cut', group.where),
+    fact('The outcome', group.detail),
+    fact('Known fault', group.knownFault && describeKnownFault(group.knownFault)),
+    evidenceFacts(group.evidence),
+    fact('Replay', command(group.replay ?? `replay: '${group.cut}'`)),
+    fact('Image', download(group, result)),
+    fact('Boot it', command(bootCommandOf(result, imageNameOf(group.cut)))),
+    fact('Likewise', others.length > 0 && markup`<span class="soft">${mono(others.join('  '))}${more}</span>`),
+  ]}</dl>`;
   const count = markup`<b class="bad">${counted(group.count, 'cut')}</b>`;
   return card(group.cause, count, [facts, flashAfter(group, image, result)], 'cause');
 }
@@ -105,6 +137,8 @@ export function sweepPage(result: SweepResult): string {
         note: `${counted(operations - erases, 'write')}, ${counted(erases, 'erase')}`,
       },
     ]),
+    scopeCard(result),
+    replayCard(result),
     pages.length > 0 && card('Timeline', [sampled, key], timeline(result)),
     groups.map((group) => cause(group, result)),
     pages.length > 0 && [

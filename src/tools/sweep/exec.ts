@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { BrownoutError } from '../../base/errors.js';
-import type { Finding } from './subject.js';
+import type { Finding } from './finding.js';
 
 const PLACEHOLDER = '{}';
 const KEPT_OUTPUT_CHARACTERS = 400;

@@ -2,18 +2,30 @@ import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { at } from '../../base/errors.js';
 import { mixSeed } from '../workload/random.js';
+import { joinBoots } from './boots.js';
 import { type Cut, describePath, type Entry, idOf, idOfPath, placeOf, tearsOf } from './cuts.js';
 import { runOnImage } from './exec.js';
+import { type Evidence, type Finding, SYMPTOMS } from './finding.js';
 import { FailureGroups, packImage } from './groups.js';
-import { type Assignment, type JobReport, type Moment, Pulse, type SweepSetup } from './job.js';
-import { type Finding, type Judge, SYMPTOMS } from './subject.js';
+import { type Assignment, type CutSite, Heartbeat, type JobReport, type SweepSetup } from './job.js';
+import type { BootSummary, ReplayedCut } from './result.js';
+import type { BootReads, Judge } from './subject.js';
 
 const MAX_DETAIL_CHARACTERS = 1000;
 
 /** A cut, and the operations that its boot completed before it. */
-interface Leg extends Cut {
+interface PlannedCut extends Cut {
   readonly lead: readonly Entry[];
   readonly seed: number;
+}
+
+/** What the judge made of one state. */
+interface Outcome {
+  finding?: Finding;
+  /** The operations of its recovery. */
+  recovery: readonly Entry[];
+  boot?: BootReads;
+  shown?: Evidence[];
 }
 
 function seedOf(parent: number, { number, tear: { kind, bytes } }: Cut): number {
@@ -27,7 +39,8 @@ export class Explorer {
   readonly #job: Assignment;
   readonly #wanted: readonly string[] | undefined;
   readonly #groups = new FailureGroups();
-  #replayed: JobReport['replayed'];
+  #replayed: ReplayedCut | undefined;
+  #boots: BootSummary | undefined;
   #checks = 0;
   #cuts = 0;
   #failures = 0;
@@ -45,44 +58,45 @@ export class Explorer {
     const cuts: number[] = [];
     const failures: number[] = [];
     rig.restore(this.#job.start);
-    for (const moment of this.#job.moments) {
+    for (const site of this.#job.sites) {
       this.#cuts = 0;
       this.#failures = 0;
-      for (const [index, leg] of this.#legsAt(moment.number, moment.entry, [], seed).entries()) {
-        if ((moment.cutsBefore + index) % shard.count === shard.index - 1) await this.#explore([leg], moment);
+      for (const [index, cut] of this.#cutsAt(site.number, site.entry, [], seed).entries()) {
+        if ((site.cutsBefore + index) % shard.count === shard.index - 1) await this.#explore([cut], site);
       }
       cuts.push(this.#cuts);
       failures.push(this.#failures);
       rig.rewind();
-      if (moment.entry) rig.apply(moment.entry);
+      if (site.entry) rig.apply(site.entry);
       rig.commit();
     }
-    return { cuts, failures, groups: this.#groups.list(), replayed: this.#replayed };
+    return { cuts, failures, groups: this.#groups.list(), boots: this.#boots, replayed: this.#replayed };
   }
 
-  #legsAt(number: number, entry: Entry | undefined, lead: readonly Entry[], parentSeed: number): Leg[] {
+  #cutsAt(number: number, entry: Entry | undefined, lead: readonly Entry[], parentSeed: number): PlannedCut[] {
     const { spec } = at(this.#judge.rig.flashes, entry?.device ?? 0);
     return tearsOf(entry, spec, this.#setup.faults).map((tear) => {
       return { number, entry, tear, lead, seed: seedOf(parentSeed, { number, entry, tear }) };
     });
   }
 
-  async #explore(path: readonly Leg[], moment: Moment): Promise<void> {
+  async #explore(path: readonly PlannedCut[], site: CutSite): Promise<void> {
     const last = at(path, path.length - 1);
     if (this.#wanted && this.#wanted[path.length - 1] !== idOf(last)) return;
     const isCounted = !this.#wanted || this.#wanted.length === path.length;
     const fromProgram = isCounted && this.#setup.exec ? await this.#execute(path) : undefined;
-    const { finding = fromProgram, recovery } = await this.#check(path, moment);
-    if (isCounted) this.#count(path, moment, fromProgram ?? finding);
+    const outcome = await this.#check(path, site);
+    const { finding = fromProgram, recovery } = outcome;
+    if (isCounted) this.#count(path, site, { ...outcome, finding: fromProgram ?? finding });
     if (finding || recovery.length === 0 || path.length === this.#setup.depth) return;
     for (let number = 0; number <= recovery.length; number++) {
-      const legs = this.#legsAt(number, recovery[number], recovery.slice(0, number), last.seed);
+      const deeper = this.#cutsAt(number, recovery[number], recovery.slice(0, number), last.seed);
       // A cut before the recovery's first operation leaves the state that has just been checked.
-      for (const leg of number === 0 ? legs.slice(1) : legs) await this.#explore([...path, leg], moment);
+      for (const cut of number === 0 ? deeper.slice(1) : deeper) await this.#explore([...path, cut], site);
     }
   }
 
-  #stage(path: readonly Leg[]): void {
+  #stage(path: readonly PlannedCut[]): void {
     const { rig } = this.#judge;
     rig.rewind();
     for (const [index, { lead, entry, tear, seed }] of path.entries()) {
@@ -92,31 +106,36 @@ export class Explorer {
     }
   }
 
-  async #check(path: readonly Leg[], moment: Moment): Promise<{ finding?: Finding; recovery: readonly Entry[] }> {
+  async #check(path: readonly PlannedCut[], site: CutSite): Promise<Outcome> {
     const { rig } = this.#judge;
-    const { pulse, hung } = this.#job;
+    const { heartbeat, hung } = this.#job;
     if (hung.includes(++this.#checks)) {
       const detail = `The check has not ended after ${this.#setup.timeoutSeconds} s.`;
       return { finding: { symptom: 'hang', tag: 'time limit', detail }, recovery: [] };
     }
     this.#stage(path);
     const staged = rig.journal.length;
-    let recovery: readonly Entry[] = [];
-    const recovered = (): void => {
-      recovery = rig.journal.slice(staged);
+    const outcome: Outcome = { recovery: [] };
+    const recovered = (boot?: BootReads): void => {
+      outcome.recovery = rig.journal.slice(staged);
+      outcome.boot = boot;
     };
-    Atomics.store(pulse, Pulse.check, this.#checks);
-    const finding = await this.#judge.check(moment.expectation, { seed: at(path, path.length - 1).seed, recovered });
-    Atomics.store(pulse, Pulse.check, 0);
-    return { finding, recovery };
+    const show = (evidence: Evidence): void => {
+      outcome.shown = [...(outcome.shown ?? []), evidence];
+    };
+    const trial = { seed: at(path, path.length - 1).seed, cuts: path, recovered, show: this.#wanted && show };
+    Atomics.store(heartbeat, Heartbeat.check, this.#checks);
+    outcome.finding = await this.#judge.check(site.expectation, trial);
+    Atomics.store(heartbeat, Heartbeat.check, 0);
+    return outcome;
   }
 
-  #imageAfter(path: readonly Leg[]): Uint8Array {
+  #imageAfter(path: readonly PlannedCut[]): Uint8Array {
     this.#stage(path);
     return at(this.#judge.rig.flashes, at(path, 0).entry?.device ?? 0).snapshot();
   }
 
-  #execute(path: readonly Leg[]): Promise<Finding | undefined> {
+  #execute(path: readonly PlannedCut[]): Promise<Finding | undefined> {
     const { exec, timeoutSeconds } = this.#setup;
     const { words, folder, surroundings } = exec as NonNullable<typeof exec>;
     const image = this.#imageAfter(path);
@@ -125,24 +144,35 @@ export class Explorer {
       words,
       imagePath: join(folder, `flash-${threadId}.bin`),
       timeoutSeconds,
-      onProcess: (pid) => Atomics.store(this.#job.pulse, Pulse.process, pid),
+      onProcess: (pid) => Atomics.store(this.#job.heartbeat, Heartbeat.process, pid),
     });
   }
 
-  #count(path: readonly Leg[], { title }: Moment, finding: Finding | undefined): void {
+  #count(path: readonly PlannedCut[], { title }: CutSite, { finding, boot, shown }: Outcome): void {
     this.#cuts++;
-    if (this.#wanted) this.#replayed = { where: describePath(path, title), image: packImage(this.#imageAfter(path)) };
+    if (boot)
+      this.#boots = joinBoots(this.#boots, { count: 1, total: boot, slowest: { ...boot, cut: idOfPath(path) } });
+    if (this.#wanted) {
+      const image = packImage(this.#imageAfter(path));
+      this.#replayed = {
+        cut: idOfPath(path),
+        where: describePath(path, title),
+        image,
+        ...(shown && { evidence: shown }),
+      };
+    }
     if (!finding) return;
     this.#failures++;
-    const { symptom, tag, detail } = finding;
+    const { symptom, tag, detail, evidence, knownFault } = finding;
     const last = at(path, path.length - 1);
     const { entry } = last;
     const when = `a cut ${placeOf(last)}${path.length > 1 ? ' of a recovery' : ''}`;
     const cause = `After ${when}, ${SYMPTOMS[symptom]}${tag ? ` (${tag})` : ''}.`;
-    this.#groups.note(cause, idOfPath(path), () => ({
+    this.#groups.note({ cause, knownFault }, idOfPath(path), () => ({
       symptom,
       where: describePath(path, title),
       detail: detail.slice(0, MAX_DETAIL_CHARACTERS),
+      evidence,
       range: entry && { device: entry.device, offset: entry.offset, size: entry.size },
       image: packImage(this.#imageAfter(path)),
     }));

@@ -1,16 +1,13 @@
 // What crosses between the thread that records and the workers that check.
 import type { ErrorCode } from '../../base/errors.js';
-import type { StoreTarget } from '../workload/store.js';
 import type { Entry, Fault } from './cuts.js';
-import type { FailureGroup } from './result.js';
+import type { BootSummary, FailureGroup, ReplayedCut } from './result.js';
 import type { FlashState } from './rig.js';
-import type { ScenarioSource } from './scenario.js';
+import type { JudgeSource, Surroundings } from './subject.js';
 
 /** The same for every job, and given to each worker once. */
 export interface SweepSetup {
-  readonly subject:
-    | { readonly target: StoreTarget; readonly furtherWrites: number }
-    | { readonly scenario: ScenarioSource };
+  readonly judge: JudgeSource;
   readonly depth: number;
   readonly faults: readonly Fault[];
   readonly seed: number;
@@ -22,14 +19,13 @@ export interface SweepSetup {
     | {
         readonly words: readonly string[];
         readonly folder: string;
-        /** The whole device, where the rig has only the partition at `offset` in it. */
-        readonly surroundings?: { readonly image: Uint8Array; readonly offset: number };
+        readonly surroundings?: Surroundings;
       }
     | undefined;
 }
 
-/** One operation of the workload, with what must hold if it is cut. */
-export interface Moment {
+/** One operation of the workload as a place for cuts, with what must hold after them. */
+export interface CutSite {
   readonly number: number;
   readonly entry: Entry | undefined;
   /** How many cuts come before its first, which decides their shards. */
@@ -41,26 +37,26 @@ export interface Moment {
 /** Consecutive operations, and the flash before the first. */
 export interface Job {
   readonly start: readonly FlashState[];
-  readonly moments: readonly Moment[];
+  readonly sites: readonly CutSite[];
 }
 
-/** The words of a job's pulse, which its worker keeps in shared memory for the watchdog. */
-export const Pulse = { check: 0, process: 1, words: 2 } as const;
+/** The words of a job's heartbeat, which its worker keeps in shared memory for the watchdog. */
+export const Heartbeat = { check: 0, process: 1, words: 2 } as const;
 
 export interface Assignment extends Job {
   /** `check` counts the job's checks from 1, and is 0 while none runs. `process` is the id of a running program. */
-  readonly pulse: Int32Array;
+  readonly heartbeat: Int32Array;
   /** Checks that never ended in earlier attempts at this job. */
   readonly hung: readonly number[];
 }
 
 export interface JobReport {
-  /** For each moment, deeper cuts included. */
+  /** For each site, deeper cuts included. */
   readonly cuts: readonly number[];
   readonly failures: readonly number[];
   readonly groups: readonly FailureGroup[];
-  /** What a replayed cut is, and the flash that it leaves. */
-  readonly replayed?: { readonly where: string; readonly image: string };
+  readonly boots?: BootSummary;
+  readonly replayed?: ReplayedCut;
 }
 
 /** An error loses its class between threads. */

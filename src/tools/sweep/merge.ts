@@ -12,10 +12,12 @@ import {
   text,
 } from '../../board/schema.js';
 import { readText } from '../../images/text.js';
+import { joinBoots } from './boots.js';
 import { FAULT_NAMES, isCutId } from './cuts.js';
+import { type Evidence, type KnownFault, SYMPTOMS, type Symptom } from './finding.js';
 import { FailureGroups } from './groups.js';
-import type { FailureGroup, FlashRange, Mark, PageTally, SweepResult, Timeline } from './result.js';
-import { SYMPTOMS, type Symptom } from './subject.js';
+import type { BootSummary, FailureGroup, FlashRange, Mark, PageTally, SweepResult, Timeline } from './result.js';
+import { type Scope, SUBJECT_KINDS } from './subject.js';
 import { Series } from './tally.js';
 
 const MAX_RESULT_BYTES = 256 * 1024 * 1024;
@@ -31,6 +33,8 @@ const count = integer(0, Number.MAX_SAFE_INTEGER);
 const cut = matching<string>("a cut's id", (value) => typeof value === 'string' && isCutId(value));
 const range = { device: count, offset: count, size: count };
 const marks = listOf(complete<Mark>({ ...range, operation: count, count }));
+const reads = { reads: count, bytes: count };
+const line = matching<string>('text', (value) => typeof value === 'string');
 const group = complete<FailureGroup>(
   {
     cause: text,
@@ -39,11 +43,15 @@ const group = complete<FailureGroup>(
     cut,
     where: text,
     detail: text,
+    evidence: listOf(complete<Evidence>({ title: text, lines: listOf(line) })),
+    knownFault: complete<KnownFault>({ summary: text, issue: count, releases: listOf(text), remedy: text }, 'issue'),
     replay: text,
     range: complete<FlashRange>(range),
     cuts: listOf(cut),
     image: text,
   },
+  'evidence',
+  'knownFault',
   'replay',
   'range',
 );
@@ -53,18 +61,26 @@ const shardSchema = complete<SweepResult>(
     failures: count,
     groups: listOf(group),
     title: text,
+    scope: complete<Scope>({ kind: oneOf(SUBJECT_KINDS), about: text, checked: listOf(text), assumed: listOf(text) }),
     recovery: text,
     depth: count,
     faults: listOf(oneOf(FAULT_NAMES)),
     operations: count,
     shard: complete({ index: integer(1), count: integer(1, 10_000) }),
     replayed: anything as Fields<SweepResult>['replayed'],
+    boots: complete<BootSummary>({ count, total: complete(reads), slowest: complete({ ...reads, cut }) }),
+    wholeFlash: complete({ image: text, offset: count }),
+    bootCommand: listOf(line),
     fingerprint: text,
     devices: listOf(complete({ name: text, description: text, eraseValue: integer(0, 0xff) })),
     pages: listOf(complete<PageTally>({ ...range, writes: count, erases: count, cuts: count, failures: count })),
     timeline: complete<Timeline>({ stride: count, writes: marks, erases: marks, failures: marks }),
   },
+  'scope',
   'replayed',
+  'boots',
+  'wholeFlash',
+  'bootCommand',
 );
 
 /** Reads what a sweep printed as JSON. */
@@ -111,8 +127,10 @@ export function mergeShards(shards: readonly SweepResult[]): SweepResult {
     for (const one of shard.groups) groups.add(one);
     for (const mark of shard.timeline.failures) failing.add(mark);
   }
+  const boots = shards.map((shard) => shard.boots).reduce(joinBoots);
   return {
     ...first,
+    ...(boots && { boots }),
     cuts: sum(({ cuts }) => cuts),
     failures: sum(({ failures }) => failures),
     groups: groups.list(),

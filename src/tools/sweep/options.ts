@@ -1,6 +1,6 @@
 import { refuse } from '../../base/errors.js';
 import { moduleReference } from '../../board/plugins.js';
-import { anything, check, type Fields, integer, listOf, matching, oneOf, section } from '../../board/schema.js';
+import { anything, check, type Fields, flag, integer, listOf, matching, oneOf, section } from '../../board/schema.js';
 import { MAX_KEYS, MAX_STEPS, MAX_VALUE_BYTES, type Operation } from '../workload/operations.js';
 import { TARGET_FIELDS, type TargetOptions } from '../workload/target.js';
 import { FAULT_NAMES, type Fault, isCutId } from './cuts.js';
@@ -30,6 +30,8 @@ export interface SweepOptions extends TargetOptions {
   readonly exec?: string | readonly string[];
   /** For one check, or one run of the program. By default 10. */
   readonly timeoutSeconds?: number;
+  /** Keeps the rest of the device in the result, so that saved images are files that `native_sim` can boot. */
+  readonly wholeFlash?: boolean;
   /** Checks only this share of the cuts. `index` counts from 1. */
   readonly shard?: { readonly index: number; readonly count: number };
   /** Checks only the cut with this id. */
@@ -64,6 +66,7 @@ const schema = section<SweepOptions>({
     `from 0.01 to ${MAX_TIMEOUT_SECONDS}`,
     (value) => typeof value === 'number' && value >= 0.01 && value <= MAX_TIMEOUT_SECONDS,
   ),
+  wholeFlash: flag,
   shard: section({ index: integer(1), count: integer(1, 10_000) }, ['index', 'count']),
   replay: matching("a cut's id, such as 41:torn5", (value) => typeof value === 'string' && isCutId(value)),
   workers: integer(1, 256),

@@ -2,17 +2,17 @@ import { createHash } from 'node:crypto';
 import { at } from '../../base/errors.js';
 import { Flash } from '../../drivers/flash/flash.js';
 import { type Entry, tearsOf } from './cuts.js';
-import type { Job, Moment, SweepSetup } from './job.js';
+import type { CutSite, Job, SweepSetup } from './job.js';
 import { Rig } from './rig.js';
-import type { Recording } from './subject.js';
+import type { Recording, Subject } from './subject.js';
 
 /** Bounds a job's memory when its shard has few of the cuts. */
-const MOST_MOMENTS = 1024;
+const MOST_SITES = 1024;
 
-/** Enough that sending a job costs little beside checking it, and few enough that the workers end together. */
-function cutsPerJob({ subject, depth, exec, shard }: SweepSetup): number {
+/** A program for each cut, or a deeper sweep, makes each first cut that much more work. */
+function jobSizeOf({ cutsPerJob }: Subject, { depth, exec, shard }: SweepSetup): number {
   if (exec) return 8 * shard.count;
-  return ('scenario' in subject || depth > 1 ? 128 : 1024) * shard.count;
+  return (depth > 1 ? Math.ceil(cutsPerJob / 8) : cutsPerJob) * shard.count;
 }
 
 /** Divides a recording into jobs as they are asked for, so that a long sweep holds only a few at a time. */
@@ -21,20 +21,22 @@ export class Planner {
   operations = 0;
   readonly #recording: Recording;
   readonly #setup: SweepSetup;
+  readonly #jobSize: number;
   readonly #rig: Rig;
   readonly #hash = createHash('sha256');
   #cuts = 0;
   #progress = 0;
 
-  constructor(recording: Recording, setup: SweepSetup) {
+  constructor(subject: Subject, setup: SweepSetup) {
+    const { recording, identity } = subject;
+    this.#jobSize = jobSizeOf(subject, setup);
     this.#recording = recording;
     this.#setup = setup;
     this.#rig = new Rig(recording.devices.map(({ spec }) => new Flash(spec)));
     this.#rig.restore(recording.start);
-    const { subject, depth, faults, seed, exec } = setup;
-    const furtherWrites = 'target' in subject ? subject.furtherWrites : 0;
+    const { depth, faults, seed, exec } = setup;
     const { title, recovery, devices } = recording;
-    this.#hash.update(JSON.stringify([title, recovery, devices, depth, faults, seed, furtherWrites, exec?.words]));
+    this.#hash.update(JSON.stringify([title, recovery, devices, depth, faults, seed, identity, exec?.words]));
     for (const { cells } of recording.start) this.#hash.update(cells);
   }
 
@@ -50,41 +52,40 @@ export class Planner {
 
   *jobs(): Generator<Job & { readonly firstCuts: number }> {
     const replayed = this.#setup.replay === undefined ? undefined : Number.parseInt(this.#setup.replay, 10);
-    const size = cutsPerJob(this.#setup);
     let start = this.#rig.save();
-    let moments: Moment[] = [];
-    for (const moment of this.#moments()) {
-      if (moment.number === replayed) {
-        yield { start: this.#rig.save(), moments: [moment], firstCuts: 1 };
+    let sites: CutSite[] = [];
+    for (const site of this.#sites()) {
+      if (site.number === replayed) {
+        yield { start: this.#rig.save(), sites: [site], firstCuts: 1 };
         return;
       }
-      if (moment.entry) this.#pass(moment.entry);
+      if (site.entry) this.#pass(site.entry);
       if (replayed !== undefined) continue;
-      moments.push(moment);
-      const firstCuts = this.#cuts - at(moments, 0).cutsBefore;
-      if (moment.entry && firstCuts < size && moments.length < MOST_MOMENTS) continue;
-      yield { start, moments, firstCuts };
+      sites.push(site);
+      const firstCuts = this.#cuts - at(sites, 0).cutsBefore;
+      if (site.entry && firstCuts < this.#jobSize && sites.length < MOST_SITES) continue;
+      yield { start, sites, firstCuts };
       start = this.#rig.save();
-      moments = [];
+      sites = [];
     }
   }
 
-  *#moments(): Generator<Moment> {
+  *#sites(): Generator<CutSite> {
     let last = { title: '', expectation: undefined as unknown };
-    for (const { title, expectation, entries, progress } of this.#recording.stretches) {
+    for (const { title, expectation, entries, progress } of this.#recording.phases) {
       last = { title, expectation };
       const [before, share] = [this.#progress, (progress - this.#progress) / entries.length];
       for (const [index, entry] of entries.entries()) {
         this.#progress = before + share * (index + 1);
-        yield this.#moment(entry, last);
+        yield this.#site(entry, last);
         this.operations++;
       }
       this.#progress = progress;
     }
-    yield this.#moment(undefined, last);
+    yield this.#site(undefined, last);
   }
 
-  #moment(entry: Entry | undefined, { title, expectation }: Pick<Moment, 'title' | 'expectation'>): Moment {
+  #site(entry: Entry | undefined, { title, expectation }: Pick<CutSite, 'title' | 'expectation'>): CutSite {
     const cutsBefore = this.#cuts;
     this.#cuts += tearsOf(entry, at(this.#recording.devices, entry?.device ?? 0).spec, this.#setup.faults).length;
     return { number: this.operations, entry, cutsBefore, title, expectation };

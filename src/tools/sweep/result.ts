@@ -1,5 +1,6 @@
 import type { Fault } from './cuts.js';
-import type { Symptom } from './subject.js';
+import type { Evidence, KnownFault, Symptom } from './finding.js';
+import type { BootReads, Scope } from './subject.js';
 
 /** Bytes of one of the result's `devices`. For a store, offsets count from the start of its partition. */
 export interface FlashRange {
@@ -20,6 +21,8 @@ export interface FailureGroup {
   readonly where: string;
   /** What was found afterwards. */
   readonly detail: string;
+  readonly evidence?: readonly Evidence[];
+  readonly knownFault?: KnownFault;
   /** The command that replays it, if the sweep came from the command line. */
   readonly replay?: string;
   /** What the interrupted operation was to change. */
@@ -52,14 +55,31 @@ export interface Timeline {
   readonly failures: readonly Mark[];
 }
 
+/** What the boots after the cuts read from the flash, where the subject counts it. */
+export interface BootSummary {
+  readonly count: number;
+  readonly total: BootReads;
+  /** The boot with the most reads, and the cut before it. */
+  readonly slowest: BootReads & { readonly cut: string };
+}
+
+export interface ReplayedCut {
+  readonly cut: string;
+  readonly where: string;
+  readonly image: string;
+  readonly evidence?: readonly Evidence[];
+}
+
 export interface SweepResult {
   /** The states that were checked. */
   readonly cuts: number;
   /** The states that failed. */
   readonly failures: number;
   readonly groups: readonly FailureGroup[];
-  /** The store or the scenario. */
+  /** The store, scenario, code or firmware. */
   readonly title: string;
+  /** Absent from results that an earlier release stored. */
+  readonly scope?: Scope;
   readonly recovery: string;
   readonly depth: number;
   readonly faults: readonly Fault[];
@@ -67,7 +87,12 @@ export interface SweepResult {
   readonly operations: number;
   readonly shard?: { readonly index: number; readonly count: number };
   /** The one cut that `replay` asked for. */
-  readonly replayed?: { readonly cut: string; readonly where: string; readonly image: string };
+  readonly replayed?: ReplayedCut;
+  readonly boots?: BootSummary;
+  /** The whole device at the start, as base64 of gzip, and where in it each `image` lies. */
+  readonly wholeFlash?: { readonly image: string; readonly offset: number };
+  /** The words of a command that boots a saved image, with `{}` for its path. */
+  readonly bootCommand?: readonly string[];
   /** Equal for the shards of one sweep. */
   readonly fingerprint: string;
   readonly devices: readonly { readonly name: string; readonly description: string; readonly eraseValue: number }[];

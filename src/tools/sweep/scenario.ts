@@ -2,15 +2,17 @@
 import { fileURLToPath } from 'node:url';
 import { bytesEqual } from '../../base/bytes.js';
 import { at, BrownoutError, hasCode, messageOf, refuse } from '../../base/errors.js';
-import { importModule } from '../../base/user-module.js';
+import { importModule, moduleUrl } from '../../base/user-module.js';
 import { Board } from '../../board/board.js';
 import type { BoardConfig } from '../../board/config.js';
 import { Flash } from '../../drivers/flash/flash.js';
 import { itsTransformActor } from '../../workers/its-transform.js';
 import { Random } from '../workload/random.js';
 import { MAX_TARGET_BYTES } from '../workload/target.js';
+import type { Finding } from './finding.js';
+import type { SweepOptions } from './options.js';
 import { Rig } from './rig.js';
-import type { Finding, Judge, Recording, Stretch, Trial } from './subject.js';
+import type { Judge, Phase, Recording, Subject, Trial } from './subject.js';
 
 const MAX_OPERATIONS = 1_000_000;
 
@@ -27,7 +29,7 @@ export interface Scenario<State = unknown> {
   check?(board: Board, state: State | undefined): unknown;
 }
 
-export interface ScenarioSource {
+interface ScenarioSource {
   readonly url: string;
   /** Laid over the scenario's own `config`. */
   readonly board: BoardConfig;
@@ -50,7 +52,7 @@ async function loadScenario(url: string): Promise<Scenario> {
 }
 
 /** A scenario with its board on a rig. Nonces come from a seed, so that each run writes the same bytes. */
-class Bench {
+class ScenarioBoard {
   readonly scenario: Scenario;
   readonly config: BoardConfig;
   nonces = new Random(0);
@@ -84,56 +86,74 @@ function rigOf(board: Board): Rig {
 }
 
 /** Cuts are derived from the journal, so it must account for every change. */
-function checkJournal(recording: Recording, stretches: readonly Stretch[], rig: Rig): void {
+function checkJournal(recording: Recording, phases: readonly Phase[], rig: Rig): void {
   const copy = new Rig(recording.devices.map(({ spec }) => new Flash(spec)));
   copy.restore(structuredClone(recording.start));
-  for (const { entries } of stretches) for (const entry of entries) copy.apply(entry);
+  for (const { entries } of phases) for (const entry of entries) copy.apply(entry);
   if (copy.flashes.every((flash, device) => bytesEqual(flash.snapshot(), at(rig.flashes, device).snapshot()))) return;
   refuse('the scenario', 'changes the flash by other means than whole writes and erases; do that in setup');
 }
 
-export async function recordScenario(source: ScenarioSource, seed: number, needsCheck: boolean): Promise<Recording> {
-  const path = fileURLToPath(source.url);
-  const bench = new Bench(await loadScenario(source.url), source.board);
-  const { scenario } = bench;
-  if (needsCheck && !scenario.check) refuse(path, 'must export a function check(board, state), its invariant');
-  bench.nonces = new Random(seed);
-  const board = await bench.start();
+async function record(scenarioBoard: ScenarioBoard, path: string, seed: number): Promise<Recording> {
+  const { scenario } = scenarioBoard;
+  scenarioBoard.nonces = new Random(seed);
+  const board = await scenarioBoard.start();
   try {
     await scenario.setup?.(board);
     const rig = rigOf(board);
-    const stretches: Stretch[] = [];
+    const phases: Phase[] = [];
     const recording: Recording = {
       title: path.replace(/^.*[\\/]/, ''),
-      recovery: bench.config.recovery ?? 'safe',
+      recovery: scenarioBoard.config.recovery ?? 'safe',
       devices: deviceNamesOf(board).map((name) => ({ name, spec: board.flashMap.device(name).spec })),
       start: rig.save(),
-      stretches,
+      phases,
     };
     let current = { title: 'In the scenario', expectation: undefined as unknown };
     let marks = 0;
     let operations = 0;
-    const closeStretch = (): void => {
+    const closePhase = (): void => {
       const entries = rig.commit();
       operations += entries.length;
       if (operations > MAX_OPERATIONS) refuse(path, `makes more than ${MAX_OPERATIONS} flash operations, the limit`);
-      if (entries.length > 0) stretches.push({ ...current, entries, progress: operations });
+      if (entries.length > 0) phases.push({ ...current, entries, progress: operations });
     };
     await scenario.run(board, (state) => {
-      closeStretch();
+      closePhase();
       current = { title: `After mark ${++marks}`, expectation: structuredClone(state) };
     });
-    closeStretch();
+    closePhase();
     if (operations === 0) refuse(path, 'neither writes nor erases flash in run, so there is nothing to cut');
-    stretches.push({ ...current, entries: [], progress: operations });
-    checkJournal(recording, stretches, rig);
-    return { ...recording, stretches: stretches.map((one) => ({ ...one, progress: one.progress / operations })) };
+    phases.push({ ...current, entries: [], progress: operations });
+    checkJournal(recording, phases, rig);
+    return { ...recording, phases: phases.map((one) => ({ ...one, progress: one.progress / operations })) };
   } catch (error) {
     if (hasCode(error, 'BAD_INPUT')) throw error;
     throw new BrownoutError('BAD_INPUT', `${path} fails with no power cut at all: ${messageOf(error)}`);
   } finally {
     await board.stop();
   }
+}
+
+export async function scenarioSubject(module: string | URL, options: SweepOptions, seed: number): Promise<Subject> {
+  const source: ScenarioSource = { url: moduleUrl(module), board: options.board ?? {} };
+  const path = fileURLToPath(source.url);
+  const scenario = await loadScenario(source.url);
+  if (options.exec === undefined && !scenario.check) {
+    refuse(path, 'must export a function check(board, state), its invariant');
+  }
+  return {
+    recording: await record(new ScenarioBoard(scenario, source.board), path, seed),
+    judge: { module: import.meta.url, data: source },
+    scope: {
+      kind: 'scenario',
+      about: "This is about your scenario's design, on Brownout's drivers and stores. Your firmware did not run.",
+      checked: scenario.check ? ["The scenario's check passes after a reboot."] : [],
+      assumed: [],
+    },
+    identity: 0,
+    cutsPerJob: 128,
+  };
 }
 
 function findingFor(error: unknown, url: string): Finding {
@@ -146,15 +166,15 @@ function findingFor(error: unknown, url: string): Finding {
   return { symptom: 'invariant', tag: line && `line ${line}`, detail };
 }
 
-export async function scenarioJudge(source: ScenarioSource): Promise<Judge> {
-  const bench = new Bench(await loadScenario(source.url), source.board);
-  const { recover, check } = bench.scenario;
-  const board = await bench.start();
+export async function createJudge(source: ScenarioSource): Promise<Judge> {
+  const scenarioBoard = new ScenarioBoard(await loadScenario(source.url), source.board);
+  const { recover, check } = scenarioBoard.scenario;
+  const board = await scenarioBoard.start();
   const rig = rigOf(board);
   return {
     rig,
     async check(state: unknown, trial: Trial) {
-      bench.nonces = new Random(trial.seed);
+      scenarioBoard.nonces = new Random(trial.seed);
       try {
         rig.countBoot();
         await board.reboot();

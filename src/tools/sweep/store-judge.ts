@@ -16,8 +16,9 @@ import {
   type WriteStep,
 } from '../workload/store.js';
 import { STORES } from '../workload/stores.js';
+import type { Finding, Symptom } from './finding.js';
 import { Rig } from './rig.js';
-import type { Finding, Judge, Symptom, Trial } from './subject.js';
+import type { Judge, Trial } from './subject.js';
 
 /** A key that the workload leaves alone, so that the check can add a new one. */
 export const SPARE_KEY = 'spare';
@@ -158,6 +159,12 @@ export class StoreJudge implements Judge<StoreExpectation> {
       return false;
     }
   }
+}
+
+export function createJudge({ target, furtherWrites }: { target: StoreTarget; furtherWrites: number }): StoreJudge {
+  // Stores report absent keys by throwing, and nothing on this thread reads the stack.
+  Error.stackTraceLimit = 0;
+  return new StoreJudge(target, furtherWrites);
 }
 
 function isNoRoom(error: unknown, { options }: StoreTarget): boolean {

@@ -7,7 +7,7 @@ import { applyChanges, type Change, describeStep, type StoreTarget } from '../wo
 import { STORES, titleOf } from '../workload/stores.js';
 import { Rig } from './rig.js';
 import type { StoreExpectation } from './store-judge.js';
-import type { Recording, Stretch } from './subject.js';
+import type { Phase, Recording } from './subject.js';
 
 function attempt<Result>(step: string, action: () => Result): Result {
   try {
@@ -17,7 +17,7 @@ function attempt<Result>(step: string, action: () => Result): Result {
   }
 }
 
-/** Runs the workload on good power, one step for each stretch that is asked for. */
+/** Runs the workload on good power, one step for each phase that is asked for. */
 export function recordStore(target: StoreTarget, workload: Workload, seed: number): Recording {
   const flash = new Flash(target.spec);
   flash.load(target.image);
@@ -25,7 +25,7 @@ export function recordStore(target: StoreTarget, workload: Workload, seed: numbe
   const area = new FlashArea(flash, { name: 'the partition' });
   const mount = STORES[target.store].prepare(target);
 
-  function* stretches(): Generator<Stretch<StoreExpectation>> {
+  function* phases(): Generator<Phase<StoreExpectation>> {
     let store = attempt('the first mount', () => mount(area, seed));
     const contents = attempt('the first read', () => store.read());
     const atRest = (): StoreExpectation => ({ acknowledged: new Map(contents), inFlight: [] });
@@ -51,6 +51,6 @@ export function recordStore(target: StoreTarget, workload: Workload, seed: numbe
     recovery: target.options.recovery ?? 'safe',
     devices: [{ name: INTERNAL_FLASH, spec: target.spec }],
     start: rig.save(),
-    stretches: stretches(),
+    phases: phases(),
   };
 }

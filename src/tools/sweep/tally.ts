@@ -1,8 +1,9 @@
 import { at } from '../../base/errors.js';
 import type { PageLayout } from '../../drivers/flash/page-layout.js';
+import { joinBoots } from './boots.js';
 import { FailureGroups } from './groups.js';
 import type { Job, JobReport } from './job.js';
-import type { Mark, PageTally, SweepResult } from './result.js';
+import type { BootSummary, Mark, PageTally, SweepResult } from './result.js';
 
 const MAX_MARKS = 512;
 
@@ -33,7 +34,7 @@ export class Series {
   }
 }
 
-type Counts = Pick<SweepResult, 'cuts' | 'failures' | 'groups' | 'pages' | 'timeline'>;
+type Counts = Pick<SweepResult, 'cuts' | 'failures' | 'groups' | 'boots' | 'pages' | 'timeline'>;
 type Mutable<Shape> = { -readonly [Name in keyof Shape]: Shape[Name] };
 
 /** Adds up the reports of a sweep's jobs. */
@@ -42,6 +43,7 @@ export class Tally {
   readonly #groups = new FailureGroups();
   readonly #pages: Map<number, Mutable<PageTally>>[];
   readonly #series = { write: new Series(), erase: new Series(), failure: new Series() };
+  #boots: BootSummary | undefined;
   #cuts = 0;
   #failures = 0;
 
@@ -50,9 +52,10 @@ export class Tally {
     this.#pages = layouts.map(() => new Map());
   }
 
-  add({ moments }: Job, report: JobReport): void {
+  add({ sites }: Job, report: JobReport): void {
     for (const group of report.groups) this.#groups.add(group);
-    for (const [index, { number: operation, entry }] of moments.entries()) {
+    this.#boots = joinBoots(this.#boots, report.boots);
+    for (const [index, { number: operation, entry }] of sites.entries()) {
       const cuts = at(report.cuts, index);
       const failures = at(report.failures, index);
       this.#cuts += cuts;
@@ -79,6 +82,7 @@ export class Tally {
       cuts: this.#cuts,
       failures: this.#failures,
       groups: this.#groups.list(),
+      boots: this.#boots,
       pages: this.#pages.flatMap((pages) => [...pages.values()].sort((a, b) => a.offset - b.offset)),
       timeline: { stride: write.stride, ...marks },
     };

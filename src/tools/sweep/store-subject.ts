@@ -1,0 +1,57 @@
+// A store and a workload as the subject of a sweep.
+import type { Flash } from '../../drivers/flash/flash.js';
+import { loadOperations } from '../workload/file.js';
+import { checkStoreCanRun, listedWorkload, randomWorkload } from '../workload/steps.js';
+import { resolveTarget } from '../workload/target.js';
+import { counted } from '../workload/units.js';
+import type { SweepOptions } from './options.js';
+import { SPARE_KEY } from './store-judge.js';
+import { recordStore } from './store-recording.js';
+import type { Scope, Subject } from './subject.js';
+
+const TYPICAL_RECORD_BYTES = 28;
+const DEFAULT_WRITES = { least: 200, most: 5000 };
+
+/** Enough to go twice round the partition. */
+function defaultWrites(partitionBytes: number): number {
+  const twiceRound = Math.ceil((2 * partitionBytes) / TYPICAL_RECORD_BYTES);
+  return Math.min(Math.max(twiceRound, DEFAULT_WRITES.least), DEFAULT_WRITES.most);
+}
+
+function checksOf(furtherWrites: number): string[] {
+  return [
+    'The store mounts, every acknowledged value is there, and the write in flight is old or new.',
+    `It holds the same after ${counted(furtherWrites, 'further write')} and another reboot.`,
+  ];
+}
+
+export async function storeSubject(options: SweepOptions, seed: number): Promise<Subject> {
+  const operations = options.workload === undefined ? undefined : await loadOperations(options.workload);
+  const { target: place, area } = await resolveTarget(options);
+  const { writes = defaultWrites(area.size), keys = 4, valueSize = [4, 24], furtherWrites = 2 } = options;
+  if (operations) checkStoreCanRun(place.store, operations);
+  const workload = operations
+    ? listedWorkload(operations, writes, seed)
+    : randomWorkload(place, { writes, keys, valueSize, seed });
+  const target = {
+    ...place,
+    spec: { ...place.spec, failWhenWorn: false },
+    keys: [...new Set([...workload.keys, SPARE_KEY])],
+  };
+  const scope: Scope = {
+    kind: 'model',
+    about: "This is about Brownout's model of the store. Your code did not run.",
+    checked: checksOf(furtherWrites),
+    assumed: operations ? [] : ['Random writes stand in for those of your application.'],
+  };
+  const needsDevice = options.exec !== undefined || options.wholeFlash;
+  return {
+    recording: recordStore(target, workload, seed),
+    judge: { module: new URL('./store-judge.js', import.meta.url).href, data: { target, furtherWrites } },
+    scope,
+    identity: furtherWrites,
+    cutsPerJob: 1024,
+    // On the caller's thread a board's device is the cells themselves.
+    surroundings: needsDevice ? { image: (area.device as Flash).snapshot(), offset: area.offset } : undefined,
+  };
+}
