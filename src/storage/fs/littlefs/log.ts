@@ -1,8 +1,9 @@
 // One block of a metadata pair:  | revision | commit | commit | ... | erased |
 // A commit:                      | tag | data | ... | forward CRC (from 2.1) | CRC tag | CRC-32 | padding |
 // A tag, big-endian and XORed with the one before it:  | invalid: 1 | type: 11 | id: 10 | length: 10 |
-import { crc32 } from '../../../base/crc.js';
+
 import { alignUp, readU8, readU32, writeU32 } from '../../../base/bytes.js';
+import { crc32 } from '../../../base/crc.js';
 import { encodeWords, MAX_TAG_DATA_BYTES, NO_ID, type Tag, TagType } from './format.js';
 import { applyTag, type Metadata } from './metadata.js';
 
