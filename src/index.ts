@@ -8,3 +8,4 @@ export type { PresetName } from './board/presets.js';
 export type { ActorStatus } from './kernel/actor.js';
 export type { Placement } from './kernel/topology.js';
 export type { Recovery } from './storage/recovery.js';
+export { profileOf, type ZephyrProfile } from './storage/releases.js';

@@ -47,7 +47,7 @@ export interface FcbState {
   readonly activeOffset: number;
 }
 
-type Layout = Required<Omit<FcbOptions, 'recovery'>>;
+type Layout = Required<Omit<FcbOptions, 'recovery' | 'zephyr'>>;
 
 function withChanges(layout: Layout, changes: FcbOptions): Layout {
   const entries = Object.entries(layout).map(([name, value]) => [name, changes[name as keyof Layout] ?? value]);
@@ -89,7 +89,7 @@ export class Fcb {
   }
 
   /** Mounts. As in C, the fields may be set anew before each mount. */
-  init(changes: Omit<FcbOptions, 'recovery'> = {}): void {
+  init(changes: Omit<FcbOptions, 'recovery' | 'zephyr'> = {}): void {
     this.#options = withChanges(this.#options, changes);
     const { magic, version, scratchCount, sectors, crcDisabled } = this.#options;
     this.#sectors = new FcbSectors(this.#area, sectors, crcDisabled);
