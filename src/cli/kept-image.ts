@@ -70,12 +70,15 @@ export class KeptImage {
       import('../images/fit.js'),
     ]);
     const dump = await readDump(path);
-    const { form, entryPoint } = dump;
+    const { form, entryPoint, familyId } = dump;
     if (form === 'hex-log' || form === 'words') {
       printError(`${path} is a log, so it stays as it is, and changes to the flash are not kept`);
       return async () => undefined;
     }
     const fit = fitDump(dump, targets, path);
-    return () => writeFileAtomically(path, encodeImage(withChanges(board, dump, fit).regions, form, { entryPoint }));
+    return () =>
+      writeFileAtomically(path, encodeImage(withChanges(board, dump, fit).regions, form, { entryPoint, familyId }), {
+        isUpdate: true,
+      });
   }
 }

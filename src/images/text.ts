@@ -1,22 +1,13 @@
-// The one place where the bytes of a user's file become text.
+// Reads a user's text file, in Unicode or in a code page.
 import { isUtf8 } from 'node:buffer';
-import iconv from 'iconv-lite';
+import { createRequire } from 'node:module';
 import { BrownoutError } from '../base/errors.js';
 import { readUserFile } from '../base/files.js';
 import { quoted, refuseAt } from './refusal.js';
+import { decodeAscii, markedEncoding, tidyText } from './unicode.js';
 
 const MAX_TEXT_BYTES = 64 * 1024 * 1024;
-const SAMPLE_BYTES = 4096;
 const WESTERN = 'windows-1252';
-
-// UTF-32LE comes first, as its mark begins with that of UTF-16LE.
-const BYTE_ORDER_MARKS = [
-  ['utf-32le', [0xff, 0xfe, 0, 0]],
-  ['utf-32be', [0, 0, 0xfe, 0xff]],
-  ['utf-16le', [0xff, 0xfe]],
-  ['utf-16be', [0xfe, 0xff]],
-  ['utf-8', [0xef, 0xbb, 0xbf]],
-] as const;
 
 /** What other code pages look like when read as Windows-1252. Western text has none of it. */
 const NOT_WESTERN = [
@@ -37,48 +28,29 @@ export interface TextOptions {
   readonly asciiOnly?: boolean;
 }
 
-const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-
-/** The encoding that a byte-order mark declares, or that the zeros of mostly ASCII UTF-16 betray. */
-function markedEncoding(bytes: Uint8Array): string | undefined {
-  const marked = BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte));
-  if (marked) return marked[0];
-  const sample = bytes.subarray(0, SAMPLE_BYTES);
-  const zerosAt = (parity: number): number => sample.filter((byte, index) => byte === 0 && index % 2 === parity).length;
-  const [even, odd] = [zerosAt(0), zerosAt(1)];
-  if (Math.max(even, odd) <= sample.length / 4 || Math.min(even, odd) > sample.length / 16) return undefined;
-  return odd > even ? 'utf-16le' : 'utf-16be';
-}
-
-/** Decodes a file piece by piece, where only its ASCII matters. `head` is the start of the file. */
-export function asciiDecoder(head: Uint8Array): (chunk: Uint8Array) => string {
-  const encoding = markedEncoding(head);
-  if (encoding === undefined) return (chunk) => asBuffer(chunk).toString('latin1');
-  const decoder = iconv.getDecoder(encoding);
-  return (chunk) => decoder.write(asBuffer(chunk));
-}
+/** Loaded on demand, since it is slow to load and most files are UTF-8. */
+const codePages = (): typeof import('iconv-lite') => createRequire(import.meta.url)('iconv-lite');
 
 const lineAt = (text: string, index: number): number => text.slice(0, index).split('\n').length;
 
 function decodeAs(bytes: Uint8Array, encoding: string): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   // Node's own decoder is not used for code pages: Node 20 reads Windows-1252 as Latin-1, and lacks the DOS ones.
-  return iconv.decode(asBuffer(bytes), encoding).replace(/\r+\n|\r/g, '\n');
+  return encoding === 'utf-8' ? buffer.toString() : codePages().decode(buffer, encoding);
 }
 
 /** The file's text, without byte-order marks, and with every line ending in `\n`. */
 export function decodeText(bytes: Uint8Array, file: string, options: TextOptions = {}): string {
-  if (options.encoding !== undefined && !iconv.encodingExists(options.encoding)) {
+  if (options.encoding !== undefined && !codePages().encodingExists(options.encoding)) {
     const problem = `there is no encoding ${quoted(options.encoding)}; try one like windows-1251, cp850 or shift_jis`;
     throw new BrownoutError('BAD_INPUT', problem);
   }
-  const known = markedEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : options.encoding);
-  const text = decodeAs(bytes, known ?? WESTERN)
-    .replace(/^\ufeff+/gm, '')
-    // biome-ignore lint/suspicious/noControlCharactersInRegex: DOS programs end a file with Ctrl-Z.
-    .replace(/\x1a\n*$/, '');
-  if (text.includes('\0')) refuseAt({ file }, 'it is not text; from a spreadsheet, save it as CSV');
-  if (options.asciiOnly) return text;
-  const suspects = known === undefined ? NOT_WESTERN : isUtf8(bytes) ? [] : [/\ufffd/];
+  if (options.asciiOnly) return decodeAscii(bytes, file);
+  const isValidUtf8 = isUtf8(bytes);
+  const known = markedEncoding(bytes) ?? (isValidUtf8 ? 'utf-8' : options.encoding);
+  const text = tidyText(decodeAs(bytes, known ?? WESTERN), file);
+  const undecodable = isValidUtf8 ? [] : [/\ufffd/];
+  const suspects = known === undefined ? NOT_WESTERN : undecodable;
   const index = suspects.map((pattern) => text.search(pattern)).find((found) => found >= 0);
   if (index !== undefined) {
     const problem = known ? `it is not valid ${known}` : 'it is neither UTF-8 nor clearly Windows-1252';

@@ -29,7 +29,7 @@ export class Collector {
   }
 
   /** Adds `source` from `start` up to `end`. An address may be given twice, but only with the same value. */
-  add(address: number, source: Uint8Array, start: number, end: number, line: number): void {
+  add(address: number, source: Uint8Array, start: number, end: number, line?: number): void {
     if (address + end - start > ADDRESS_SPACE) this.#refuse('the data lies above the 32-bit address space', line);
     for (let from = start; from < end; ) {
       const here = address + from - start;
@@ -42,7 +42,8 @@ export class Collector {
           page.count++;
         } else if (bytes[offset] !== source[from]) {
           const clash = hexNumber(address + from - start);
-          this.#refuse(`an earlier line gives ${clash} another value; keep one reading of each address`, line);
+          const part = line === undefined ? 'block' : 'line';
+          this.#refuse(`an earlier ${part} gives ${clash} another value; keep one reading of each address`, line);
         }
       }
       if (given && page.count === PAGE_BYTES) {
@@ -66,7 +67,7 @@ export class Collector {
     return new MemoryImage(regions);
   }
 
-  #page(index: number, line: number): Page {
+  #page(index: number, line?: number): Page {
     const known = this.#pages.get(index);
     if (known) return known;
     if (this.#pages.size * PAGE_BYTES > MAX_DUMP_BYTES)

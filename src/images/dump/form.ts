@@ -9,6 +9,8 @@ export interface Dump {
   readonly hasAddresses: boolean;
   /** Where execution starts, if the file says. */
   readonly entryPoint?: number;
+  /** The kind of chip that a UF2 file is for, if it names just one. */
+  readonly familyId?: number;
 }
 
 /** Reads one text form. It is given each line that is not blank, trimmed. */

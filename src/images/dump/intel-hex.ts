@@ -2,27 +2,16 @@
 //
 // nrf-intel-hex writes it. Reading is done here, since its reader gives no line numbers, keeps an array for each record,
 // and fails above 0x7FFFFFFF.
-import { createRequire } from 'node:module';
-import { alignUp, hexNumber, isFilledWith, readU8 } from '../../base/bytes.js';
-import { BrownoutError } from '../../base/errors.js';
-import type { Region } from '../memory-image.js';
 import { quoted, refuseAt } from '../refusal.js';
 import { Collector } from './collector.js';
 import type { Dump, LineReader } from './form.js';
-import { bigEndian, encodeRecord, isComment, RecordDecoder, type RecordShape } from './record.js';
+import { isComment, RecordDecoder, type RecordShape } from './record.js';
 
-// Its types declare a default export that its CommonJS file does not have.
-const MemoryMap: new (blocks: [number, Uint8Array][]) => { asHexString(): string } = createRequire(import.meta.url)(
-  'nrf-intel-hex',
-);
-
-const SHAPE: RecordShape = { startLength: 1, uncounted: 5, sum: 0 };
+export const SHAPE: RecordShape = { startLength: 1, uncounted: 5, sum: 0 };
 const DATA_START = 4;
-const SEGMENT_BYTES = 0x1_0000;
-const PAGE_BYTES = 4096;
-const MAX_BLANK_PAGES = 1024;
-const END_RECORD = ':00000001FF';
-const Type = { data: 0, end: 1, segment: 2, segmentEntry: 3, linear: 4, linearEntry: 5 } as const;
+export const SEGMENT_BYTES = 0x1_0000;
+export const END_RECORD = ':00000001FF';
+export const Type = { data: 0, end: 1, segment: 2, segmentEntry: 3, linear: 4, linearEntry: 5 } as const;
 /** By type. Data records may have any. */
 const DATA_LENGTHS = [undefined, 0, 2, 4, 2, 4];
 
@@ -83,35 +72,4 @@ export class IntelHexReader implements LineReader {
     this.#collector.add(this.#base + offset, this.#record.bytes, DATA_START, wrap, line);
     this.#collector.add(this.#base, this.#record.bytes, wrap, end, line);
   }
-}
-
-/** The library is slow, and most of a new store is erased pages, which are the same in every image of a batch. */
-const blankPages = new Map<string, string>();
-
-/** The records of one page. They begin with one for the upper half of the address. */
-function pageRecords(address: number, bytes: Uint8Array): string {
-  const key = isFilledWith(bytes, readU8(bytes, 0)) ? `${address} ${bytes.length} ${bytes[0]}` : '';
-  const records = blankPages.get(key) ?? new MemoryMap([[address, bytes]]).asHexString().slice(0, -END_RECORD.length);
-  if (key && blankPages.size < MAX_BLANK_PAGES) blankPages.set(key, records);
-  return records;
-}
-
-export function intelHexRecords({ address, bytes }: Region): string {
-  if (address + bytes.length > 0xffff_ffff) {
-    throw new BrownoutError('BAD_INPUT', `cannot write ${hexNumber(0xffff_ffff)} in Intel HEX; use .s37`);
-  }
-  const parts: string[] = [];
-  for (let start = 0, end = 0; start < bytes.length; start = end) {
-    end = alignUp(address + start + 1, PAGE_BYTES) - address;
-    const records = pageRecords(address + start, bytes.subarray(start, end));
-    parts.push(
-      start === 0 || (address + start) % SEGMENT_BYTES === 0 ? records : records.slice(records.indexOf('\n') + 1),
-    );
-  }
-  return parts.join('');
-}
-
-export function intelHexFile(records: string, entryPoint: number | undefined): string {
-  if (entryPoint === undefined) return `${records}${END_RECORD}\n`;
-  return `${records}:${encodeRecord([4, 0, 0, Type.linearEntry, ...bigEndian(entryPoint)], SHAPE)}\n${END_RECORD}\n`;
 }

@@ -1,5 +1,5 @@
 // What Intel HEX and S-records share: a line is a start code, then hex bytes that begin with a count and end in a sum.
-import { hexNumber, readU8 } from '../../base/bytes.js';
+import { hexNumber, readU8, toHex } from '../../base/bytes.js';
 import { quoted, refuseAt } from '../refusal.js';
 import { byteAt, digitAt } from './form.js';
 
@@ -74,9 +74,7 @@ export class RecordDecoder {
 /** The hex of a record whose checksum is still to be added. */
 export function encodeRecord(fields: readonly number[], { sum }: RecordShape): string {
   const checksum = fields.reduce((rest, byte) => rest - byte, sum) & 0xff;
-  return Buffer.from([...fields, checksum])
-    .toString('hex')
-    .toUpperCase();
+  return toHex(Uint8Array.of(...fields, checksum)).toUpperCase();
 }
 
 export const bigEndian = (value: number): number[] => [24, 16, 8, 0].map((shift) => (value >>> shift) & 0xff);
