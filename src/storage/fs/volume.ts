@@ -88,6 +88,11 @@ export interface ScannedEntry extends Omit<DirectoryEntry, 'name'> {
   readonly data?: Uint8Array;
 }
 
+export interface Extent {
+  readonly offset: number;
+  readonly size: number;
+}
+
 /** All that can be read from an image without mounting it. */
 export interface VolumeScan {
   readonly version: string;
@@ -97,5 +102,7 @@ export interface VolumeScan {
   readonly usedBlocks: readonly number[];
   /** Each directory comes before its content. */
   readonly entries: readonly ScannedEntry[];
+  /** Where the content of each file lies, by its path. */
+  readonly extents: ReadonlyMap<string, readonly Extent[]>;
   readonly problems: readonly ScanProblem[];
 }

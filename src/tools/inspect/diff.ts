@@ -22,7 +22,8 @@ function secureItems({ sealed, secure, keys }: Inspection): Item[] {
   const plain = new Map<string, Pick<Item, 'value' | 'attributes'>>([
     ...secure.map(({ api, uid, data }) => [`${api} ${uid}`, { value: data }] as const),
     ...keys.map(
-      ({ id, material, ...rest }) => [`keys ${id}`, { value: material, attributes: JSON.stringify(rest) }] as const,
+      ({ id, material, type, bits, usage, algorithm }) =>
+        [`keys ${id}`, { value: material, attributes: `${type} ${bits} ${usage} ${algorithm}` }] as const,
     ),
   ]);
   return sealed.map(({ api, uid, stored, flags }) => {

@@ -4,18 +4,11 @@ import { join } from 'node:path';
 import { BrownoutError, messageOf } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import { encodeName } from '../../storage/settings/names.js';
-import type { StoredFile } from './store.js';
+import type { Volume } from './examine.js';
 
 const MAX_NAME_BYTES = 240;
 /** Separators, what Windows forbids or drops, and the escape character itself. */
 const UNSAFE = /[\\/:*?"<>|%\p{Cc}\p{Cf}\p{Cs}]|[. ]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))./giu;
-
-export interface Volume {
-  /** The subfolder that it goes into, if the dump has several. */
-  readonly name?: string;
-  readonly folders: readonly string[];
-  readonly files: readonly StoredFile[];
-}
 
 function safeName(name: string): string {
   const escaped = name.replace(UNSAFE, (unsafe) =>
@@ -39,9 +32,9 @@ async function createIn(folder: string, name: string, create: (path: string) => 
   }
 }
 
-async function writeVolume(root: string, { name, folders, files }: Volume): Promise<void> {
+async function writeVolume(root: string, { folders, files }: Volume): Promise<void> {
   // Everything is created anew and exclusively, so no link is ever followed.
-  const made = new Map([['', name === undefined ? root : await createIn(root, name, mkdir)]]);
+  const made = new Map([['', root]]);
   const add = async (path: string, create: (path: string) => Promise<unknown>): Promise<string> => {
     const cut = Math.max(0, path.lastIndexOf('/'));
     return createIn(await folderFor(path.slice(0, cut)), path.slice(cut).replace('/', ''), create);
@@ -55,12 +48,14 @@ async function writeVolume(root: string, { name, folders, files }: Volume): Prom
   for (const { path, data } of files) await add(path, (target) => writeFile(target, data, { flag: 'wx' }));
 }
 
-/** `folder` must be new or empty, so that nothing of the user's is overwritten. */
+/** `folder` must be new or empty, so that nothing of the user's is overwritten. Several volumes get a subfolder each. */
 export async function extractVolumes(folder: string, volumes: readonly Volume[]): Promise<void> {
   try {
     if (!(await lstat(folder).catch(() => undefined))) await mkdir(folder, { recursive: true });
     if ((await readdir(folder)).length > 0) throw new Error('it is not empty; name a new or empty folder');
-    for (const volume of volumes) await writeVolume(folder, volume);
+    for (const volume of volumes) {
+      await writeVolume(volumes.length > 1 ? await createIn(folder, volume.name, mkdir) : folder, volume);
+    }
   } catch (error) {
     throw new BrownoutError('BAD_INPUT', `cannot extract into ${folder}: ${printable(messageOf(error))}`);
   }

@@ -16,6 +16,13 @@ import { type StorePlan, USUAL_SECTOR_BYTES, uniformSectors } from './store.js';
 const SETTINGS_SECTORS = { nvs: 8, fcb: 9, zms: Infinity };
 const MAX_SECTORS = { nvs: Infinity, zms: Infinity, fcb: 255 };
 
+/** The part of a `BuildTarget` that matters here. For a preset alone it is `{ config: { preset }, stated: {} }`. */
+export interface Firmware {
+  readonly config: LayoutConfig;
+  readonly stated: Sections;
+  readonly notes?: readonly string[];
+}
+
 export interface NamedRange extends Range {
   readonly name: string;
 }

@@ -1,10 +1,10 @@
 // Puts the readings of a dump's stores together.
-import { createHash } from 'node:crypto';
+import { sha256 } from '@noble/hashes/sha2.js';
 import { hexNumber, isFilledWith, toHex } from '../../base/bytes.js';
 import { describeRange, type MemoryImage, type Range } from '../../images/memory-image.js';
 import { isSettingsId } from './formats/id-settings.js';
 import type { DeviceLayout } from './layout.js';
-import type { FileReport, HistoryReport, Inspection, PartitionReport, Problem } from './result.js';
+import type { FileReport, HistoryReport, Inspection, PartitionReport, Placed, Problem } from './result.js';
 import { Decrypter, openSecrets, type SealedEntry, sealedInSetting, sealedInZms } from './secrets.js';
 import { compareText, counted, type StoredFile, type StorePlan } from './store.js';
 import { contains, describePlan, type Store } from './stores.js';
@@ -19,6 +19,7 @@ export interface ReportOptions {
   readonly deviceId?: Uint8Array;
   readonly securePrefix?: string;
   readonly history?: boolean;
+  readonly ranges?: boolean;
 }
 
 export function nameStores(stores: readonly Store[], layout: DeviceLayout | undefined): NamedStore[] {
@@ -34,7 +35,7 @@ function describeFiles(files: readonly StoredFile[]): FileReport[] {
   const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/') + 1);
   return files
     .toSorted((a, b) => compareText(folderOf(a.path), folderOf(b.path)) || compareText(a.path, b.path))
-    .map(({ path, data }) => ({ path, size: data.length, sha256: createHash('sha256').update(data).digest('hex') }));
+    .map(({ path, data, ranges }) => ({ path, size: data.length, sha256: toHex(sha256(data)), ranges }));
 }
 
 /** A ZMS store is taken for secure storage's own if the build says so, or if all its values look sealed. */
@@ -50,7 +51,7 @@ function describeStore({ name, plan, reading }: NamedStore, sealed: readonly Sea
   const { format, address, size } = plan;
   const { settings, entries = [], files } = reading;
   const isVolume = format === 'littlefs' || format === 'fat';
-  const own = settings && !isVolume ? entries.filter(({ id }) => !isSettingsId(format, Number(id))) : entries;
+  const own = settings && !isVolume ? entries.filter(({ key }) => !isSettingsId(format, Number(key))) : entries;
   const isRaw = !isVolume && (settings ? own.length > 0 : entries.length > sealed.length || sealed.length === 0);
   const sizes = new Set(plan.sectors.map((sector) => sector.size));
   const geometry = isVolume
@@ -67,7 +68,12 @@ function describeStore({ name, plan, reading }: NamedStore, sealed: readonly Sea
     holds,
     parameters,
     sectors: reading.sectors,
-    entries,
+    entries: entries.map(({ key, address, value, ranges }) => ({
+      ...(key !== undefined && { id: hexNumber(key) }),
+      address,
+      value: toHex(value),
+      ranges,
+    })),
     files: describeFiles(files ?? []),
   };
 }
@@ -95,7 +101,7 @@ function missingFrom(image: MemoryImage, range: Range, partition: string): Probl
   const more = gaps.length > 1 ? ` and ${counted(gaps.length - 1, 'more gap')}` : '';
   const bytes = gaps.reduce((sum, { size }) => sum + size, 0);
   const message = `${counted(bytes, 'byte is', 'bytes are')} not in the dump (${describeRange(first)}${more}), so values may be missing or out of date`;
-  return [{ kind: 'missing', partition, address: first.address, message }];
+  return [{ kind: 'missing', partition, address: first.address, ranges: gaps, message }];
 }
 
 /** Blank flash is fine. Anything else must not pass for a dump with no damage. */
@@ -133,9 +139,16 @@ function historyOf(
     sealed?: SealedEntry,
   ): HistoryReport => {
     const data = sealed && decrypter.open(sealed);
-    const { fate, address } = version;
+    const { fate, address, ranges } = version;
     const what = data ? { kind: sealed.caller, name: hexNumber(sealed.uid) } : { kind, name };
-    return { partition, ...what, value: toHex(data ?? version.value), fate, ...(address !== undefined && { address }) };
+    return {
+      partition,
+      ...what,
+      value: toHex(data ?? version.value),
+      fate,
+      ...(address !== undefined && { address }),
+      ranges,
+    };
   };
   const format = plan.format === 'nvs' ? 'nvs' : 'zms';
   const raw = (reading.values?.past ?? []).filter(({ key }) => !reading.settings || !isSettingsId(format, Number(key)));
@@ -149,11 +162,25 @@ function historyOf(
   ];
 }
 
-export function report(
-  image: MemoryImage,
-  stores: readonly NamedStore[],
-  options: ReportOptions,
-): Omit<Inspection, 'form' | 'regions'> {
+type Report = Omit<Inspection, 'form' | 'regions'>;
+
+function withoutRanges(report: Report): Report {
+  const bare = <Item extends Placed>(items: readonly Item[]): Item[] =>
+    items.map(({ ranges, ...rest }) => rest as Item);
+  return {
+    ...report,
+    partitions: report.partitions.map((each) => ({ ...each, entries: bare(each.entries), files: bare(each.files) })),
+    settings: bare(report.settings),
+    secure: bare(report.secure),
+    keys: bare(report.keys),
+    sealed: bare(report.sealed),
+    files: bare(report.files),
+    ...(report.history && { history: bare(report.history) }),
+    problems: bare(report.problems),
+  };
+}
+
+export function report(image: MemoryImage, stores: readonly NamedStore[], options: ReportOptions): Report {
   const { layout, securePrefix } = options;
   const decrypter = new Decrypter(options.deviceId);
   const sealed = stores.map((store) => sealedIn(store, securePrefix));
@@ -168,13 +195,18 @@ export function report(
   const problems = [
     ...stores.flatMap(({ name, plan, reading }) => [
       ...missingFrom(image, plan, name),
-      ...reading.problems.map(({ kind, ...rest }) => ({ kind, partition: name, ...rest })),
+      ...reading.problems.map(({ kind, ...rest }) => ({
+        kind,
+        partition: name,
+        ranges: [{ address: plan.address, size: plan.size }],
+        ...rest,
+      })),
     ]),
     ...secrets.problems,
     ...(stores.length === 0 ? problemsWithoutStore(image, others, layout) : []),
   ];
   const settings = stores.flatMap(({ reading }) => [...(reading.settings?.live.values() ?? [])]);
-  return {
+  const result = {
     assumptions: [
       ...stores.filter(({ isAssumed }) => isAssumed).map(({ plan }) => describeFind(plan)),
       ...decrypter.findings,
@@ -182,7 +214,7 @@ export function report(
     ],
     partitions: [...reports, ...others].sort((a, b) => a.address - b.address),
     settings: settings
-      .map(({ key, value }) => ({ name: key, value: toHex(value) }))
+      .map(({ key, value, ranges }) => ({ name: key, value: toHex(value), ranges }))
       .sort((a, b) => compareText(a.name, b.name)),
     secure: secrets.secure,
     keys: secrets.keys,
@@ -191,4 +223,5 @@ export function report(
     ...(history && { history }),
     problems,
   };
+  return options.ranges ? result : withoutRanges(result);
 }

@@ -5,6 +5,11 @@ import type { Range } from '../../images/memory-image.js';
 
 export type StoreFormat = 'nvs' | 'zms' | 'fcb' | 'littlefs' | 'fat';
 
+export interface Placed {
+  /** The bytes of the dump that it is made of, or is about. Only when asked for. */
+  readonly ranges?: readonly Range[];
+}
+
 export type SectorState =
   /** Being written. */
   | 'active'
@@ -28,7 +33,7 @@ export interface SectorReport {
 }
 
 /** A live entry of NVS or ZMS, or any intact entry of an FCB. */
-export interface EntryReport {
+export interface EntryReport extends Placed {
   /** Entries of an FCB have none. */
   readonly id?: string;
   readonly address: number;
@@ -52,19 +57,19 @@ export interface PartitionReport {
   readonly files: readonly FileReport[];
 }
 
-export interface SettingReport {
+export interface SettingReport extends Placed {
   readonly name: string;
   readonly value: string;
 }
 
-export interface SecureReport {
+export interface SecureReport extends Placed {
   readonly api: 'its' | 'ps';
   readonly uid: string;
   readonly data: string;
 }
 
 /** A persistent key of the PSA Crypto API, with PSA's numbers. */
-export interface KeyReport {
+export interface KeyReport extends Placed {
   readonly id: string;
   readonly type: number;
   readonly bits: number;
@@ -74,7 +79,7 @@ export interface KeyReport {
 }
 
 /** What can be told of a secure entry without its key. */
-export interface SealedReport {
+export interface SealedReport extends Placed {
   readonly api: 'its' | 'ps' | 'keys';
   readonly uid: string;
   /** PSA's create flags; 1 is write-once. */
@@ -84,14 +89,14 @@ export interface SealedReport {
   readonly decrypted: boolean;
 }
 
-export interface FileReport {
+export interface FileReport extends Placed {
   readonly path: string;
   readonly size: number;
   readonly sha256: string;
 }
 
 /** A value that no longer counts, but is still on the flash. */
-export interface HistoryReport {
+export interface HistoryReport extends Placed {
   readonly partition: string;
   readonly kind: 'setting' | 'its' | 'ps' | 'keys' | 'nvs' | 'zms';
   /** A setting's name, or an id. */
@@ -102,7 +107,7 @@ export interface HistoryReport {
   readonly address?: number;
 }
 
-export interface Problem {
+export interface Problem extends Placed {
   /**
    * `damage` is flash that is not as its format says, and `zephyr` is where Zephyr would fail, hang or erase data.
    * `missing` is what the dump lacks, and `secret` is a secure entry that could not be decrypted.

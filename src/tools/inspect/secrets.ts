@@ -1,6 +1,7 @@
 // Finds secure entries and decrypts them. Nothing stored names the scheme, so each is tried until a tag matches.
 import { hexNumber, readU8, toHex } from '../../base/bytes.js';
 import { deviceFailure } from '../../base/errors.js';
+import type { Range } from '../../images/memory-image.js';
 import { CALLERS, describeEntry, type EntryId } from '../../storage/secure/identity.js';
 import { decodeKeyRecord } from '../../storage/secure/key-record.js';
 import { SCHEMES, type SchemeName, TAG_BYTES } from '../../storage/secure/schemes.js';
@@ -18,6 +19,7 @@ const ZMS_UID_BITS = 30n;
 export interface SealedEntry extends EntryId {
   readonly partition: string;
   readonly address?: number;
+  readonly ranges: readonly Range[];
   readonly stored: Uint8Array;
   /** It only looks like a secure entry. Neither its name nor the build says so. */
   readonly isGuess: boolean;
@@ -29,24 +31,24 @@ function looksSealed(stored: Uint8Array): boolean {
 }
 
 export function sealedInSetting(
-  { key, value, address }: Version<string>,
+  { key, value, address, ranges }: Version<string>,
   partition: string,
   prefix = ITS_SETTINGS_PREFIX,
 ): SealedEntry | undefined {
   const named = parseItsSettingName(key, prefix);
   const id = named ?? (looksSealed(value) ? parseItsSettingName(key, key.replace(/\d\/[^/]*$/, '')) : undefined);
-  return id && { ...id, partition, address, stored: value, isGuess: !named };
+  return id && { ...id, partition, address, ranges, stored: value, isGuess: !named };
 }
 
 export function sealedInZms(
-  { key, value, address }: Version<bigint>,
+  { key, value, address, ranges }: Version<bigint>,
   partition: string,
   isGuess: boolean,
 ): SealedEntry | undefined {
   const caller = CALLERS[Number(key >> ZMS_UID_BITS)];
   const uid = BigInt.asUintN(Number(ZMS_UID_BITS), key);
   if (!caller || uid === 0n || (isGuess && !looksSealed(value))) return undefined;
-  return { caller, uid, partition, address, stored: value, isGuess };
+  return { caller, uid, partition, address, ranges, stored: value, isGuess };
 }
 
 interface Recipe {
@@ -131,8 +133,8 @@ export function openSecrets(entries: readonly SealedEntry[], decrypter: Decrypte
   const opened = entries.toSorted(byIdentity).map((entry) => ({ ...entry, data: decrypter.open(entry) }));
   const closed = opened.filter(({ data }) => !data);
   const problems: Problem[] = [];
-  const damage = ({ partition, address }: SealedEntry, message: string): void =>
-    void problems.push({ kind: 'damage', partition, address, message });
+  const damage = ({ partition, address, ranges }: SealedEntry, message: string): void =>
+    void problems.push({ kind: 'damage', partition, address, ranges, message });
   const assumptions: string[] = [];
   const known = closed.filter(({ isGuess }) => !isGuess);
   const some = counted(closed.length, 'secure entry', 'secure entries');
@@ -153,23 +155,26 @@ export function openSecrets(entries: readonly SealedEntry[], decrypter: Decrypte
       if (entry.caller !== 'keys' || !entry.data) return [];
       const { attributes, material } = decodeKeyRecord(entry.data);
       const { type, bits, usage, algorithm } = attributes;
-      return [{ id: hexNumber(entry.uid), type, bits, usage, algorithm, material: toHex(material) }];
+      return [
+        { id: hexNumber(entry.uid), type, bits, usage, algorithm, material: toHex(material), ranges: entry.ranges },
+      ];
     } catch (error) {
       damage(entry, `${describeEntry(entry)}: ${deviceFailure(error).detail}`);
       return [];
     }
   });
   return {
-    secure: opened.flatMap(({ caller, uid, data }) =>
-      data && caller !== 'keys' ? [{ api: caller, uid: hexNumber(uid), data: toHex(data) }] : [],
+    secure: opened.flatMap(({ caller, uid, data, ranges }) =>
+      data && caller !== 'keys' ? [{ api: caller, uid: hexNumber(uid), data: toHex(data), ranges }] : [],
     ),
     keys,
-    sealed: opened.map(({ caller, uid, stored, data }) => ({
+    sealed: opened.map(({ caller, uid, stored, data, ranges }) => ({
       api: caller,
       uid: hexNumber(uid),
       flags: readU8(stored, 0),
       stored: toHex(stored),
       decrypted: data !== undefined,
+      ranges,
     })),
     problems,
     assumptions,

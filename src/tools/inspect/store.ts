@@ -3,7 +3,7 @@ import { hexNumber } from '../../base/bytes.js';
 import { BrownoutError } from '../../base/errors.js';
 import type { MemoryImage, Range, Region } from '../../images/memory-image.js';
 import type { Sector } from '../../storage/flash-area.js';
-import type { EntryReport, PartitionReport, Problem, SectorReport, StoreFormat } from './result.js';
+import type { PartitionReport, Problem, SectorReport, StoreFormat } from './result.js';
 import type { Ledger } from './versions.js';
 
 /** Searches look at every multiple of this, which is the smallest page of any part. */
@@ -37,12 +37,22 @@ export interface Sighting extends Range {
 export interface StoredFile {
   readonly path: string;
   readonly data: Uint8Array;
+  /** In the order of its content. */
+  readonly ranges: readonly Range[];
+}
+
+export interface StoredEntry {
+  /** Entries of an FCB have none. */
+  readonly key?: bigint;
+  readonly address: number;
+  readonly value: Uint8Array;
+  readonly ranges: readonly Range[];
 }
 
 export interface Reading {
   readonly parameters: PartitionReport['parameters'];
   readonly sectors: readonly SectorReport[];
-  readonly entries?: readonly EntryReport[];
+  readonly entries?: readonly StoredEntry[];
   /** By id, for NVS and ZMS. */
   readonly values?: Ledger<bigint>;
   readonly settings?: Ledger<string>;

@@ -1,11 +1,14 @@
 // From the log of all that was written to what counts now, and what is left of the past.
 import { bytesEqual } from '../../base/bytes.js';
+import type { Range } from '../../images/memory-image.js';
 
 /** One write. An empty value is a delete. */
 export interface Version<Key> {
   readonly key: Key;
   readonly value: Uint8Array;
   readonly address?: number;
+  /** The value's bytes first, then the records that describe it. */
+  readonly ranges: readonly Range[];
   /** Its value is damaged or not in the dump. It still replaces the one before it. */
   readonly isLost?: boolean;
 }

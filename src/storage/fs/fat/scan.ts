@@ -1,12 +1,12 @@
 // Reads all that it can from an image of a FAT volume, and reports damage instead of stopping at it.
-import { readU16 } from '../../../base/bytes.js';
 import { BrownoutError, deviceFailure } from '../../../base/errors.js';
-import type { ScannedEntry, ScanProblem, VolumeScan } from '../volume.js';
+import type { Extent, ScannedEntry, ScanProblem, VolumeScan } from '../volume.js';
+import { decodeBootSector } from './boot-sector.js';
 import type { Disk } from './disk.js';
 import { fatLibrary, SECTOR_SIZES } from './fat.js';
 import { FatVolume } from './volume.js';
 
-const SECTOR_SIZE_OFFSET = 11;
+const FIRST_CLUSTER = 2;
 const JUMPS = [0xeb, 0xe9, 0xe8];
 const MAX_DEPTH = 64;
 
@@ -25,11 +25,13 @@ function imageDisk(image: Uint8Array, sectorSize: number): Disk {
 
 /** Undefined if the image does not begin with a FAT volume. Its blocks are clusters, which count from 2. */
 export async function scanFat(image: Uint8Array): Promise<VolumeScan | undefined> {
-  const sectorSize = SECTOR_SIZES.find((size) => size === readU16(image, SECTOR_SIZE_OFFSET));
+  const boot = decodeBootSector(image);
+  const sectorSize = SECTOR_SIZES.find((size) => size === boot.sectorSize);
   if (!sectorSize || !JUMPS.includes(image[0] ?? 0)) return undefined;
   const volume = new FatVolume(await fatLibrary(), imageDisk(image, sectorSize), false);
   const entries: ScannedEntry[] = [];
   const problems: ScanProblem[] = [];
+  const extents = new Map<string, Extent[]>();
   const used = new Set<number>();
 
   function tolerate<Result>(path: string, action: () => Result): Result | undefined {
@@ -41,15 +43,21 @@ export async function scanFat(image: Uint8Array): Promise<VolumeScan | undefined
     }
   }
 
-  function claim(path: string, kind: ScannedEntry['kind']): void {
+  function claim(path: string, kind: ScannedEntry['kind']): number[] {
     const clusters = [...volume.clustersOf(path, kind)];
     const shared = clusters.find((cluster) => used.has(cluster));
     if (shared !== undefined) throw new BrownoutError('EIO', `cluster ${shared} also belongs to something else`);
     for (const cluster of clusters) used.add(cluster);
+    return clusters;
   }
 
   function read(path: string, size: number): Uint8Array {
-    claim(path, 'file');
+    const clusters = claim(path, 'file').slice(0, Math.ceil(size / boot.clusterSize));
+    const extentOf = (cluster: number, index: number): Extent => ({
+      offset: boot.dataOffset + (cluster - FIRST_CLUSTER) * boot.clusterSize,
+      size: Math.min(boot.clusterSize, size - index * boot.clusterSize),
+    });
+    extents.set(path, clusters.map(extentOf));
     return volume.open(path, { read: true }).read(size);
   }
 
@@ -75,6 +83,7 @@ export async function scanFat(image: Uint8Array): Promise<VolumeScan | undefined
     blockCount: clusterCount,
     usedBlocks,
     entries,
+    extents,
     problems,
   };
 }

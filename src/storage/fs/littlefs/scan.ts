@@ -1,8 +1,8 @@
 // Reads all that it can from an image of a littlefs volume, and reports damage instead of stopping at it.
-import { readU32 } from '../../../base/bytes.js';
+import { bytesEqual, readU8, readU32 } from '../../../base/bytes.js';
 import { hasCode } from '../../../base/errors.js';
 import { decodeName } from '../../settings/names.js';
-import type { ScannedEntry, ScanProblem, VolumeScan } from '../volume.js';
+import type { Extent, ScannedEntry, ScanProblem, VolumeScan } from '../volume.js';
 import {
   corrupt,
   DISK_VERSIONS,
@@ -17,12 +17,13 @@ import {
 } from './format.js';
 import { addressIn, type Entry, isNamed } from './metadata.js';
 import { type Pair, type PairList, readPair, readPairList, rootAmong, showPair, superblockOf } from './reader.js';
-import { type BlockSource, contentOf, readContent, sizeIn } from './skip-list.js';
+import { type BlockSource, type Content, capacityOf, contentOf, readContent, sizeIn } from './skip-list.js';
 
 const MAGIC_OFFSET = 8;
 const SUPERBLOCK_OFFSET = 20;
 const SUPERBLOCK_BYTES = 24;
 const MAX_DEPTH = 256;
+const IS_IN_MAGIC = Uint8Array.from({ length: 256 }, (_, byte) => Number(MAGIC.includes(byte)));
 
 function imageSource(image: Uint8Array, blockSize: number, blockCount: number): BlockSource {
   return {
@@ -36,11 +37,31 @@ function imageSource(image: Uint8Array, blockSize: number, blockCount: number): 
   };
 }
 
+/** The next place where the word "littlefs" stands, or -1. */
+export function findMagic(image: Uint8Array, from: number): number {
+  // Its letters differ enough that a look at every eighth byte rules out nearly every place.
+  for (let probe = from + MAGIC.length - 1; probe < image.length; probe += MAGIC.length) {
+    if (IS_IN_MAGIC[readU8(image, probe)] === 0) continue;
+    for (let start = probe - MAGIC.length + 1; start <= probe; start++) {
+      if (image[start] === MAGIC[0] && bytesEqual(image.subarray(start, start + MAGIC.length), MAGIC)) return start;
+    }
+  }
+  return -1;
+}
+
+/** Where a file's content lies. Inline content is a view of the image. */
+function extentsOf({ inline, blocks, size }: Content, image: Uint8Array, blockSize: number): Extent[] {
+  if (inline) return size > 0 ? [{ offset: inline.byteOffset - image.byteOffset, size }] : [];
+  return blocks.map((block, index) => {
+    const [start, end] = [capacityOf(index, blockSize), capacityOf(index + 1, blockSize)];
+    return { offset: (block + 1) * blockSize - (end - start), size: Math.min(end, size) - start };
+  });
+}
+
 /** Each superblock that begins a block of the size that it states. Some may be stale or damaged. */
 function superblocksIn(image: Uint8Array): (Superblock & { readonly block: number })[] {
-  const bytes = Buffer.from(image.buffer, image.byteOffset, image.length);
   const found = new Map<number, Superblock & { block: number }>();
-  for (let at = bytes.indexOf(MAGIC, MAGIC_OFFSET); at >= 0 && found.size < 8; at = bytes.indexOf(MAGIC, at + 1)) {
+  for (let at = findMagic(image, MAGIC_OFFSET); at >= 0 && found.size < 8; at = findMagic(image, at + 1)) {
     const start = at - MAGIC_OFFSET;
     const superblock = decodeSuperblock(image.subarray(start + SUPERBLOCK_OFFSET).subarray(0, SUPERBLOCK_BYTES));
     const { version, blockSize } = superblock;
@@ -65,6 +86,7 @@ export function detectLittleFs(image: Uint8Array, blockSize?: number): Superbloc
 class TreeWalk {
   readonly entries: ScannedEntry[] = [];
   readonly problems: ScanProblem[] = [];
+  readonly contents = new Map<string, Content>();
   readonly used = new Set<number>();
   readonly #source: BlockSource;
   readonly #list: PairList;
@@ -121,6 +143,7 @@ class TreeWalk {
       const shared = content.blocks.find((block) => this.used.has(block));
       if (shared !== undefined) throw corrupt(`block ${shared} also belongs to something else`);
       for (const block of content.blocks) this.used.add(block);
+      this.contents.set(path, content);
       return readContent(this.#source, content, 0, content.size);
     });
     this.entries.push({ path, kind: 'file', size: sizeIn(entry.struct), ...(data && { data }) });
@@ -165,5 +188,6 @@ export function scanLittleFs(bytes: Uint8Array, options: { readonly blockSize?: 
     for (const block of address) used.add(block);
   }
   const usedBlocks = [...used].sort((a, b) => a - b);
-  return { version: showVersion(version), blockSize, blockCount, usedBlocks, entries, problems };
+  const extents = new Map([...walk.contents].map(([path, content]) => [path, extentsOf(content, image, blockSize)]));
+  return { version: showVersion(version), blockSize, blockCount, usedBlocks, entries, extents, problems };
 }

@@ -1,5 +1,5 @@
 // Reads an FCB, and the settings in one.
-import { hexNumber, isFilledWith, readU8, toHex } from '../../../base/bytes.js';
+import { hexNumber, isFilledWith, readU8 } from '../../../base/bytes.js';
 import { at } from '../../../base/errors.js';
 import { asText } from '../../../base/printable.js';
 import type { MemoryImage } from '../../../images/memory-image.js';
@@ -9,7 +9,7 @@ import { SETTINGS_FCB_MAGIC } from '../../../storage/settings/fcb-backend.js';
 import { encodeName } from '../../../storage/settings/names.js';
 import { decodeRecord } from '../../../storage/settings/record.js';
 import type { Problem, SectorReport, SectorState } from '../result.js';
-import { checkEntryCount, counted, type Format, type Reading, type StorePlan } from '../store.js';
+import { checkEntryCount, counted, type Format, type Reading, type StoredEntry, type StorePlan } from '../store.js';
 import { settle } from '../versions.js';
 import { findFcbs } from './fcb-search.js';
 
@@ -24,11 +24,6 @@ interface ScannedSector {
   readonly bytes: Uint8Array;
   readonly scan: SectorScan;
   readonly isWhole: boolean;
-}
-
-interface Found {
-  readonly address: number;
-  readonly data: Uint8Array;
 }
 
 class FcbReader {
@@ -69,9 +64,9 @@ class FcbReader {
       used.reduce((count, { scan }) => count + scan.entries.length, 0),
     );
     const found = used.flatMap((sector) => this.#entriesOf(sector));
-    const records = found.flatMap(({ address, data }) => {
-      const record = decodeRecord(data);
-      return record ? [{ key: record.name, value: record.value, address }] : [];
+    const records = found.flatMap(({ address, value, ranges }) => {
+      const record = decodeRecord(value);
+      return record ? [{ key: record.name, value: record.value, address, ranges }] : [];
     });
     const named = records.filter(({ key }) => asText(encodeName(key)) !== undefined);
     const isSettings =
@@ -84,7 +79,7 @@ class FcbReader {
     return {
       parameters: { writeBlockSize, eraseValue, magic: hexNumber(this.#magic) },
       sectors,
-      entries: found.map(({ address, data }) => ({ address, value: toHex(data) })),
+      entries: found,
       settings: isSettings ? settle(records) : undefined,
       problems: this.#problems,
       evidence: found.length,
@@ -97,6 +92,7 @@ class FcbReader {
       this.#problems.push({
         kind: 'damage',
         address: sector.address + offset,
+        ranges: [{ address: sector.address + offset, size: sector.bytes.length - offset }],
         message: `sector ${sector.index}: ${message}`,
       });
   }
@@ -161,11 +157,11 @@ class FcbReader {
     return stated;
   }
 
-  #entriesOf(sector: ScannedSector): Found[] {
+  #entriesOf(sector: ScannedSector): StoredEntry[] {
     const { bytes, address, scan } = sector;
     const { eraseValue } = this.#plan;
     if (scan.header.magic !== this.#magic) this.#damage(sector, 0, `its magic is ${hexNumber(scan.header.magic)}`);
-    const found: Found[] = [];
+    const found: StoredEntry[] = [];
     const bad: number[] = [];
     let searches = 0;
     for (
@@ -179,7 +175,8 @@ class FcbReader {
       if (this.#isIntact(bytes, entry) && isPresent && !this.#passesByChance(bytes, entry)) {
         found.push({
           address: address + offset,
-          data: bytes.subarray(entry.dataOffset, entry.dataOffset + entry.length),
+          ranges: [{ address: address + offset, size: stated - offset }],
+          value: bytes.subarray(entry.dataOffset, entry.dataOffset + entry.length),
         });
         offset = stated;
         continue;
@@ -228,8 +225,8 @@ class FcbReader {
 
   #checkZephyr(used: readonly ScannedSector[], isSettings: boolean): void {
     if (this.#sectors.some(({ isWhole }) => !isWhole)) return;
-    const warn = ({ address }: ScannedSector, message: string): void =>
-      void this.#problems.push({ kind: 'zephyr', address, message });
+    const warn = ({ address, bytes }: ScannedSector, message: string): void =>
+      void this.#problems.push({ kind: 'zephyr', address, ranges: [{ address, size: bytes.length }], message });
     const fails = (code: string): string =>
       `Zephyr's mount would fail with ${code}${isSettings ? ', and its settings would then erase the whole partition' : ''}`;
     const ring = zephyrRing(

@@ -84,13 +84,14 @@ export function settingsInIds(
   const show = (name: Version<bigint>): string => printable(storedName(name.value.subarray(0, 80)));
   for (const name of names.filter((each) => !live.has(each.key + offset))) {
     const message = `the setting ${show(name)} has no ${lost.has(name.key + offset) ? 'readable ' : ''}value`;
-    problems.push({ kind: 'damage', address: name.address, message });
+    problems.push({ kind: 'damage', address: name.address, ranges: name.ranges, message });
   }
-  for (const { key, address } of live.values()) {
+  for (const { key, address, ranges } of live.values()) {
     if (!isName(key - offset) || live.has(key - offset)) continue;
     problems.push({
       kind: 'damage',
       address,
+      ranges,
       message: `the value with id ${hexNumber(key)} has no name, so a load deletes or ignores it`,
     });
   }
@@ -107,7 +108,7 @@ export function settingsInIds(
 
   const current = whole.flatMap((name) => {
     const value = live.get(name.key + offset);
-    return value ? [{ ...value, key: storedName(name.value) }] : [];
+    return value ? [{ ...value, key: storedName(name.value), ranges: [...value.ranges, ...name.ranges] }] : [];
   });
   return {
     ledger: { live: settle(current).live, past: settle(logByName(log, isName, offset)).past },

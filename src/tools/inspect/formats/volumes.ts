@@ -1,30 +1,24 @@
 // Finds and reads littlefs and FAT, and the settings file in either.
-import { alignUp, bytesEqual, isFilledWith, readU8, readU16, readU32, toText } from '../../../base/bytes.js';
+import { alignUp, bytesEqual, isFilledWith, readU16, readU32, toText } from '../../../base/bytes.js';
 import { asText, printable } from '../../../base/printable.js';
-import { endOf, type MemoryImage, type Range, type Region } from '../../../images/memory-image.js';
+import { endOf, intersection, type MemoryImage, type Range, type Region } from '../../../images/memory-image.js';
+import { decodeBootSector } from '../../../storage/fs/fat/boot-sector.js';
 import { scanFat } from '../../../storage/fs/fat/scan.js';
-import { detectLittleFs, scanLittleFs } from '../../../storage/fs/littlefs/scan.js';
+import { MAGIC } from '../../../storage/fs/littlefs/format.js';
+import { detectLittleFs, findMagic, scanLittleFs } from '../../../storage/fs/littlefs/scan.js';
 import type { VolumeScan } from '../../../storage/fs/volume.js';
 import { decodeSettingsFile } from '../../../storage/settings/file-backend.js';
 import { encodeName } from '../../../storage/settings/names.js';
+import { encodeRecord } from '../../../storage/settings/record.js';
 import type { Problem, SectorReport } from '../result.js';
 import { type Format, type Reading, SEARCH_STEP, type Sighting, type StoredFile, type StorePlan } from '../store.js';
 import { settle } from '../versions.js';
 
+const LENGTH_BYTES = 2;
 const MAX_VOLUME_BYTES = 256 * 1024 * 1024;
 const USUAL_PATHS = /settings|\/run$/i;
-const LITTLEFS = { magic: 'littlefs', magicOffset: 8, blockSizeOffset: 24 };
-const BOOT_SECTOR = {
-  bytes: 512,
-  sectorSize: 11,
-  reserved: 14,
-  tables: 16,
-  rootEntries: 17,
-  count16: 19,
-  tableSize16: 22,
-  count32: 32,
-  tableSize32: 36,
-};
+const LITTLEFS = { magicOffset: 8, blockSizeOffset: 24 };
+const BOOT_SECTOR_BYTES = 512;
 
 /** A volume states its own size, so its room does not matter. */
 function sightingOf(format: 'littlefs' | 'fat', span: Region, start: number, size: number): Sighting {
@@ -37,14 +31,9 @@ function sightingOf(format: 'littlefs' | 'fat', span: Region, start: number, siz
 
 function findLittleFs(span: Region): Sighting[] {
   const { address, bytes } = span;
-  const haystack = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const sightings: Sighting[] = [];
   let floor = 0;
-  for (
-    let hit = haystack.indexOf(LITTLEFS.magic);
-    hit >= 0;
-    hit = haystack.indexOf(LITTLEFS.magic, Math.max(hit + 1, floor))
-  ) {
+  for (let hit = findMagic(bytes, 0); hit >= 0; hit = findMagic(bytes, Math.max(hit + 1, floor))) {
     const block = hit - LITTLEFS.magicOffset;
     const blockSize = readU32(bytes, block + LITTLEFS.blockSizeOffset);
     if (
@@ -55,9 +44,7 @@ function findLittleFs(span: Region): Sighting[] {
     )
       continue;
     // This is block 0, or block 1 if the other was erased when the power failed.
-    const isFirst = haystack
-      .subarray(hit + blockSize, hit + blockSize + LITTLEFS.magic.length)
-      .includes(LITTLEFS.magic);
+    const isFirst = findMagic(bytes.subarray(hit + blockSize, hit + blockSize + MAGIC.length), 0) === 0;
     const readings = (isFirst ? [block] : [block, block - blockSize]).flatMap((start) => {
       const superblock =
         start >= floor ? detectLittleFs(bytes.subarray(start, start + 2 * blockSize), blockSize) : undefined;
@@ -76,27 +63,16 @@ function findLittleFs(span: Region): Sighting[] {
   return sightings;
 }
 
-/** The sizes that a FAT boot sector states, in bytes. */
-function fatSizes(boot: Uint8Array): { total: number; tables: number } {
-  const sectorSize = readU16(boot, BOOT_SECTOR.sectorSize);
-  const tableSize = readU16(boot, BOOT_SECTOR.tableSize16) || readU32(boot, BOOT_SECTOR.tableSize32);
-  const tables = (readU16(boot, BOOT_SECTOR.reserved) + readU8(boot, BOOT_SECTOR.tables) * tableSize) * sectorSize;
-  return {
-    total: (readU16(boot, BOOT_SECTOR.count16) || readU32(boot, BOOT_SECTOR.count32)) * sectorSize,
-    tables: tables + alignUp(32 * readU16(boot, BOOT_SECTOR.rootEntries), sectorSize),
-  };
-}
-
 function findFat(span: Region): Sighting[] {
   const { address, bytes } = span;
   const sightings: Sighting[] = [];
-  for (let start = alignUp(address, BOOT_SECTOR.bytes) - address; start < bytes.length; start += BOOT_SECTOR.bytes) {
-    if (readU16(bytes, start + BOOT_SECTOR.bytes - 2) !== 0xaa55) continue;
-    const boot = bytes.subarray(start, start + BOOT_SECTOR.bytes);
-    const { total, tables } = fatSizes(boot);
+  for (let start = alignUp(address, BOOT_SECTOR_BYTES) - address; start < bytes.length; start += BOOT_SECTOR_BYTES) {
+    if (readU16(bytes, start + BOOT_SECTOR_BYTES - 2) !== 0xaa55) continue;
+    const boot = bytes.subarray(start, start + BOOT_SECTOR_BYTES);
+    const { volumeSize: total, dataOffset: tables } = decodeBootSector(boot);
     if (!toText(boot.subarray(0, 90)).includes('FAT') || !(tables < total && total <= MAX_VOLUME_BYTES)) continue;
     sightings.push(sightingOf('fat', span, start, total));
-    start += alignUp(total, BOOT_SECTOR.bytes) - BOOT_SECTOR.bytes;
+    start += alignUp(total, BOOT_SECTOR_BYTES) - BOOT_SECTOR_BYTES;
   }
   return sightings;
 }
@@ -115,6 +91,16 @@ function settingsFileAmong(files: readonly StoredFile[], { settingsPath }: Store
   return likely.sort((a, b) => rank(a) - rank(b))[0];
 }
 
+/** Where a part of a file lies. */
+function rangesIn(file: StoredFile, position: number, size: number): Range[] {
+  let start = 0;
+  return file.ranges.flatMap((range) => {
+    const part = intersection(range, { address: range.address + position - start, size });
+    start += range.size;
+    return part ?? [];
+  });
+}
+
 function settingsIn(files: readonly StoredFile[], plan: StorePlan): Partial<Reading> {
   const file = settingsFileAmong(files, plan);
   if (!file) return {};
@@ -124,11 +110,19 @@ function settingsIn(files: readonly StoredFile[], plan: StorePlan): Partial<Read
   if (end < file.data.length)
     problems.push({
       kind: 'damage',
+      ranges: rangesIn(file, end, file.data.length - end),
       message: `${path}: the record at byte ${end} is torn or damaged, which hides all after it`,
     });
   if (/\.cmp$/i.test(path))
     problems.push({ kind: 'zephyr', message: `only ${path} is left of a compaction, and Zephyr never reads it` });
-  const settings = settle(records.map(({ name, value }) => ({ key: name, value })));
+  let position = 0;
+  const settings = settle(
+    records.map(({ name, value }) => {
+      const size = LENGTH_BYTES + encodeRecord(name, value).length;
+      position += size;
+      return { key: name, value, ranges: rangesIn(file, position - size, size) };
+    }),
+  );
   return { settings, parameters: { settingsFile: file.path }, problems };
 }
 
@@ -150,7 +144,7 @@ function describeBlocks(plan: StorePlan, image: MemoryImage, bytes: Uint8Array, 
     };
   };
   // FAT's tables come before its clusters, which count from 2.
-  const [start, first] = isFat ? [fatSizes(bytes).tables, 2] : [0, 0];
+  const [start, first] = isFat ? [decodeBootSector(bytes).dataOffset, 2] : [0, 0];
   const count = Math.min(scan.blockCount, Math.ceil((plan.size - start) / scan.blockSize));
   const blocks = Array.from({ length: count }, (_, index) =>
     describe(start + index * scan.blockSize, scan.blockSize, used.has(first + index)),
@@ -173,10 +167,15 @@ async function readVolume(plan: StorePlan, image: MemoryImage): Promise<Reading>
     const problem: Problem = { kind: 'damage', address: plan.address, message: `it has no ${plan.format} superblock` };
     return { parameters: {}, sectors: [], problems: isWhole ? [problem, reformats] : [], evidence: 0 };
   }
+  const rangesOf = (path: string): Range[] =>
+    (scan.extents.get(path) ?? []).map(({ offset, size }) => ({ address: plan.address + offset, size }));
   const problems = scan.problems.map(
     ({ message, offset, path }): Problem => ({
       kind: isWhole ? 'damage' : 'missing',
-      ...(offset !== undefined && { address: plan.address + offset }),
+      ...(offset !== undefined && {
+        address: plan.address + offset,
+        ranges: [{ address: plan.address + offset, size: scan.blockSize - (offset % scan.blockSize) }],
+      }),
       message: printable(path ? `${path}: ${message}` : message),
     }),
   );
@@ -197,8 +196,9 @@ async function readVolume(plan: StorePlan, image: MemoryImage): Promise<Reading>
   const again = isWhole ? undefined : await scanOf(image.read(plan, 0x5a));
   const others = new Map(again?.entries.map(({ path, data }) => [path, data]));
   const files = scan.entries.flatMap(({ path, data }) => {
-    if (!data || bytesEqual(data, others.get(path) ?? data)) return data ? [{ path, data }] : [];
-    problems.push({ kind: 'missing', message: `${printable(path)}: part of it is not in the dump` });
+    const ranges = rangesOf(path);
+    if (!data || bytesEqual(data, others.get(path) ?? data)) return data ? [{ path, data, ranges }] : [];
+    problems.push({ kind: 'missing', ranges, message: `${printable(path)}: part of it is not in the dump` });
     return [];
   });
   const settings = settingsIn(files, plan);

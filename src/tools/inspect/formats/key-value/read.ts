@@ -1,5 +1,5 @@
 // Reads NVS and ZMS: their values by id, and the settings in them.
-import { hexNumber, isFilledWith, NO_BYTES, readU8, toHex } from '../../../../base/bytes.js';
+import { hexNumber, isFilledWith, NO_BYTES, readU8 } from '../../../../base/bytes.js';
 import { at } from '../../../../base/errors.js';
 import type { MemoryImage, Range } from '../../../../images/memory-image.js';
 import {
@@ -109,7 +109,7 @@ class TableReader {
     return {
       parameters: { ...this.#parameters, ...settings?.parameters },
       sectors: sectors.map((scan) => this.#describe(scan, at(tables, scan.sector))),
-      entries: live.map(({ key, address = 0, value }) => ({ id: hexNumber(key), address, value: toHex(value) })),
+      entries: live.map(({ key, address = 0, value, ranges }) => ({ key, address, value, ranges })),
       values,
       settings: settings?.ledger,
       problems: [...this.#problems, ...zephyr, ...(this.#isWhole ? (settings?.problems ?? []) : [])],
@@ -130,12 +130,13 @@ class TableReader {
     return this.#isWhole || this.#image.gaps(range).length === 0;
   }
 
-  #damage(sector: number, offset: number, message: string): void {
+  #damage(sector: number, offset: number, message: string, size = this.#format.slotBytes): void {
     this.#damaged.add(sector);
     if (!this.#isPresent(this.#rangeIn(sector))) return;
     this.#problems.push({
       kind: 'damage',
       address: this.#rangeIn(sector, offset).address,
+      ranges: [this.#rangeIn(sector, offset, size)],
       message: `sector ${sector}: ${message}`,
     });
   }
@@ -172,17 +173,20 @@ class TableReader {
   #versionOf(slot: Slot<AnyId>): Version<bigint> {
     const range = this.#rangeIn(slot.sector, slot.length > 0 ? slot.offset : slot.position, slot.length);
     const { value, isIntact } = this.#scan.valueOf(slot);
+    const entry = this.#rangeIn(slot.sector, slot.position, this.#format.slotBytes);
+    const ranges = slot.length > 0 ? [range, entry] : [entry];
     const isLost = !isIntact || !this.#isPresent(range);
-    return { key: BigInt(slot.id), value: isLost ? NO_BYTES : value, address: range.address, isLost };
+    return { key: BigInt(slot.id), value: isLost ? NO_BYTES : value, address: range.address, ranges, isLost };
   }
 
   #reportLost({ sector, offset, length, id }: Slot<AnyId>): void {
     const range = this.#rangeIn(sector, offset, length);
-    if (this.#isPresent(range)) this.#damage(sector, offset, `the value of id ${hexNumber(id)} fails its CRC`);
+    if (this.#isPresent(range)) this.#damage(sector, offset, `the value of id ${hexNumber(id)} fails its CRC`, length);
     else
       this.#problems.push({
         kind: 'missing',
         address: range.address,
+        ranges: [range],
         message: `the value of id ${hexNumber(id)} is not in the dump`,
       });
   }
@@ -198,12 +202,13 @@ class TableReader {
     if (state === 'incompatible') this.#damage(sector, top, 'its header is of another ZMS version or id width');
     else if (state === 'started') this.#damage(sector, top, 'its header is torn');
     else if (state === 'debris' && !isUnused)
-      this.#damage(sector, 0, 'it is neither erased nor a whole sector, as after a cut erase');
+      this.#damage(sector, 0, 'it is neither erased nor a whole sector, as after a cut erase', bytes.length);
     else if (holdsData(scan) && sector === format.after(active)) {
       this.#damage(
         sector,
         0,
         `its garbage collection was cut ${isCollecting ? 'during the copying' : 'before the erase ended'}`,
+        bytes.length,
       );
     }
     if (scan.hasDamagedHeader) this.#damage(sector, top, 'its header is damaged');
