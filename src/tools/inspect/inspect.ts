@@ -1,8 +1,9 @@
 // `inspect` for Node: it checks the options, and reads and writes the files around `examine`.
-import { describeTarget } from '../../board/build-folder/target.js';
+import { targetOf } from '../../board/build-folder/overlay.js';
 import { PRESET_NAMES, type PresetName } from '../../board/presets.js';
 import { check, flag, integer, matching, oneOf, section, text } from '../../board/schema.js';
 import { type DumpSource, readDump } from '../../images/dump/read.js';
+import { readBuildFolder } from '../../images/zephyr/read.js';
 import { type ExamineOptions, examine } from './examine.js';
 import { extractVolumes } from './extract.js';
 import type { Inspection, StoreFormat } from './result.js';
@@ -40,7 +41,8 @@ const schema = section<InspectOptions>({
 export async function inspect(source: DumpSource, options: InspectOptions = {}): Promise<Inspection> {
   check(schema, options, "inspect's options");
   const { buildDir, preset, extract, ...rest } = options;
-  const firmware = (buildDir ?? preset) === undefined ? undefined : await describeTarget({ buildDir, preset });
+  const build = buildDir === undefined ? undefined : await readBuildFolder(buildDir);
+  const firmware = (build ?? preset) && targetOf(build, { preset });
   const { inspection, volumes } = await examine(await readDump(source), { ...rest, firmware });
   if (extract !== undefined) await extractVolumes(extract, volumes);
   return inspection;

@@ -1,6 +1,7 @@
 // Puts the readings of a dump's stores together.
-import { sha256 } from '@noble/hashes/sha2.js';
+
 import { hexNumber, isFilledWith, toHex } from '../../base/bytes.js';
+import { digest } from '../../base/host.js';
 import { describeRange, type MemoryImage, type Range } from '../../images/memory-image.js';
 import { isSettingsId } from './formats/id-settings.js';
 import type { DeviceLayout } from './layout.js';
@@ -35,7 +36,7 @@ function describeFiles(files: readonly StoredFile[]): FileReport[] {
   const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/') + 1);
   return files
     .toSorted((a, b) => compareText(folderOf(a.path), folderOf(b.path)) || compareText(a.path, b.path))
-    .map(({ path, data, ranges }) => ({ path, size: data.length, sha256: toHex(sha256(data)), ranges }));
+    .map(({ path, data, ranges }) => ({ path, size: data.length, sha256: toHex(digest('sha256', data)), ranges }));
 }
 
 /** A ZMS store is taken for secure storage's own if the build says so, or if all its values look sealed. */

@@ -1,6 +1,7 @@
 // Reads all that it can from an image of a littlefs volume, and reports damage instead of stopping at it.
-import { bytesEqual, readU8, readU32 } from '../../../base/bytes.js';
+import { readU32 } from '../../../base/bytes.js';
 import { hasCode } from '../../../base/errors.js';
+import { indexOfBytes } from '../../../base/host.js';
 import { decodeName } from '../../settings/names.js';
 import type { Extent, ScannedEntry, ScanProblem, VolumeScan } from '../volume.js';
 import {
@@ -23,7 +24,6 @@ const MAGIC_OFFSET = 8;
 const SUPERBLOCK_OFFSET = 20;
 const SUPERBLOCK_BYTES = 24;
 const MAX_DEPTH = 256;
-const IS_IN_MAGIC = Uint8Array.from({ length: 256 }, (_, byte) => Number(MAGIC.includes(byte)));
 
 function imageSource(image: Uint8Array, blockSize: number, blockCount: number): BlockSource {
   return {
@@ -35,18 +35,6 @@ function imageSource(image: Uint8Array, blockSize: number, blockCount: number): 
       return image.subarray(start, start + length);
     },
   };
-}
-
-/** The next place where the word "littlefs" stands, or -1. */
-export function findMagic(image: Uint8Array, from: number): number {
-  // Its letters differ enough that a look at every eighth byte rules out nearly every place.
-  for (let probe = from + MAGIC.length - 1; probe < image.length; probe += MAGIC.length) {
-    if (IS_IN_MAGIC[readU8(image, probe)] === 0) continue;
-    for (let start = probe - MAGIC.length + 1; start <= probe; start++) {
-      if (image[start] === MAGIC[0] && bytesEqual(image.subarray(start, start + MAGIC.length), MAGIC)) return start;
-    }
-  }
-  return -1;
 }
 
 /** Where a file's content lies. Inline content is a view of the image. */
@@ -61,7 +49,11 @@ function extentsOf({ inline, blocks, size }: Content, image: Uint8Array, blockSi
 /** Each superblock that begins a block of the size that it states. Some may be stale or damaged. */
 function superblocksIn(image: Uint8Array): (Superblock & { readonly block: number })[] {
   const found = new Map<number, Superblock & { block: number }>();
-  for (let at = findMagic(image, MAGIC_OFFSET); at >= 0 && found.size < 8; at = findMagic(image, at + 1)) {
+  for (
+    let at = indexOfBytes(image, MAGIC, MAGIC_OFFSET);
+    at >= 0 && found.size < 8;
+    at = indexOfBytes(image, MAGIC, at + 1)
+  ) {
     const start = at - MAGIC_OFFSET;
     const superblock = decodeSuperblock(image.subarray(start + SUPERBLOCK_OFFSET).subarray(0, SUPERBLOCK_BYTES));
     const { version, blockSize } = superblock;

@@ -1,11 +1,12 @@
 // Finds and reads littlefs and FAT, and the settings file in either.
 import { alignUp, bytesEqual, isFilledWith, readU16, readU32, toText } from '../../../base/bytes.js';
+import { indexOfBytes } from '../../../base/host.js';
 import { asText, printable } from '../../../base/printable.js';
 import { endOf, intersection, type MemoryImage, type Range, type Region } from '../../../images/memory-image.js';
 import { decodeBootSector } from '../../../storage/fs/fat/boot-sector.js';
 import { scanFat } from '../../../storage/fs/fat/scan.js';
 import { MAGIC } from '../../../storage/fs/littlefs/format.js';
-import { detectLittleFs, findMagic, scanLittleFs } from '../../../storage/fs/littlefs/scan.js';
+import { detectLittleFs, scanLittleFs } from '../../../storage/fs/littlefs/scan.js';
 import type { VolumeScan } from '../../../storage/fs/volume.js';
 import { decodeSettingsFile } from '../../../storage/settings/file-backend.js';
 import { encodeName } from '../../../storage/settings/names.js';
@@ -33,7 +34,7 @@ function findLittleFs(span: Region): Sighting[] {
   const { address, bytes } = span;
   const sightings: Sighting[] = [];
   let floor = 0;
-  for (let hit = findMagic(bytes, 0); hit >= 0; hit = findMagic(bytes, Math.max(hit + 1, floor))) {
+  for (let hit = indexOfBytes(bytes, MAGIC); hit >= 0; hit = indexOfBytes(bytes, MAGIC, Math.max(hit + 1, floor))) {
     const block = hit - LITTLEFS.magicOffset;
     const blockSize = readU32(bytes, block + LITTLEFS.blockSizeOffset);
     if (
@@ -44,7 +45,7 @@ function findLittleFs(span: Region): Sighting[] {
     )
       continue;
     // This is block 0, or block 1 if the other was erased when the power failed.
-    const isFirst = findMagic(bytes.subarray(hit + blockSize, hit + blockSize + MAGIC.length), 0) === 0;
+    const isFirst = bytesEqual(bytes.subarray(hit + blockSize, hit + blockSize + MAGIC.length), MAGIC);
     const readings = (isFirst ? [block] : [block, block - blockSize]).flatMap((start) => {
       const superblock =
         start >= floor ? detectLittleFs(bytes.subarray(start, start + 2 * blockSize), blockSize) : undefined;
