@@ -1,4 +1,4 @@
-import { hexNumber } from '../base/bytes.js';
+import { bytesEqual, hexNumber } from '../base/bytes.js';
 import { BrownoutError } from '../base/errors.js';
 import { checkRange, copy, type FlashDevice, flatten } from '../drivers/flash/device.js';
 
@@ -42,6 +42,17 @@ export class FlashArea {
 
   read(offset: number, length: number): Uint8Array {
     return this.device.read(this.#onDevice('read', offset, length), length);
+  }
+
+  /** Whether a read would give these bytes. */
+  holds(offset: number, bytes: Uint8Array): boolean {
+    const start = this.#onDevice('read', offset, bytes.length);
+    return this.device.holds?.(start, bytes) ?? bytesEqual(this.device.read(start, bytes.length), bytes);
+  }
+
+  /** While a range keeps its stamp, what was parsed from it still holds. Undefined if it must be read each time. */
+  stamp(offset: number, length: number): number | undefined {
+    return this.device.stamp?.(this.#onDevice('read', offset, length), length);
   }
 
   write(offset: number, data: Uint8Array): void {

@@ -13,6 +13,10 @@ export interface FlashDevice {
   write(offset: number, data: Uint8Array): void;
   /** Whole pages. */
   erase(offset: number, size: number): void;
+  /** Whether a read would give these bytes. A device may offer it to spare the copy. */
+  holds?(offset: number, bytes: Uint8Array): boolean;
+  /** A number that is the same for as long as a range reads the same. Undefined where that cannot be promised. */
+  stamp?(offset: number, length: number): number | undefined;
 }
 
 export function checkRange(verb: string, offset: number, length: number, size: number, place: string): void {

@@ -20,6 +20,8 @@ export class FlashMemory {
   readonly erases: Float64Array;
   readonly writes: Float64Array;
   readonly bytesWritten: Float64Array;
+  /** Rises with every change of the page's cells. Whoever sets `cells` directly must call `Flash.markChanged`. */
+  readonly changes: Float64Array;
   /** Since the last erase, or ever where there is no erase. Empty if neither limit nor wear depends on it. */
   readonly wordWrites: Uint32Array;
   readonly locks: Locks;
@@ -29,7 +31,7 @@ export class FlashMemory {
   constructor(spec: FlashSpec, { size, count }: PageLayout, existing?: ArrayBufferLike, isShared = true) {
     const words = spec.rewriteLimit < Infinity || !spec.explicitErase ? size / spec.rewriteUnit : 0;
     const countersStart = alignUp(size, 8);
-    const wordsStart = countersStart + 3 * 8 * count;
+    const wordsStart = countersStart + 4 * 8 * count;
     const locksStart = wordsStart + 4 * words;
     const flagsStart = locksStart + 4 * count + 4;
     const buffer = existing ?? new (isShared ? SharedArrayBuffer : ArrayBuffer)(flagsStart + count);
@@ -38,6 +40,7 @@ export class FlashMemory {
     this.erases = new Float64Array(buffer, countersStart, count);
     this.writes = new Float64Array(buffer, countersStart + 8 * count, count);
     this.bytesWritten = new Float64Array(buffer, countersStart + 16 * count, count);
+    this.changes = new Float64Array(buffer, countersStart + 24 * count, count);
     this.wordWrites = new Uint32Array(buffer, wordsStart, words);
     this.locks = new Locks(new Int32Array(buffer, locksStart, count));
     this.writeProtection = new Int32Array(buffer, flagsStart - 4, 1);

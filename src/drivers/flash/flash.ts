@@ -1,6 +1,6 @@
 // The fault model: programming only moves bits away from the erased value; a word takes a limited number of writes
 // between erases; a page can be locked or worn out; and a power cut leaves the first part of an operation done.
-import { alignUp, copyOf, hexNumber, isFilledWith, readU8 } from '../../base/bytes.js';
+import { alignUp, bytesEqual, copyOf, hexNumber, isFilledWith, readU8 } from '../../base/bytes.js';
 import { BrownoutError } from '../../base/errors.js';
 import { Clock } from '../../kernel/clock.js';
 import { Power } from '../power.js';
@@ -19,6 +19,8 @@ export interface FlashProbe {
   onOperation?(operation: FlashOperation): void;
   /** After each read. It may change the bytes or throw, as faulty cells do. */
   onRead?(offset: number, bytes: Uint8Array): void;
+  /** Whether `onRead` would leave this range alone, so that a store need not read it again. By default it would not. */
+  isSteady?(offset: number, length: number): boolean;
 }
 
 /** An operation that a power cut interrupted counts as a whole one. */
@@ -76,6 +78,36 @@ export class Flash implements FlashDevice {
     return bytes;
   }
 
+  holds(offset: number, bytes: Uint8Array): boolean {
+    if (bytes.length === 0 || !this.#isSteady(offset, bytes.length)) {
+      return bytesEqual(this.read(offset, bytes.length), bytes);
+    }
+    this.power.check();
+    checkRange('read', offset, bytes.length, this.size, 'the flash');
+    const { cells, flags } = this.#memory;
+    const page = this.layout.indexAt(offset);
+    const isAtHand = readU8(flags, page) & PageFlag.filled && page === this.layout.indexAt(offset + bytes.length - 1);
+    if (!isAtHand) return bytesEqual(this.snapshot(offset, bytes.length), bytes);
+    // No lock: no bytes leave here, so nobody can see half of another thread's operation.
+    for (let index = 0; index < bytes.length; index++) if (cells[offset + index] !== bytes[index]) return false;
+    return true;
+  }
+
+  stamp(offset: number, length: number): number | undefined {
+    this.power.check();
+    if (!this.#isSteady(offset, length)) return undefined;
+    const { changes } = this.#memory;
+    const last = this.layout.indexAt(offset + length - 1);
+    let sum = 0;
+    for (let index = this.layout.indexAt(offset); index <= last; index++) sum += changes[index] ?? 0;
+    return sum;
+  }
+
+  /** For whoever has set cells directly, behind this class's back. */
+  markChanged(offset: number, length: number): void {
+    if (length > 0) this.#markPages(this.layout.indexAt(offset), this.layout.indexAt(offset + length - 1));
+  }
+
   write(offset: number, data: Uint8Array): void {
     if (!(data instanceof Uint8Array)) throw new BrownoutError('EINVAL', 'the data to write must be a Uint8Array');
     checkRange('write', offset, data.length, this.size, 'the flash');
@@ -93,6 +125,7 @@ export class Flash implements FlashDevice {
       if (this.#memory.wordWrites.length > 0) this.#checkWords(offset, data);
       const share = this.power.draw();
       this.#program(offset, share === undefined ? data : data.subarray(0, Math.floor(data.length * share)));
+      this.#markPages(first, last);
       bump(this.#memory.writes, first);
       bump(this.#memory.bytesWritten, first, data.length);
       if (share !== undefined) throw powerLoss('write', offset, data.length);
@@ -138,6 +171,7 @@ export class Flash implements FlashDevice {
     const { rewriteUnit, eraseValue, explicitErase } = this.spec;
     this.#acquire(first, last);
     cells.set(image, offset);
+    this.#markPages(first, last);
     const endWord = explicitErase ? Math.min(wordWrites.length, (offset + image.length) / rewriteUnit) : 0;
     for (let word = Math.floor(offset / rewriteUnit); word < endWord; word++) {
       wordWrites[word] = isFilledWith(cells, eraseValue, word * rewriteUnit, (word + 1) * rewriteUnit) ? 0 : 1;
@@ -186,6 +220,15 @@ export class Flash implements FlashDevice {
     return { cycles, writes: total(writes), bytesWritten: total(bytesWritten), erases: total(erases) };
   }
 
+  #isSteady(offset: number, length: number): boolean {
+    const { probe } = this;
+    return !probe?.onRead || probe.isSteady?.(offset, length) === true;
+  }
+
+  #markPages(first: number, last: number): void {
+    for (let index = first; index <= last; index++) bump(this.#memory.changes, index);
+  }
+
   #erasePages(offset: number, size: number): void {
     const { cells, erases, wordWrites } = this.#memory;
     const { eraseValue, rewriteUnit, endurance, failWhenWorn, eraseMicroseconds } = this.spec;
@@ -199,6 +242,7 @@ export class Flash implements FlashDevice {
       const share = this.power.draw();
       const end = offset + Math.floor(size * (share ?? 1));
       cells.fill(eraseValue, offset, end);
+      this.#markPages(first, last);
       // A cut may stop inside a word. If the rest of that word is blank, it is as good as erased.
       const isLastWordBlank = isFilledWith(cells, eraseValue, end, alignUp(end, rewriteUnit));
       wordWrites.fill(0, offset / rewriteUnit, (isLastWordBlank ? Math.ceil : Math.floor)(end / rewriteUnit));

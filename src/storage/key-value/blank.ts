@@ -1,3 +1,5 @@
+import { longBytesEqual } from '../../base/host.js';
+
 const blanks = new Map<number, Uint8Array>();
 
 /** Whether a long run of bytes is erased. One native comparison is many times faster than a loop. */
@@ -7,5 +9,5 @@ export function isBlank(bytes: Uint8Array, eraseValue: number): boolean {
     blank = new Uint8Array(bytes.length).fill(eraseValue);
     blanks.set(eraseValue, blank);
   }
-  return Buffer.compare(bytes, blank.length === bytes.length ? blank : blank.subarray(0, bytes.length)) === 0;
+  return longBytesEqual(bytes, blank.length === bytes.length ? blank : blank.subarray(0, bytes.length));
 }

@@ -4,9 +4,8 @@
 //   | id   | offset   | length   | 0xFF | CRC-8 |
 //
 // With the data CRC, each value is followed by its CRC-32, which the length includes.
-import { crc32 } from 'node:zlib';
 import { copyOf, NO_BYTES, readU16, readU32, writeU16 } from '../../base/bytes.js';
-import { crc8 } from '../../base/crc.js';
+import { crc8, crc32 } from '../../base/crc.js';
 import { checkInteger } from '../../base/errors.js';
 import { isBlank } from '../key-value/blank.js';
 import {

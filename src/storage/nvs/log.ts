@@ -1,5 +1,5 @@
-import { crc32 } from 'node:zlib';
 import { copyOf, readU8, writeU32 } from '../../base/bytes.js';
+import { crc32 } from '../../base/crc.js';
 import { at, BrownoutError } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import { isValid } from '../key-value/format.js';

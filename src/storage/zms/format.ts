@@ -6,9 +6,8 @@
 //
 // A value that fits after the id is stored there, filled up with zeros. An entry counts only if it has the cycle of its
 // sector's header, so memory with no erase is recycled by writing a new header.
-import { crc32 } from 'node:zlib';
 import { isFilledWith, NO_BYTES, readU8, readU16, readU32, writeU16, writeU32 } from '../../base/bytes.js';
-import { crc8 } from '../../base/crc.js';
+import { crc8, crc32 } from '../../base/crc.js';
 import { isBlank } from '../key-value/blank.js';
 import {
   Format,
