@@ -2,9 +2,11 @@
 import { BrownoutError, hasCode } from '../../base/errors.js';
 import { sizeOf } from '../../drivers/flash/spec.js';
 import type { BuildFolder } from '../../images/zephyr/build-folder.js';
+import type { MountConfig } from '../../workers/fs-mounts.js';
 import type { BoardConfig } from '../config.js';
 import { type LayoutConfig, resolveLayout } from '../layout.js';
 import { layoutOfBuild } from './layout.js';
+import { type Release, releaseOf } from './release.js';
 import { obstaclesOf, type Sections, statedSections, usualSections } from './sections.js';
 
 export interface BuildTarget {
@@ -16,12 +18,16 @@ export interface BuildTarget {
   readonly usual: Sections;
   /** Why the firmware could not read what a module writes. */
   readonly obstacles: { readonly settings?: string; readonly secure?: string };
+  readonly release: Release;
+  /** What was assumed or left out. */
   readonly notes: readonly string[];
 }
 
 function defined<Shape extends object>(object: Shape): Shape {
   return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as Shape;
 }
+
+const isLittleFs = ({ type = 'littlefs' }: MountConfig): boolean => type === 'littlefs';
 
 /** Options of one back end do not carry over to another, but its partition does. */
 function overlaid<Section extends object>(
@@ -62,6 +68,13 @@ function overlaidSections(built: Sections, usual: Sections, given: BoardConfig):
     zms: given.zms && overlaid(usual.zms, given.zms),
     fcb: given.fcb,
   });
+}
+
+function withDiskVersion(sections: Sections, { diskVersion }: Release): Sections {
+  const { fs } = sections;
+  if (!diskVersion || !fs?.mounts) return sections;
+  const mounts = fs.mounts.map((mount) => (isLittleFs(mount) ? { diskVersion, ...defined(mount) } : mount));
+  return { ...sections, fs: { ...fs, mounts } };
 }
 
 /** The stores that the build enables and whose usual partitions are free, so that a board offers them. */
@@ -113,16 +126,18 @@ export function checkBuild(build: BuildFolder, check: () => void): void {
 export function targetOf(build: BuildFolder | undefined, given: BoardConfig = {}): BuildTarget {
   const { buildDir: _, ...rest } = given;
   const { settings, secure, fs, nvs, zms, fcb } = given;
+  const release = releaseOf(build, given.zephyr);
   if (!build) {
     return {
       config: given,
       stated: defined({ settings, secure, fs, nvs, zms, fcb }),
       usual: {},
       obstacles: {},
+      release,
       notes: [],
     };
   }
-  const [built, usual] = [statedSections(build), usualSections(build)];
+  const [built, usual] = [statedSections(build), withDiskVersion(usualSections(build), release)];
   const notes = build.config.isEmpty
     ? [`${build.name} has no .config with options, so only its partitions were used`]
     : [];
@@ -130,13 +145,15 @@ export function targetOf(build: BuildFolder | undefined, given: BoardConfig = {}
   const layout = layoutOfBuild(build, wanted, notes);
   checkBuild(build, () => resolveLayout(layout));
 
-  const stated = overlaidSections(built, usual, given);
+  if (release.note) notes.push(release.note);
+
+  const stated = withDiskVersion(overlaidSections(built, usual, given), release);
   const sections = given.modules
     ? startedSections(given, usual, stated)
     : { ...unclaimed(build, usual, stated), ...stated };
   const obstacles = obstaclesOf(build, built);
   return {
-    config: { ...rest, ...overlaidLayout(layout, given), ...sections },
+    config: { ...rest, ...overlaidLayout(layout, given), ...sections, zephyr: release.option },
     stated,
     usual,
     // A user who names another back end, or adds what the build lacks, knows better than the build.
@@ -144,6 +161,7 @@ export function targetOf(build: BuildFolder | undefined, given: BoardConfig = {}
       settings: settings?.backend && settings.backend !== built.settings?.backend ? undefined : obstacles.settings,
       secure: secure && !built.secure ? undefined : obstacles.secure,
     },
+    release,
     notes,
   };
 }

@@ -6,6 +6,7 @@ import { Devicetree } from './devicetree.js';
 import { type FlashLayout, flashLayoutOf, nameOf } from './flash-layout.js';
 import { Kconfig } from './kconfig.js';
 import { managedPartitions } from './partition-manager.js';
+import { type BuildVersion, HEADER_FOLDERS, versionIn } from './version.js';
 
 /** Images of a sysbuild that are not the application. */
 const HELPER_IMAGES = /^(mcuboot|b0n?|s1_image|tfm|hci_\w+|ipc_radio|empty_\w+|802154_rpmsg|_sysbuild)$/;
@@ -17,6 +18,7 @@ export interface BuildFolder extends FlashLayout {
   readonly sources: readonly string[];
   readonly tree: Devicetree;
   readonly config: Kconfig;
+  readonly version: BuildVersion;
   /** Whether the partitions are the Partition Manager's. */
   readonly isManaged: boolean;
 }
@@ -75,8 +77,16 @@ export async function parseBuildFolder(files: BuildFiles): Promise<BuildFolder> 
   const image = await applicationIn(files);
   const tree = new Devicetree(...(await open(`${image.outputs}zephyr.dts`)));
   const config = new Kconfig(...(await open(`${image.outputs}.config`)));
+  const headerVersion = async (header: string, name: string): Promise<string | undefined> => {
+    const path = HEADER_FOLDERS.map((folder) => image.outputs + folder + header).find((each) => files.has(each));
+    return path && versionIn((await open(path))[0], name);
+  };
+  const version = {
+    zephyr: await headerVersion('version.h', 'KERNEL'),
+    sdk: await headerVersion('ncs_version.h', 'NCS'),
+  };
   const layout = flashLayoutOf(tree, config);
-  const build = { ...layout, name: files.nameOf(), sources, tree, config, isManaged: false };
+  const build = { ...layout, name: files.nameOf(), sources, tree, config, version, isManaged: false };
 
   const managed = partitionFileOf(files, image, config);
   if (managed === undefined) return build;

@@ -25,6 +25,10 @@ export class Kconfig {
     return this.#options.size === 0;
   }
 
+  has(name: string): boolean {
+    return this.#options.has(name);
+  }
+
   /** Undefined if the build has no such option, which tells one Zephyr version from another. */
   flag(name: string): boolean | undefined {
     const value = this.#read(name, /^([ymn])$/i, 'y or n');
