@@ -18,6 +18,7 @@ const FORM_NAMES = {
   'intel-hex': 'Intel HEX',
   's-record': 'S-records',
   'hex-log': 'Log of hex bytes',
+  uf2: 'UF2',
   words: "Debugger's words",
 };
 const NO_STORE = { erased: 'erased', missing: 'not in the dump', unknown: 'no store' };

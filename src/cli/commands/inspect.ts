@@ -2,7 +2,6 @@ import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import { writeFileAtomically } from '../../base/files.js';
 import { PRESET_NAMES } from '../../board/presets.js';
-import { checkNotInput } from '../../images/output.js';
 import type { InspectOptions } from '../../tools/inspect/inspect.js';
 import type { Inspection } from '../../tools/inspect/result.js';
 import type { StoreOptions } from '../../tools/inspect/stores.js';
@@ -34,8 +33,7 @@ function printAll(lines: readonly string[]): void {
 
 async function writePage(inspection: Inspection, dump: string, page: string): Promise<void> {
   const { inspectPage } = await import('../../tools/report/inspect-page.js');
-  checkNotInput([page], [dump]);
-  await writeFileAtomically(page, inspectPage(inspection, basename(dump)));
+  await writeFileAtomically(page, inspectPage(inspection, basename(dump)), { ownerOnly: true });
 }
 
 async function runInspect(path: string, flags: InspectFlags): Promise<void> {
@@ -91,7 +89,10 @@ export function addInspectCommands(program: Command): void {
   const inspect = program
     .command('inspect')
     .description("show the settings, entries, files and keys in a device's dump")
-    .argument('<dump>', "raw binary, Intel HEX, S-records, a log of hex bytes, or a debugger's words")
+    .argument(
+      '<dump>',
+      "raw binary, Intel HEX, S-records, UF2, a log of hex bytes or a debugger's words, gzipped or not; - for standard input",
+    )
     .option('--history', 'also show overwritten and deleted values')
     .option('--raw', 'also show the NVS, ZMS or FCB entries under the settings')
     .option('--extract <dir>', 'write the files into this new or empty folder')

@@ -2,13 +2,17 @@
 import { lstat, mkdir, readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BrownoutError, messageOf } from '../../base/errors.js';
+import { OWNER_ONLY } from '../../base/files.js';
 import { printable } from '../../base/printable.js';
 import { encodeName } from '../../storage/settings/names.js';
 import type { Volume } from './examine.js';
 
 const MAX_NAME_BYTES = 240;
+const OWNER_ONLY_FOLDER = 0o700;
 /** Separators, what Windows forbids or drops, and the escape character itself. */
 const UNSAFE = /[\\/:*?"<>|%\p{Cc}\p{Cf}\p{Cs}]|[. ]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))./giu;
+
+const makeFolder = (path: string): Promise<void> => mkdir(path, { mode: OWNER_ONLY_FOLDER });
 
 function safeName(name: string): string {
   const escaped = name.replace(UNSAFE, (unsafe) =>
@@ -40,21 +44,23 @@ async function writeVolume(root: string, { folders, files }: Volume): Promise<vo
     return createIn(await folderFor(path.slice(0, cut)), path.slice(cut).replace('/', ''), create);
   };
   const folderFor = async (path: string): Promise<string> => {
-    const folder = made.get(path) ?? (await add(path, mkdir));
+    const folder = made.get(path) ?? (await add(path, makeFolder));
     made.set(path, folder);
     return folder;
   };
   for (const path of folders) await folderFor(path);
-  for (const { path, data } of files) await add(path, (target) => writeFile(target, data, { flag: 'wx' }));
+  for (const { path, data } of files)
+    await add(path, (target) => writeFile(target, data, { flag: 'wx', mode: OWNER_ONLY }));
 }
 
 /** `folder` must be new or empty, so that nothing of the user's is overwritten. Several volumes get a subfolder each. */
 export async function extractVolumes(folder: string, volumes: readonly Volume[]): Promise<void> {
   try {
-    if (!(await lstat(folder).catch(() => undefined))) await mkdir(folder, { recursive: true });
+    if (!(await lstat(folder).catch(() => undefined)))
+      await mkdir(folder, { recursive: true, mode: OWNER_ONLY_FOLDER });
     if ((await readdir(folder)).length > 0) throw new Error('it is not empty; name a new or empty folder');
     for (const volume of volumes) {
-      await writeVolume(volumes.length > 1 ? await createIn(folder, volume.name, mkdir) : folder, volume);
+      await writeVolume(volumes.length > 1 ? await createIn(folder, volume.name, makeFolder) : folder, volume);
     }
   } catch (error) {
     throw new BrownoutError('BAD_INPUT', `cannot extract into ${folder}: ${printable(messageOf(error))}`);
