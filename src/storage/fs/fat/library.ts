@@ -1,11 +1,9 @@
 // FatFs, as WebAssembly. One instance serves every volume on a thread. Its structures live in JavaScript and are
 // copied in for each call, so a volume that a power cut abandons leaves nothing behind in it.
-import { readFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
-import path from 'node:path';
 import type { DiskIO, FatFs, FatFsOptions } from 'js-fatfs';
 import { BrownoutError, type ErrorCode } from '../../../base/errors.js';
 import type { Disk } from './disk.js';
+import { readFatFsCode } from './wasm.js';
 
 type Constants = typeof import('js-fatfs');
 type Imports = Record<string, Record<string, () => unknown>>;
@@ -68,8 +66,7 @@ export class FatLibrary {
 
   static async load(): Promise<FatLibrary> {
     const constants = await import('js-fatfs');
-    const folder = path.dirname(createRequire(import.meta.url).resolve('js-fatfs'));
-    const module = new WebAssembly.Module(await readFile(path.join(folder, 'fatfs.wasm')));
+    const module = new WebAssembly.Module(await readFatFsCode());
     const port = new DiskPort(constants);
     const instantiateWasm = (imports: Imports, receive: (instance: object) => object): object =>
       receive(new WebAssembly.Instance(module, fixClock(imports)));
