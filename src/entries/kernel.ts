@@ -2,6 +2,7 @@
 export type { BlockingClient, Client, Sender } from '../kernel/actor.js';
 export { busEvent } from '../kernel/riot/buses.js';
 export type { Interrupt } from '../kernel/riot/calls.js';
+export { ThreadFlag } from '../kernel/riot/flags.js';
 export type { Message } from '../kernel/riot/messages.js';
 export { INTERRUPT_PID } from '../kernel/riot/thread.js';
 export type { ThreadStatus } from '../kernel/riot/threads.js';

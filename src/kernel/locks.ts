@@ -1,5 +1,5 @@
-import { threadId } from 'node:worker_threads';
 import { BrownoutError } from '../base/errors.js';
+import { threadId } from '../base/host.js';
 
 // A lock is one word: 0 when free, otherwise its holder, plus CONTENDED while another thread may be waiting.
 const FREE = 0;

@@ -65,6 +65,16 @@ export class ThreadClock extends TimerClock {
   lockTimeout(mutex: Mutex, ticks: number): Promise<void> {
     return this.link.call('lockTimeout', this.clock, mutex.id, ticks);
   }
+
+  /** Rejects with ETIMEDOUT. */
+  getTimeout<Content = unknown>(mbox: Mbox, ticks: number): Promise<Message<Content>> {
+    return this.link.call('getTimeout', this.clock, mbox.id, ticks);
+  }
+
+  /** Clears this thread's `ThreadFlag.TIMEOUT`, and arms the timer of this name to set it. */
+  async setTimeoutFlag(timer: string, ticks: number): Promise<void> {
+    await this.link.call('setTimeoutFlag', this.clock, checkName('timer', timer), ticks);
+  }
 }
 
 /** The calls that never have to wait, which threads and interrupts share. */

@@ -167,6 +167,7 @@ export class Cpu {
   }
 
   #resume(thread: Thread): void {
+    if (this.#kernel.finishCall(thread)) return;
     const { threads, unstarted } = this.#kernel;
     const code = unstarted.get(thread);
     const call = this.#calls.get(thread);

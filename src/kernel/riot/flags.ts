@@ -4,6 +4,9 @@ import type { Threads } from './threads.js';
 
 const ALL_FLAGS = 0xffff;
 
+/** The two flags that the kernel sets itself. */
+export const ThreadFlag = { TIMEOUT: 1 << 14, MSG_WAITING: 1 << 15 } as const;
+
 /** Which of the wanted flags end a wait, given those of them that are set. 0 if the wait goes on. */
 const PICK = {
   any: (set: number) => set,
@@ -27,10 +30,14 @@ export class Flags {
     checkInteger('a mask of flags', mask, 0, ALL_FLAGS);
     const thread = this.#threads.find(target);
     assertThat(thread, `there is no thread ${target}`);
+    this.raise(thread, mask);
+  }
+
+  /** A waiter takes its flags only when it runs, so it also gets those that are set until then. */
+  raise(thread: Thread, mask: number): void {
     this.#flags.set(thread, (this.#flags.get(thread) ?? 0) | mask);
     const wish = this.#wishes.get(thread);
-    const taken = wish && this.#take(thread, ...wish);
-    if (taken) this.#threads.release(thread, { value: taken });
+    if (wish && this.#pick(thread, ...wish)) this.#threads.wake(thread, () => this.#take(thread, ...wish));
   }
 
   clear(thread: Thread, mask: number): number {
@@ -52,10 +59,13 @@ export class Flags {
     return undefined;
   }
 
+  #pick(thread: Thread, rule: FlagRule, mask: number): number {
+    return PICK[rule]((this.#flags.get(thread) ?? 0) & mask, mask);
+  }
+
   #take(thread: Thread, rule: FlagRule, mask: number): number {
-    const flags = this.#flags.get(thread) ?? 0;
-    const taken = PICK[rule](flags & mask, mask);
-    this.#flags.set(thread, flags & ~taken);
+    const taken = this.#pick(thread, rule, mask);
+    this.#flags.set(thread, (this.#flags.get(thread) ?? 0) & ~taken);
     return taken;
   }
 }

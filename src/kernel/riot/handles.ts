@@ -107,31 +107,31 @@ export class Condition {
 }
 
 export class Mbox {
+  readonly id: MboxId;
   readonly #link: KernelLink;
-  readonly #id: MboxId;
 
   constructor(link: KernelLink, name: string, slots: number) {
     this.#link = link;
-    this.#id = [checkName('mbox', name), slots];
+    this.id = [checkName('mbox', name), slots];
   }
 
   put(message: Draft): Promise<void> {
-    return this.#link.call('put', this.#id, message);
+    return this.#link.call('put', this.id, message);
   }
 
   tryPut(message: Draft): Promise<1 | 0> {
-    return this.#link.call('tryPut', this.#id, message);
+    return this.#link.call('tryPut', this.id, message);
   }
 
   get<Content = unknown>(): Promise<Message<Content>> {
-    return this.#link.call('get', this.#id);
+    return this.#link.call('get', this.id);
   }
 
   tryGet<Content = unknown>(): Promise<Message<Content> | undefined> {
-    return this.#link.call('tryGet', this.#id);
+    return this.#link.call('tryGet', this.id);
   }
 
   available(): Promise<number> {
-    return this.#link.call('mboxAvailable', this.#id);
+    return this.#link.call('mboxAvailable', this.id);
   }
 }

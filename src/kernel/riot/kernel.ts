@@ -3,7 +3,7 @@ import type { Clock } from '../clock.js';
 import { Buses } from './buses.js';
 import { Conditions } from './conditions.js';
 import { blockerOf } from './deadlock.js';
-import { type FlagRule, Flags } from './flags.js';
+import { type FlagRule, Flags, ThreadFlag } from './flags.js';
 import { Mboxes, type MboxId } from './mboxes.js';
 import { type Draft, Messages, seal } from './messages.js';
 import { Mutexes, type MutexId } from './mutexes.js';
@@ -94,6 +94,11 @@ function systemCalls(kernel: Kernel) {
       threads.find(target);
       timers.set(timer, timers.deadline(clock, ticks), () => messages.trySend(threads.interrupt, target, message));
     },
+    setTimeoutFlag(caller: Thread, clock: ClockName, timer: string, ticks: number) {
+      const deadline = timers.deadline(clock, ticks);
+      flags.clear(caller, ThreadFlag.TIMEOUT);
+      timers.set(timer, deadline, () => flags.raise(caller, ThreadFlag.TIMEOUT));
+    },
     isSet: (_: Thread, timer: string) => timers.isSet(timer),
     remove: (_: Thread, timer: string) => timers.remove(timer),
     sleepFor: (caller: Thread, clock: ClockName, ticks: number) => timers.sleep(caller, clock, ticks),
@@ -107,12 +112,15 @@ function systemCalls(kernel: Kernel) {
       }));
       return message;
     },
-    lockTimeout(caller: Thread, clock: ClockName, id: MutexId, ticks: number) {
+    lockTimeout: (caller: Thread, clock: ClockName, id: MutexId, ticks: number) =>
+      mutexes.lockTimeout(caller, id, clock, ticks),
+    getTimeout(caller: Thread, clock: ClockName, id: MboxId, ticks: number) {
       const deadline = timers.deadline(clock, ticks);
-      mutexes.lock(caller, id);
+      const message = mboxes.get(caller, id);
       timers.limitWait(caller, deadline, () => ({
-        error: new BrownoutError('ECANCELED', `${caller.name} did not get ${id.join(' ')} within ${ticks} ${clock}`),
+        error: new BrownoutError('ETIMEDOUT', `mbox ${id[0]} got no message within ${ticks} ${clock}`),
       }));
+      return message;
     },
 
     attach: (caller: Thread, bus: string) => buses.attach(caller, bus),
@@ -132,12 +140,20 @@ export type CallArguments<Name extends CallName> = SystemCalls[Name] extends (
   ? Args
   : never;
 
+function perform(caller: Thread, call: () => unknown): void {
+  try {
+    caller.outcome = { value: call() };
+  } catch (error) {
+    caller.outcome = { error };
+  }
+}
+
 /** RIOT's kernel as a synchronous state machine. It decides who runs, and runs nothing itself. */
 export class Kernel {
   readonly threads = new Threads();
-  readonly messages = new Messages(this.threads);
-  readonly buses = new Buses(this.messages);
   readonly flags = new Flags(this.threads);
+  readonly messages = new Messages(this.threads, this.flags);
+  readonly buses = new Buses(this.messages);
   readonly conditions = new Conditions(this.threads);
   readonly mboxes = new Mboxes(this.threads);
   readonly mutexes: Mutexes;
@@ -151,19 +167,23 @@ export class Kernel {
   readonly #calls: SystemCalls;
 
   constructor(clock: Clock, priorityInheritance = false) {
-    this.mutexes = new Mutexes(this.threads, priorityInheritance);
     this.timers = new Timers(this.threads, clock);
+    this.mutexes = new Mutexes(this.threads, this.timers, priorityInheritance);
     this.#calls = systemCalls(this);
   }
 
   /** Leaves the call's result in `caller.outcome`: at once, or when the wait that it began ends. */
   execute(caller: Thread, name: CallName, args: readonly unknown[]): void {
     const call = this.#calls[name] as (caller: Thread, ...args: unknown[]) => unknown;
-    try {
-      caller.outcome = { value: call(caller, ...args) };
-    } catch (error) {
-      caller.outcome = { error };
-    }
+    perform(caller, () => call(caller, ...args));
+  }
+
+  /** A thread has the CPU again. Runs what is left of its call, and says whether there was anything. */
+  finishCall(thread: Thread): boolean {
+    const { remainder } = thread;
+    thread.remainder = undefined;
+    if (remainder) perform(thread, remainder);
+    return remainder !== undefined;
   }
 
   create(creator: Thread, { code, queue, ...options }: NewThread): Thread {

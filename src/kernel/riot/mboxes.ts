@@ -41,26 +41,33 @@ export class Mboxes {
   }
 
   put(writer: Thread, id: MboxId, draft: Draft): void {
-    if (this.tryPut(writer, id, draft)) return;
-    this.#threads.waitIn(this.#find(id).writers, writer, 'mbox-blocked', `room in mbox ${id[0]}`);
-    this.#offers.set(writer, seal(writer.pid, draft));
+    if (!this.tryPut(writer, id, draft)) this.#queueOrWait(writer, id, seal(writer.pid, draft));
   }
 
   tryGet(id: MboxId): Message | undefined {
     const { queue, writers } = this.#find(id);
     const writer = writers.first;
     const offered = writer && this.#offers.get(writer);
-    if (offered) {
-      queue.push(offered);
-      this.#threads.release(writer);
-    }
-    return queue.shift();
+    const message = queue.shift();
+    if (message && offered) this.#threads.wake(writer, () => this.#queueOrWait(writer, id, offered));
+    return message;
   }
 
   get(reader: Thread, id: MboxId): Message | undefined {
     const message = this.tryGet(id);
     if (!message) this.#threads.waitIn(this.#find(id).readers, reader, 'mbox-blocked', `a message in mbox ${id[0]}`);
     return message;
+  }
+
+  /** As upstream, a writer that was woken looks only for room, and not for a reader that has come meanwhile. */
+  #queueOrWait(writer: Thread, id: MboxId, message: Message): void {
+    const { queue, slots, writers } = this.#find(id);
+    if (queue.length < slots) {
+      queue.push(message);
+      return;
+    }
+    this.#threads.waitIn(writers, writer, 'mbox-blocked', `room in mbox ${id[0]}`);
+    this.#offers.set(writer, message);
   }
 
   #find([name, slots]: MboxId): Mbox {

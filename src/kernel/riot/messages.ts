@@ -1,4 +1,5 @@
 import { BrownoutError, checkInteger } from '../../base/errors.js';
+import { type Flags, ThreadFlag } from './flags.js';
 import { assertIsThread, assertThat, entryOf, type Target, type Thread, ThreadQueue } from './thread.js';
 import type { Threads } from './threads.js';
 
@@ -50,12 +51,14 @@ export function seal(sender: number, draft: Draft): Message {
 /** `core/msg.c`. A call that blocks its thread returns undefined, and its result comes with the thread's release. */
 export class Messages {
   readonly #threads: Threads;
+  readonly #flags: Flags;
   readonly #inboxes = new Map<Thread, Inbox>();
   /** What each blocked sender is holding out. */
   readonly #offers = new Map<Thread, Message>();
 
-  constructor(threads: Threads) {
+  constructor(threads: Threads, flags: Flags) {
     this.#threads = threads;
+    this.#flags = flags;
   }
 
   initQueue(thread: Thread, slots: number): void {
@@ -81,6 +84,7 @@ export class Messages {
     const { queue, capacity } = this.#inboxOf(receiver);
     if (queue.length >= capacity) return false;
     queue.push(message);
+    this.#flags.raise(receiver, ThreadFlag.MSG_WAITING);
     return true;
   }
 
@@ -154,6 +158,7 @@ export class Messages {
   #offer(receiver: Thread, sender: Thread, message: Message): void {
     this.#inboxOf(receiver).senders.add(sender);
     this.#offers.set(sender, message);
+    this.#flags.raise(receiver, ThreadFlag.MSG_WAITING);
   }
 
   #withdraw(receiver: Thread, sender: Thread): void {

@@ -1,6 +1,7 @@
 import { BrownoutError, checkInteger } from '../../base/errors.js';
 import { assertIsThread, assertThat, entryOf, IDLE_PRIORITY, type Thread, ThreadQueue } from './thread.js';
 import type { Threads } from './threads.js';
+import type { ClockName, Timers } from './timers.js';
 
 /** A signal is a mutex that is created locked. Each kind has its own names. */
 export type MutexId = readonly [kind: 'mutex' | 'signal' | 'rmutex', name: string];
@@ -28,14 +29,18 @@ const canceled = ({ label }: Mutex): BrownoutError =>
 /** `core/mutex.c` and `core/lib/rmutex.c`. A mutex exists from its first use. */
 export class Mutexes {
   readonly #threads: Threads;
+  readonly #timers: Timers;
   readonly #inheritsPriority: boolean;
   readonly #mutexes = new Map<string, Mutex>();
   readonly #canceledTokens = new Set<number>();
   readonly #waitsByToken = new Map<number, Thread>();
+  /** What each waiter checks when it runs, after it was handed the mutex. */
+  readonly #lastChecks = new WeakMap<Thread, () => void>();
   #lastToken = 0;
 
-  constructor(threads: Threads, inheritsPriority: boolean) {
+  constructor(threads: Threads, timers: Timers, inheritsPriority: boolean) {
     this.#threads = threads;
+    this.#timers = timers;
     this.#inheritsPriority = inheritsPriority;
   }
 
@@ -57,7 +62,10 @@ export class Mutexes {
   lock(caller: Thread, id: MutexId, token?: number): void {
     const mutex = this.#find(id);
     assertIsThread(caller, `wait for ${mutex.label}`);
-    if (token !== undefined && this.#canceledTokens.has(this.#checked(token))) throw canceled(mutex);
+    const checkToken = (): void => {
+      if (token !== undefined && this.#canceledTokens.has(this.#checked(token))) throw canceled(mutex);
+    };
+    checkToken();
     if (this.tryLock(caller, id)) return;
     this.#threads.block(caller, {
       state: 'mutex-blocked',
@@ -70,8 +78,20 @@ export class Mutexes {
       },
     });
     mutex.waiters.add(caller);
+    this.#lastChecks.set(caller, checkToken);
     if (token !== undefined) this.#waitsByToken.set(token, caller);
     this.#updatePriority(mutex.holder);
+  }
+
+  lockTimeout(caller: Thread, id: MutexId, clock: ClockName, ticks: number): void {
+    const deadline = this.#timers.deadline(clock, ticks);
+    const tooLate = (): BrownoutError =>
+      new BrownoutError('ECANCELED', `${caller.name} did not get ${id.join(' ')} within ${ticks} ${clock}`);
+    this.lock(caller, id);
+    this.#timers.limitWait(caller, deadline, () => ({ error: tooLate() }));
+    this.#lastChecks.set(caller, () => {
+      if (this.#timers.hasPassed(deadline)) throw tooLate();
+    });
   }
 
   unlock(caller: Thread, id: MutexId): void {
@@ -89,7 +109,9 @@ export class Mutexes {
     mutex.holder = waiters.first;
     mutex.isLocked = mutex.holder !== undefined;
     this.#updatePriority(holder);
-    if (mutex.holder) this.#threads.release(mutex.holder);
+    const next = mutex.holder;
+    // As upstream, one that is canceled between now and its turn is told ECANCELED, and yet holds the mutex.
+    if (next) this.#threads.wake(next, () => this.#lastChecks.get(next)?.());
   }
 
   newCancelToken(): number {

@@ -74,7 +74,10 @@ export class Scenario {
       return {
         outcome: () => (caller.wait ? undefined : caller.outcome),
         isTimed: () => caller.wait?.removeTimer !== undefined,
-        abandon: () => caller.wait && threads.release(caller),
+        abandon() {
+          caller.remainder = undefined;
+          if (caller.wait) threads.release(caller);
+        },
       };
     });
   }

@@ -37,6 +37,8 @@ export class Thread {
   wait: Wait | undefined;
   /** What its latest call gives when it next has the CPU. */
   outcome: Outcome = { value: undefined };
+  /** The rest of that call, if RIOT runs it only once the thread has the CPU again. It may block anew. */
+  remainder: (() => unknown) | undefined;
   hasExited = false;
 
   constructor(pid: number, name: string, priority: number) {

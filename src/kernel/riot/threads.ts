@@ -128,6 +128,12 @@ export class Threads {
     this.#runnable.add(thread);
   }
 
+  /** Ends a thread's wait but not its call. Whatever happens before the thread next runs can change the result. */
+  wake(thread: Thread, remainder: () => unknown): void {
+    this.release(thread);
+    thread.remainder = remainder;
+  }
+
   sleep(thread: Thread): void {
     this.block(thread, { state: 'sleeping', subject: 'a wakeup' });
   }

@@ -38,6 +38,10 @@ export class Timers {
     return (this.microsecondsToNext ?? Infinity) <= 0;
   }
 
+  hasPassed(deadline: bigint): boolean {
+    return deadline <= this.#clock.nanoseconds;
+  }
+
   now(clock: ClockName): number {
     return Number(BigInt.asUintN(32, this.#ticks(clock)));
   }

@@ -63,6 +63,22 @@ test('a waiter that gives up takes its priority back', () => {
   assert.equal([low.priority, high.outcome.error.code], [10, 'ECANCELED']);
 });
 
+test('a time limit on a lock runs on after the hand-over, until the waiter has the CPU', () => {
+  for (const [delay, code] of [
+    [4, undefined],
+    [5, 'ECANCELED'],
+  ]) {
+    const { clock, kernel, threads, call } = start([1, 10]);
+    const [high, low] = threads;
+    call(high, 'lock', X);
+    call(low, 'lockTimeout', 'usec', X, 5);
+    call(high, 'unlock', X);
+    clock.advance(delay);
+    kernel.finishCall(low);
+    assert.equal([low.outcome.error?.code, call(high, 'tryLock', X)], [code, false]);
+  }
+});
+
 test('random traffic loses no message, repeats none, and keeps the order of each sender', () => {
   for (let seed = 1; seed <= 40; seed++) {
     const random = new Random(seed);
