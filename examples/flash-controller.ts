@@ -24,9 +24,9 @@ msc.onInterrupt(async (flags) => {
 await msc.init();
 await msc.enableInterrupts(MscInterrupt.ERASE | MscInterrupt.WRITE);
 
-report('serial number, as after a reset', await msc.writeWord(USER_DATA, 'SN-00042'));
-await msc.setMiscLockWord((await msc.getMiscLockWord()) & ~MscLock.USER_DATA);
-report('serial number, unlocked', await msc.writeWord(USER_DATA, 'SN-00042'));
+report('serial number', await msc.writeWord(USER_DATA, 'SN-00042'));
+await msc.setMiscLockWord((await msc.getMiscLockWord()) | MscLock.USER_DATA);
+report('erase of the locked serial number', await msc.erasePage(USER_DATA));
 
 report('erase', await msc.erasePage(address));
 report('unaligned write', await msc.writeWord(address + 2, 'gain'));

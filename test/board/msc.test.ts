@@ -128,8 +128,16 @@ ready('a mass erase needs its lock bit clear and no locked page, and spares the 
   assert.is(toText(await msc.read(USER_DATA, 4)), 'abcd');
 });
 
+boardTest(test, "the vendor's example works from reset", PART, async ({ msc }) => {
+  await msc.init();
+  assert.equal([await msc.erasePage(USER_DATA), await msc.writeWord(USER_DATA, Uint8Array.of(8, 7, 6, 5))], [OK, OK]);
+  sameBytes(await msc.read(USER_DATA, 4), '08070605');
+  assert.is(await msc.massErase(), LOCKED);
+});
+
 boardTest(test, 'the user data page has its own lock, and outlives reboots and cuts', PART, async (board) => {
   const { msc } = board;
+  await msc.setMiscLockWord(MscLock.USER_DATA);
   await msc.init();
   assert.equal([await msc.getSizeUserdata(), ...(await tryAll(msc, USER_DATA))], [4, ...Array(4).fill(LOCKED)]);
   await msc.setMiscLockWord(MscLock.MASS_ERASE);

@@ -27,8 +27,8 @@ test('uart-bridge sets five ports up, and routes between the layouts', () => {
 
 test('flash-controller provisions a part and locks its page', () => {
   assert.equal(outputOf('flash-controller'), [
-    'serial number, as after a reset: LOCKED',
-    'serial number, unlocked: OK',
+    'serial number: OK',
+    'erase of the locked serial number: LOCKED',
     'erase: OK',
     'unaligned write: UNALIGNED',
     'calibration by DMA: OK',

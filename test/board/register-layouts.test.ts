@@ -136,6 +136,13 @@ pic32('URXISEL and UTXISEL choose when the flags rise', async (port, registers) 
   }
 });
 
+pic32('each bit of URXISEL and UTXISEL is a field too', async (port) => {
+  await writeAll(port, { URXISEL1: 1, UTXISEL0: 1 });
+  assert.equal(await readAll(port, 'URXISEL', 'UTXISEL'), [2, 1]);
+  await writeAll(port, { URXISEL: 1, UTXISEL: 2 });
+  assert.equal(await readAll(port, 'URXISEL0', 'URXISEL1', 'UTXISEL0', 'UTXISEL1'), [1, 0, 0, 1]);
+});
+
 pic32('loopback, nine bits, breaks and inversion', async (port, registers) => {
   const far = registers.port(1);
   await enable(far);

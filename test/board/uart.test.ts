@@ -34,6 +34,21 @@ boardTest(
   },
 );
 
+boardTest(test, 'initPins undoes deinitPins, but not powerOff', only({ wires: [[1, 1]] }), async (board) => {
+  const uart = board.uart(1);
+  const received = [];
+  await uart.init(9600, (byte) => received.push(byte));
+  await uart.deinitPins();
+  await uart.deinitPins();
+  await uart.initPins();
+  await uart.write('a');
+  assert.equal([received, (await uart.state()).format.baud], [[0x61], 9600]);
+  await uart.powerOff();
+  await uart.deinitPins();
+  await uart.initPins();
+  await rejectsCode(uart.write('b'), 'EIO');
+});
+
 boardTest(test, 'wired ports and their callbacks run in one order', only({ wires: [[0, 1]] }), async (board) => {
   const [near, far] = [board.uart(0), board.uart(1)];
   const events = [];

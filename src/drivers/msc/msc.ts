@@ -47,7 +47,8 @@ export class Msc {
   #isStalled = false;
   /** The bits of STATUS that tell why the last operation failed. */
   #failure = 0;
-  #miscLocks: number = ALL_LOCKS;
+  /** Undefined until it is written. */
+  #miscLocks: number | undefined;
   #readctrl = READCTRL_AFTER_RESET;
   #execConfig: MscExecConfig = { doutBufEn: false };
   #flags = 0;
@@ -58,7 +59,9 @@ export class Msc {
     this.#userData = userData;
   }
 
+  /** The vendor's example writes the user data page right after this, so the lock that a reset left there opens. */
   init(): void {
+    this.#miscLocks ??= MscLock.MASS_ERASE;
     this.#isInitialised = true;
     this.#isLocked = false;
     this.#isWriteEnabled = false;
@@ -101,7 +104,7 @@ export class Msc {
 
   /** Leaves the user data page alone. One locked page stops all of it. */
   massErase(): MscStatus {
-    if (this.#miscLocks & MscLock.MASS_ERASE) return this.#fail(MscStatus.LOCKED);
+    if (this.getMiscLockWord() & MscLock.MASS_ERASE) return this.#fail(MscStatus.LOCKED);
     this.#isWriteEnabled = false;
     return this.#operate(this.#main, MscInterrupt.ERASE, () => this.#main.erase(0, this.#main.size));
   }
@@ -189,7 +192,7 @@ export class Msc {
   }
 
   getMiscLockWord(): number {
-    return this.#miscLocks;
+    return this.#miscLocks ?? ALL_LOCKS;
   }
 
   /** In units of 256 bytes. */
@@ -272,7 +275,7 @@ export class Msc {
     this.#failure = 0;
     if (!this.#isInitialised || this.#isLocked) return MscStatus.LOCKED;
     if (this.#isStalled) return MscStatus.TIMEOUT;
-    if (flash === this.#userData && this.#miscLocks & MscLock.USER_DATA) return this.#fail(MscStatus.LOCKED);
+    if (flash === this.#userData && this.getMiscLockWord() & MscLock.USER_DATA) return this.#fail(MscStatus.LOCKED);
     try {
       operation();
     } catch (error) {

@@ -80,6 +80,8 @@ export class Uart {
   readonly #core: Transceiver;
   /** While the port is powered off: what powering on will restore. */
   #asleep: Switches | undefined;
+  /** Whether it was `deinitPins` that powered it off. */
+  #wakesWithPins = false;
   #isTxEnabled = true;
   #onReceive: ((byte: number) => void) | undefined;
   #isRxInterruptEnabled = true;
@@ -159,20 +161,25 @@ export class Uart {
   }
 
   powerOff(): void {
+    this.#wakesWithPins = false;
     this.#asleep ??= this.#switches();
     this.#program({ switches: { transmits: false, receives: false } });
     this.#core.resetReceiver();
   }
 
-  /** Fails with EBUSY if another port holds one of the pins. */
+  /** Undoes `deinitPins`. Fails with EBUSY if another port holds one of the pins. */
   initPins(): void {
     this.#gpio?.claim(Object.values(this.#pins), this.#name);
     this.#core.isConnected = true;
+    if (this.#wakesWithPins) this.powerOn();
+    this.#wakesWithPins = false;
   }
 
   /** Gives the pins back to GPIO, and powers the port off. */
   deinitPins(): void {
+    const wasOn = this.#wakesWithPins || this.#asleep === undefined;
     this.powerOff();
+    this.#wakesWithPins = wasOn;
     this.#core.isConnected = false;
     this.#gpio?.release(this.#name);
   }
