@@ -10,7 +10,8 @@ export type Fields<Shape> = { readonly [Name in keyof Shape]-?: Schema<Exclude<S
 function show(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 60));
   if (typeof value !== 'object' || value === null) return typeof value === 'function' ? 'a function' : String(value);
-  return Array.isArray(value) ? 'a list' : 'an object';
+  if (!Array.isArray(value)) return 'an object';
+  return value.length === 2 && value.every(Number.isFinite) ? [...new Set(value)].join(' and ') : 'a list';
 }
 
 const mustBe = (expected: string) => (issue: v.BaseIssue<unknown>) => `must be ${expected}, not ${show(issue.input)}`;

@@ -2,14 +2,28 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { BrownoutError } from '../base/errors.js';
-import { addConsoleCommand } from './commands/console.js';
-import { addDemoCommand } from './commands/demo.js';
-import { addInspectCommands } from './commands/inspect.js';
-import { addBuildCommand } from './commands/provision.js';
-import { addRunCommand } from './commands/run.js';
-import { addSweepCommands } from './commands/sweep.js';
-import { addWearCommand } from './commands/wear.js';
+import { inTermsOfFlags } from './flag-names.js';
 import { Exit, printError } from './terminal.js';
+
+type AddCommands = (program: Command) => void;
+
+/** The commands that each module adds, in the order of the help. */
+const MODULES: readonly [names: readonly string[], load: () => Promise<AddCommands>][] = [
+  [['demo'], async () => (await import('./commands/demo.js')).addDemoCommand],
+  [['console'], async () => (await import('./commands/console.js')).addConsoleCommand],
+  [['run'], async () => (await import('./commands/run.js')).addRunCommand],
+  [['inspect', 'diff'], async () => (await import('./commands/inspect.js')).addInspectCommands],
+  [['build'], async () => (await import('./commands/provision.js')).addBuildCommand],
+  [['sweep', 'merge'], async () => (await import('./commands/sweep.js')).addSweepCommands],
+  [['wear'], async () => (await import('./commands/wear.js')).addWearCommand],
+];
+
+/** Loading takes longer than most commands run, so only the help and a misspelt command load every module. */
+function modulesFor(word = ''): typeof MODULES {
+  if (word === '--version' || word === '-V') return [];
+  const named = MODULES.filter(([names]) => names.includes(word));
+  return named.length > 0 ? named : MODULES;
+}
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
   version: string;
@@ -21,17 +35,12 @@ const program = new Command('brownout')
   .configureOutput({ outputError: (message) => printError(message.replace(/^error: /, '').trimEnd()) })
   .exitOverride();
 
-for (const add of [
-  addDemoCommand,
-  addConsoleCommand,
-  addRunCommand,
-  addInspectCommands,
-  addBuildCommand,
-  addSweepCommands,
-  addWearCommand,
-]) {
-  add(program);
-}
+for (const add of await Promise.all(modulesFor(process.argv[2]).map(([, load]) => load()))) add(program);
+
+let running = program;
+program.hook('preAction', (_program, command) => {
+  running = command;
+});
 
 // A reader such as `head` may leave early. The command still writes its files and sets its exit code.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -44,7 +53,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? Exit.success : Exit.badInput;
   } else if (error instanceof BrownoutError) {
-    printError(error.code === 'BAD_INPUT' ? error.detail : error.message);
+    printError(error.code === 'BAD_INPUT' ? inTermsOfFlags(error.detail, running) : error.message);
     process.exitCode = Exit.badInput;
   } else if ((error as NodeJS.ErrnoException).code !== 'EPIPE') {
     throw error;

@@ -5,7 +5,7 @@ import { shellCommand } from '../tools/sweep/wording.js';
 const LEFT_OUT = ['--replay', '--shard', '--depth', '--workers', '--json', '--junit', '--html', '--images'];
 
 /** The running command once more, for the one cut with this id. */
-export function replayCommand(command: Command, cut: string): string {
+export function replayCommand(command: Command, cut: string, added: readonly string[] = []): string {
   const words = command.parent?.args.slice(1) ?? [];
   const kept: string[] = [];
   for (let index = 0; index < words.length; index++) {
@@ -19,5 +19,5 @@ export function replayCommand(command: Command, cut: string): string {
     if (!LEFT_OUT.includes(option?.long ?? '')) kept.push(...withValue);
   }
   const place = kept.includes('--') ? kept.indexOf('--') : kept.length;
-  return shellCommand(['brownout', command.name(), ...kept.toSpliced(place, 0, '--replay', cut)]);
+  return shellCommand(['brownout', command.name(), ...kept.toSpliced(place, 0, ...added, '--replay', cut)]);
 }

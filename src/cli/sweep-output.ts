@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { BrownoutError, messageOf } from '../base/errors.js';
 import { writeFileAtomically } from '../base/files.js';
 import { sweepJunit } from '../tools/report/junit.js';
-import { sweepPage } from '../tools/report/sweep-page.js';
+import { bothSweepsPage, sweepPage } from '../tools/report/sweep-page.js';
 import { imageNameOf, imageToSave } from '../tools/sweep/groups.js';
 import type { SweepResult } from '../tools/sweep/result.js';
-import { sweepText } from './sweep-text.js';
+import type { DeviceOutcome } from '../tools/sweep/wording.js';
+import { bothSweepsText, sweepText } from './sweep-text.js';
 import { Exit, print, printJson } from './terminal.js';
 
 export interface OutputFlags {
@@ -27,14 +28,15 @@ async function saveImages(result: SweepResult, folder: string): Promise<void> {
 }
 
 /** Printing comes last, since a reader that leaves early ends the process; and also if a file cannot be written. */
-export async function reportSweep(result: SweepResult, flags: OutputFlags): Promise<void> {
+export async function reportSweep(result: SweepResult, flags: OutputFlags, device?: DeviceOutcome): Promise<void> {
   process.exitCode = result.failures > 0 ? Exit.finding : Exit.success;
   try {
     if (flags.images !== undefined) await saveImages(result, flags.images);
     if (flags.junit !== undefined) await writeFileAtomically(flags.junit, sweepJunit(result));
-    if (flags.html !== undefined) await writeFileAtomically(flags.html, sweepPage(result));
+    if (flags.html !== undefined)
+      await writeFileAtomically(flags.html, device ? bothSweepsPage(device, result) : sweepPage(result));
   } finally {
     if (flags.json) printJson(result);
-    else print(...sweepText(result, flags.images));
+    else print(...(device ? bothSweepsText(device, result, flags.images) : sweepText(result, flags.images)));
   }
 }

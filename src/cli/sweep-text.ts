@@ -2,7 +2,16 @@ import { join } from 'node:path';
 import type { Evidence } from '../tools/sweep/finding.js';
 import { imageNameOf } from '../tools/sweep/groups.js';
 import type { FailureGroup, SweepResult } from '../tools/sweep/result.js';
-import { bootCommandOf, conditionsOf, describeKnownFault, scopeOf, verdictOf } from '../tools/sweep/wording.js';
+import {
+  bootCommandOf,
+  conditionsOf,
+  type DeviceOutcome,
+  describeKnownFault,
+  describeSafeResult,
+  deviceVerdictOf,
+  scopeOf,
+  verdictOf,
+} from '../tools/sweep/wording.js';
 import { counted } from '../tools/workload/units.js';
 
 const indented = (lines: readonly string[]): string[] => lines.map((line) => `   ${line}`);
@@ -64,5 +73,20 @@ export function sweepText(result: SweepResult, folder: string | undefined): stri
     '',
     `${verdictOf(result)}${extent}.${hint}`,
     ...scopeLines(result),
+  ];
+}
+
+/** The device's result first, and then the safe one that decides the exit code. */
+export function bothSweepsText(device: DeviceOutcome, safe: SweepResult, folder: string | undefined): string[] {
+  const headline = `${deviceVerdictOf(device).replace(/\.$/, '')}.`;
+  const details = 'refusal' in device ? [] : [...causeLines(device, undefined), ...scopeLines(device)];
+  const shown = 'refusal' in device ? safe : device;
+  return [
+    headline,
+    `${shown.title}: ${conditionsOf(shown).join('; ')}`,
+    ...details,
+    '',
+    ...describeSafeResult(safe),
+    ...causeLines(safe, folder),
   ];
 }

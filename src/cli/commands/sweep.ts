@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { SweepOptions } from '../../tools/sweep/options.js';
 import type { SweepResult } from '../../tools/sweep/result.js';
 import { STORE_NAMES } from '../../tools/workload/store.js';
+import { DEVICE_FLAG, needsDeviceSweep, sweepDevice } from '../device-sweep.js';
 import { Progress } from '../progress.js';
 import { replayCommand } from '../replay-command.js';
 import type { OutputFlags } from '../sweep-output.js';
@@ -70,11 +71,19 @@ async function runSweep(file: string | undefined, flags: SweepFlags, command: Co
     import('../sweep-output.js'),
   ]);
   const progress = new Progress('cuts');
-  const run = (signal?: AbortSignal): Promise<SweepResult> =>
-    sweep({ ...optionsFrom(file, flags), signal, onProgress: progress.update }).finally(() => progress.clear());
-  const result = await (flags.exec === undefined ? run() : stoppable(run));
-  const groups = result.groups.map((group) => ({ ...group, replay: replayCommand(command, group.cut) }));
-  await reportSweep({ ...result, groups }, flags);
+  const run = async (options: SweepOptions, addedFlags?: readonly string[]): Promise<SweepResult> => {
+    const result = await sweep({ ...options, onProgress: progress.update }).finally(() => progress.clear());
+    const groups = result.groups.map((group) => ({ ...group, replay: replayCommand(command, group.cut, addedFlags) }));
+    return { ...result, groups };
+  };
+  const options = optionsFrom(file, flags);
+  const result = await (flags.exec === undefined ? run(options) : stoppable((signal) => run({ ...options, signal })));
+  const isForPeople = !flags.json || flags.html !== undefined;
+  const device =
+    isForPeople && needsDeviceSweep(options, result)
+      ? await sweepDevice(options, (one) => run(one, DEVICE_FLAG))
+      : undefined;
+  await reportSweep(result, flags, device);
 }
 
 async function runMerge(files: readonly string[], flags: OutputFlags): Promise<void> {

@@ -2,11 +2,20 @@ import { hexNumber } from '../../base/bytes.js';
 import type { Evidence } from '../sweep/finding.js';
 import { imageNameOf, imageToSave, packImage, unpackImage } from '../sweep/groups.js';
 import type { FailureGroup, PageTally, SweepResult } from '../sweep/result.js';
-import { bootCommandOf, conditionsOf, describeKnownFault, scopeOf, verdictOf } from '../sweep/wording.js';
+import {
+  bootCommandOf,
+  conditionsOf,
+  type DeviceOutcome,
+  describeKnownFault,
+  describeSafeResult,
+  deviceVerdictOf,
+  scopeOf,
+  verdictOf,
+} from '../sweep/wording.js';
 import { counted, formatAmount, formatBytes, formatCount } from '../workload/units.js';
 import { heatLegend, heatMap, programmedRuns, type Segment, strips } from './flash-maps.js';
 import { type Content, type Markup, markup } from './markup.js';
-import { card, largest, legend, meter, mono, page, table, tiles } from './page.js';
+import { card, largest, legend, meter, mono, notice, type Page, page, table, tiles } from './page.js';
 import { timeline } from './timeline.js';
 
 const MOST_STRIPS = 16;
@@ -113,8 +122,7 @@ function pageTable(result: SweepResult): Markup {
   );
 }
 
-/** One self-contained HTML page. */
-export function sweepPage(result: SweepResult): string {
+function pageOf(result: SweepResult): Page {
   const { cuts, failures, groups, operations, pages, timeline: series } = result;
   const erases = series.erases.reduce((sum, { count }) => sum + count, 0);
   const wearUnit = erases > 0 ? 'erases' : 'writes';
@@ -150,13 +158,30 @@ export function sweepPage(result: SweepResult): string {
       pageTable(result),
     ],
   ];
-  const tone = failures > 0 ? 'bad' : 'good';
-  return page({
+  const isSafeModel = result.recovery === 'safe' && result.scope?.kind !== 'scenario';
+  const passing = isSafeModel ? 'warn' : 'good';
+  const tone = failures > 0 ? 'bad' : passing;
+  return {
     command: 'sweep',
     subject: result.title,
     verdict: verdictOf(result),
     tone,
     chips: conditionsOf(result),
     body,
-  });
+  };
+}
+
+/** One self-contained HTML page. */
+export function sweepPage(result: SweepResult): string {
+  return page(pageOf(result));
+}
+
+/** The device's result first, and then the safe one that decides the exit code. */
+export function bothSweepsPage(device: DeviceOutcome, safe: SweepResult): string {
+  const verdict = deviceVerdictOf(device);
+  const aside = notice(describeSafeResult(safe).join(' '));
+  if ('refusal' in device) return page({ ...pageOf(safe), verdict, tone: 'bad', body: [aside, pageOf(safe).body] });
+  const main = pageOf(device);
+  const safeCauses = safe.groups.map((group) => cause({ ...group, cause: `Safe recovery: ${group.cause}` }, safe));
+  return page({ ...main, verdict, tone: safe.failures > 0 ? 'bad' : main.tone, body: [aside, main.body, safeCauses] });
 }

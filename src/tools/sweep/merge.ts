@@ -3,6 +3,7 @@ import {
   anything,
   check,
   type Fields,
+  flag,
   integer,
   listOf,
   matching,
@@ -12,6 +13,7 @@ import {
   text,
 } from '../../board/schema.js';
 import { readText } from '../../images/text.js';
+import { PROFILE_NAMES, type ZephyrProfile } from '../../storage/releases.js';
 import { joinBoots } from './boots.js';
 import { FAULT_NAMES, isCutId } from './cuts.js';
 import { type Evidence, type KnownFault, SYMPTOMS, type Symptom } from './finding.js';
@@ -62,6 +64,10 @@ const shardSchema = complete<SweepResult>(
     groups: listOf(group),
     title: text,
     scope: complete<Scope>({ kind: oneOf(SUBJECT_KINDS), about: text, checked: listOf(text), assumed: listOf(text) }),
+    zephyr: complete<ZephyrProfile>(
+      { release: text, profile: oneOf(PROFILE_NAMES), isNearest: flag, description: text },
+      'release',
+    ),
     recovery: text,
     depth: count,
     faults: listOf(oneOf(FAULT_NAMES)),
@@ -77,6 +83,7 @@ const shardSchema = complete<SweepResult>(
     timeline: complete<Timeline>({ stride: count, writes: marks, erases: marks, failures: marks }),
   },
   'scope',
+  'zephyr',
   'replayed',
   'boots',
   'wholeFlash',

@@ -1,3 +1,4 @@
+import type { ZephyrProfile } from '../../storage/releases.js';
 import type { Fault } from './cuts.js';
 import type { Evidence, KnownFault, Symptom } from './finding.js';
 import type { BootReads, Scope } from './subject.js';
@@ -80,6 +81,8 @@ export interface SweepResult {
   readonly title: string;
   /** Absent from results that an earlier release stored. */
   readonly scope?: Scope;
+  /** The release that Brownout's own stores behaved as. */
+  readonly zephyr?: ZephyrProfile;
   readonly recovery: string;
   readonly depth: number;
   readonly faults: readonly Fault[];

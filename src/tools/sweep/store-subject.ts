@@ -1,5 +1,6 @@
 // A store and a workload as the subject of a sweep.
 import type { Flash } from '../../drivers/flash/flash.js';
+import { profileOf, type ReleaseOptions } from '../../storage/releases.js';
 import { loadOperations } from '../workload/file.js';
 import { checkStoreCanRun, listedWorkload, randomWorkload } from '../workload/steps.js';
 import { resolveTarget } from '../workload/target.js';
@@ -38,6 +39,7 @@ export async function storeSubject(options: SweepOptions, seed: number): Promise
     spec: { ...place.spec, failWhenWorn: false },
     keys: [...new Set([...workload.keys, SPARE_KEY])],
   };
+  const zephyr = profileOf((target.options as ReleaseOptions).zephyr);
   const scope: Scope = {
     kind: 'model',
     about: "This is about Brownout's model of the store. Your code did not run.",
@@ -49,7 +51,8 @@ export async function storeSubject(options: SweepOptions, seed: number): Promise
     recording: recordStore(target, workload, seed),
     judge: { module: new URL('./store-judge.js', import.meta.url).href, data: { target, furtherWrites } },
     scope,
-    identity: furtherWrites,
+    zephyr,
+    identity: zephyr.release === undefined ? furtherWrites : [furtherWrites, zephyr.release],
     cutsPerJob: 1024,
     // On the caller's thread a board's device is the cells themselves.
     surroundings: needsDevice ? { image: (area.device as Flash).snapshot(), offset: area.offset } : undefined,

@@ -2,6 +2,7 @@
 // Its recording is the journal of one run on good power, made once. Its judge, one on each worker, boots from the flash
 // that a cut leaves and says what is wrong. Tears, depth, shards, replay, grouping and reports are the same for all.
 import type { FlashSpec } from '../../drivers/flash/spec.js';
+import type { ZephyrProfile } from '../../storage/releases.js';
 import type { Cut, Entry } from './cuts.js';
 import type { Evidence, Finding } from './finding.js';
 import type { FlashState, Rig } from './rig.js';
@@ -80,6 +81,8 @@ export interface Subject {
   readonly recording: Recording;
   readonly judge: JudgeSource;
   readonly scope: Scope;
+  /** The release that Brownout's own stores behaved as. */
+  readonly zephyr?: ZephyrProfile;
   /** Plain data: whatever decides the verdict, besides the journal. Shards that differ in it are not merged. */
   readonly identity: unknown;
   /** Enough that sending a job costs little beside checking it, and few enough that the workers end together. */

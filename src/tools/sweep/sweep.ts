@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { refuse } from '../../base/errors.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { describeFlash } from '../workload/target.js';
+import { scopeOfSweep, withDeviceRecovery } from './assumptions.js';
 import { FAULT_NAMES } from './cuts.js';
 import { commandWords } from './exec.js';
 import { packImage } from './groups.js';
@@ -28,7 +29,7 @@ async function subjectOf(options: SweepOptions, seed: number): Promise<Subject> 
 
 async function runJobs(subject: Subject, setup: SweepSetup, options: SweepOptions): Promise<SweepResult> {
   const { workers = availableParallelism(), shard, replay, signal, onProgress } = options;
-  const { recording, surroundings, bootCommand } = subject;
+  const { recording, zephyr, surroundings, bootCommand } = subject;
   const planner = new Planner(subject, setup);
   const tally = new Tally(recording.devices.map(({ spec }) => new PageLayout(spec.pages)));
   const jobs = planner.jobs();
@@ -71,7 +72,8 @@ async function runJobs(subject: Subject, setup: SweepSetup, options: SweepOption
     failures,
     groups,
     title: recording.title,
-    scope: subject.scope,
+    scope: scopeOfSweep(subject, setup),
+    ...(zephyr && { zephyr }),
     recovery: recording.recovery,
     depth: setup.depth,
     faults: setup.faults,
@@ -95,7 +97,7 @@ export async function sweep(options: SweepOptions = {}): Promise<SweepResult> {
   const depth = replay?.split('/').length ?? options.depth ?? 1;
   const faults = FAULT_NAMES.filter((fault) => options.faults?.includes(fault));
   const words = options.exec === undefined ? undefined : commandWords(options.exec);
-  const subject = await subjectOf(options, seed);
+  const subject = await subjectOf(withDeviceRecovery(options), seed);
   const { judge, surroundings } = subject;
   let exec: SweepSetup['exec'];
   try {

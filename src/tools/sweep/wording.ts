@@ -34,9 +34,10 @@ export function describeBoots({ count, total, slowest }: BootSummary): string {
 }
 
 /** Each sentence on what the verdict is worth, under its heading. */
-export function scopeOf({ scope, boots }: SweepResult): [heading: string, sentences: readonly string[]][] {
+export function scopeOf({ scope, zephyr, boots }: SweepResult): [heading: string, sentences: readonly string[]][] {
   const sections: [string, readonly string[]][] = [
     ['Subject', scope ? [scope.about] : []],
+    ['Release', zephyr ? [zephyr.description] : []],
     ['Checked', scope?.checked ?? []],
     ['Assumed', scope?.assumed ?? []],
     ['Boots', boots ? [describeBoots(boots)] : []],
@@ -52,4 +53,21 @@ export function shellCommand(words: readonly string[]): string {
 /** The command that boots the firmware on a saved image. */
 export function bootCommandOf({ bootCommand }: SweepResult, imagePath: string): string | undefined {
   return bootCommand && shellCommand(bootCommand.map((word) => word.split('{}').join(imagePath)));
+}
+
+/** The same sweep under the device's own recovery, or why that cannot even run the workload. */
+export type DeviceOutcome = SweepResult | { readonly refusal: string };
+
+export function deviceVerdictOf(device: DeviceOutcome): string {
+  if ('refusal' in device)
+    return `With Zephyr's recovery, which your device has, the sweep cannot run: ${device.refusal}`;
+  return `${verdictOf(device)} with Zephyr's recovery, which your device has`;
+}
+
+/** Why a report shows one result and the exit code follows another. */
+export function describeSafeResult(safe: SweepResult): string[] {
+  return [
+    `With Brownout's safe recovery, which no device has: ${verdictOf(safe)}.`,
+    "The exit code, JSON and JUnit follow that. Add --zephyr auto, or --zephyr RELEASE, to make CI fail on the device's.",
+  ];
 }
