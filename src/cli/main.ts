@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { BrownoutError } from '../base/errors.js';
+import { fileError } from '../base/files.js';
+import { guardFiles } from './file-guard.js';
 import { inTermsOfFlags } from './flag-names.js';
 import { Exit, printError } from './terminal.js';
 
@@ -40,11 +42,14 @@ for (const add of await Promise.all(modulesFor(process.argv[2]).map(([, load]) =
 let running = program;
 program.hook('preAction', (_program, command) => {
   running = command;
+  return guardFiles(command);
 });
 
 // A reader such as `head` may leave early. The command still writes its files and sets its exit code.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
+  if (error.code === 'EPIPE') return;
+  printError(fileError('write', 'standard output', error).detail);
+  process.exit(Exit.badInput);
 });
 
 try {

@@ -76,10 +76,14 @@ export function sweepText(result: SweepResult, folder: string | undefined): stri
   ];
 }
 
+/** The two sweeps have cuts with the same ids, so the device's images are kept apart. */
+export const deviceFolder = (folder: string): string => join(folder, 'zephyr');
+
 /** The device's result first, and then the safe one that decides the exit code. */
 export function bothSweepsText(device: DeviceOutcome, safe: SweepResult, folder: string | undefined): string[] {
   const headline = `${deviceVerdictOf(device).replace(/\.$/, '')}.`;
-  const details = 'refusal' in device ? [] : [...causeLines(device, undefined), ...scopeLines(device)];
+  const details =
+    'refusal' in device ? [] : [...causeLines(device, folder && deviceFolder(folder)), ...scopeLines(device)];
   const shown = 'refusal' in device ? safe : device;
   return [
     headline,

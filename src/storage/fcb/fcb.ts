@@ -1,10 +1,11 @@
-import { alignUp, type Data, hexNumber, isFilledWith, padded, readU8, toBytes } from '../../base/bytes.js';
-import { at, BrownoutError, checkInteger } from '../../base/errors.js';
+import { alignUp, copyOf, type Data, hexNumber, padded, readU8, toBytes } from '../../base/bytes.js';
+import { BrownoutError, checkInteger } from '../../base/errors.js';
 import type { FlashArea, Sector } from '../flash-area.js';
 import type { RecoveryOptions } from '../recovery.js';
-import { type EntryPlace, MAX_ENTRY_BYTES, type SectorScan } from './format.js';
-import { ERASED_MAGIC, type FcbRing, safeRing, zephyrRing } from './ring.js';
-import { FcbSectors } from './sectors.js';
+import { type EntryPlace, MAX_ENTRY_BYTES } from './format.js';
+import { mountFcb, type Position } from './mount.js';
+import { ERASED_MAGIC } from './ring.js';
+import { FcbSectors, type LoadedSector } from './sectors.js';
 
 const MAX_SECTORS = 255;
 export const DEFAULT_FCB_MAGIC = 0xfcb0_0001;
@@ -50,8 +51,9 @@ export interface FcbState {
 type Layout = Required<Omit<FcbOptions, 'recovery' | 'zephyr'>>;
 
 function withChanges(layout: Layout, changes: FcbOptions): Layout {
-  const entries = Object.entries(layout).map(([name, value]) => [name, changes[name as keyof Layout] ?? value]);
-  return Object.fromEntries(entries) as Layout;
+  const { magic = layout.magic, version = layout.version, scratchCount = layout.scratchCount } = changes;
+  const { crcDisabled = layout.crcDisabled, eraseForeign = layout.eraseForeign, sectors = layout.sectors } = changes;
+  return { magic, version, scratchCount, crcDisabled, eraseForeign, sectors };
 }
 
 /** Zephyr's flash circular buffer: entries are appended, and space comes back when the oldest sector is erased. */
@@ -61,14 +63,10 @@ export class Fcb {
   #options: Layout;
   #sectors: FcbSectors;
   #isMounted = false;
-  #oldest = 0;
-  #active = 0;
-  #activeId = 0;
-  #activeOffset = 0;
-  #isBlankAhead = true;
+  #position: Position = { oldest: 0, active: 0, activeId: 0, activeOffset: 0, isBlankAhead: true };
 
   constructor(area: FlashArea, options: FcbOptions = {}) {
-    const sectors = area.sectors().slice(0, MAX_SECTORS);
+    const sectors = options.sectors ?? area.sectors().slice(0, MAX_SECTORS);
     const defaults = {
       magic: DEFAULT_FCB_MAGIC,
       version: 1,
@@ -85,30 +83,24 @@ export class Fcb {
 
   /** False where Zephyr would append over leftovers, after which a walk may find entries that nobody wrote. */
   get isBlankAhead(): boolean {
-    return this.#isBlankAhead;
+    return this.#position.isBlankAhead;
   }
 
   /** Mounts. As in C, the fields may be set anew before each mount. */
   init(changes: Omit<FcbOptions, 'recovery' | 'zephyr'> = {}): void {
     this.#options = withChanges(this.#options, changes);
-    const { magic, version, scratchCount, sectors, crcDisabled } = this.#options;
+    const { magic, version, scratchCount, sectors, crcDisabled, eraseForeign } = this.#options;
     this.#sectors = new FcbSectors(this.#area, sectors, crcDisabled);
     this.#isMounted = false;
     checkInteger('the number of sectors', sectors.length, 1, MAX_SECTORS);
     checkInteger('scratchCount', scratchCount, 0, sectors.length - 1);
     checkInteger('magic', magic, 0, ERASED_MAGIC - 1);
     checkInteger('version', version, 0, 0xff);
-    const scans = sectors.map((_, sector) => this.#sectors.scan(sector));
-    const ring = this.#isSafe ? safeRing(scans, magic) : zephyrRing(scans, magic);
-    if (ring.kind === 'used') this.#resume(ring, scans);
-    else if (ring.kind === 'blank') this.#begin(ring.start);
-    else if (this.#options.eraseForeign) {
-      for (const sector of sectors.keys()) this.#sectors.erase(sector);
-      this.#begin(0);
-    } else {
-      const found = hexNumber(at(scans, ring.sector).header.magic);
-      const problem = `sector ${ring.sector} of ${this.#area.name} is not blank, and has magic ${found}, not ${hexNumber(magic)}`;
-      throw new BrownoutError('ENOMSG', `${problem}; nothing was changed (eraseForeign erases it)`);
+    const found = mountFcb(this.#sectors, { magic, isSafe: this.#isSafe, eraseForeign });
+    if (typeof found === 'object') this.#position = found;
+    else {
+      this.#position.oldest = found;
+      this.#open(found, 0);
     }
     this.#isMounted = true;
   }
@@ -117,13 +109,8 @@ export class Fcb {
     this.#checkMounted();
     const { eraseForeign: _, ...options } = this.#options;
     const { writeBlockSize, eraseValue } = this.#area;
-    const position = {
-      oldest: this.#oldest,
-      active: this.#active,
-      activeId: this.#activeId,
-      activeOffset: this.#activeOffset,
-    };
-    return { ...options, writeBlockSize, eraseValue, ...position };
+    const { oldest, active, activeId, activeOffset } = this.#position;
+    return { ...options, writeBlockSize, eraseValue, oldest, active, activeId, activeOffset };
   }
 
   /** Reserves, writes and finishes one entry. */
@@ -146,8 +133,8 @@ export class Fcb {
     this.#checkMounted();
     checkInteger("an entry's length", length, 0, MAX_ENTRY_BYTES);
     const { format } = this.#sectors;
-    if (!this.#fits(this.#active, this.#activeOffset, length)) {
-      const next = this.#next(this.#active);
+    if (!this.#fits(this.#position.active, this.#position.activeOffset, length)) {
+      const next = this.#next(this.#position.active);
       if (!this.#fits(next, format.firstEntryOffset, length)) {
         throw new BrownoutError(
           'ENOSPC',
@@ -157,7 +144,7 @@ export class Fcb {
       if (this.freeSectorCount() <= this.#options.scratchCount) {
         throw new BrownoutError('ENOSPC', `no room for ${length} bytes in ${this.#area.name}; rotate to free a sector`);
       }
-      this.#open(next, this.#activeId + 1);
+      this.#open(next, this.#position.activeId + 1);
     }
     return this.#writeLength(length);
   }
@@ -185,7 +172,7 @@ export class Fcb {
   /** Opens the next sector, whatever the scratch count. */
   appendToScratch(): void {
     if (this.freeSectorCount() === 0) throw new BrownoutError('ENOSPC', `no sector of ${this.#area.name} is free`);
-    this.#open(this.#next(this.#active), this.#activeId + 1);
+    this.#open(this.#next(this.#position.active), this.#position.activeId + 1);
   }
 
   /** The entry at a location, or undefined if its end marker is wrong. */
@@ -197,13 +184,13 @@ export class Fcb {
   /** The next good entry: the oldest of all, the first from a sector on, or the one after an entry. */
   getNext(after?: FcbLocation | { readonly sector: number }): FcbEntry | undefined {
     this.#checkMounted();
-    let sector = after?.sector ?? this.#oldest;
+    let sector = after?.sector ?? this.#position.oldest;
     let previous = after && 'offset' in after ? after : undefined;
     for (;;) {
       const next = this.#sectors.nextIntact(sector, previous);
       if (next === 'overrun' && previous) this.#meetOverrun(sector);
       if (typeof next === 'object') return next;
-      if (sector === this.#active) return undefined;
+      if (sector === this.#position.active) return undefined;
       sector = this.#next(sector);
       previous = undefined;
     }
@@ -211,11 +198,25 @@ export class Fcb {
 
   /** The good entries of one sector or of all, oldest first. */
   walk(sector?: number): FcbEntry[] {
-    const entries: FcbEntry[] = [];
-    const isWanted = (entry: FcbEntry): boolean => sector === undefined || entry.sector === sector;
-    let entry = this.getNext(sector === undefined ? undefined : { sector });
-    for (; entry && isWanted(entry); entry = this.getNext(entry)) entries.push(entry);
-    return entries;
+    this.#checkMounted();
+    const found: FcbEntry[] = [];
+    const collect = (index: number, { bytes, entries }: LoadedSector): void => {
+      for (const { offset, dataOffset, length, intact } of entries) {
+        if (intact) found.push({ sector: index, offset, dataOffset, length, data: copyOf(bytes, dataOffset, length) });
+      }
+    };
+    if (sector === undefined) this.eachSectorInUse(collect);
+    else collect(sector, this.#walkOver(sector));
+    return found;
+  }
+
+  /** @internal A walk, for a reader that keeps what it made of each sector. Oldest first. */
+  eachSectorInUse(visit: (sector: number, loaded: LoadedSector) => void): void {
+    this.#checkMounted();
+    for (let sector = this.#position.oldest; ; sector = this.#next(sector)) {
+      visit(sector, this.#walkOver(sector));
+      if (sector === this.#position.active) return;
+    }
   }
 
   /** The `count`-th good entry from the end, or the oldest if there are fewer. */
@@ -229,19 +230,20 @@ export class Fcb {
   /** Erases the oldest sector. */
   rotate(): void {
     this.#checkMounted();
-    const oldest = this.#oldest;
+    const oldest = this.#position.oldest;
     const next = this.#next(oldest);
     // With its successor opened first, there is never a moment in which no header marks the store as ours.
-    if (this.#isSafe && oldest === this.#active && next !== oldest) this.#open(next, this.#activeId + 1);
+    if (this.#isSafe && oldest === this.#position.active && next !== oldest)
+      this.#open(next, this.#position.activeId + 1);
     this.#discard(oldest);
-    if (oldest === this.#active) this.#open(next, this.#activeId + 1);
-    this.#oldest = next;
+    if (oldest === this.#position.active) this.#open(next, this.#position.activeId + 1);
+    this.#position.oldest = next;
   }
 
   /** Erases the active sector and mounts again, which undoes `appendToScratch`. */
   discardActive(): void {
     this.#checkMounted();
-    this.#discard(this.#active);
+    this.#discard(this.#position.active);
     this.init();
   }
 
@@ -252,45 +254,23 @@ export class Fcb {
   /** Unfinished and damaged entries count as content. */
   isEmpty(): boolean {
     this.#checkMounted();
-    return this.#active === this.#oldest && this.#activeOffset === this.#sectors.format.firstEntryOffset;
+    return (
+      this.#position.active === this.#position.oldest &&
+      this.#position.activeOffset === this.#sectors.format.firstEntryOffset
+    );
   }
 
   /** Scratch sectors included. */
   freeSectorCount(): number {
     this.#checkMounted();
     const { length } = this.#options.sectors;
-    return (this.#oldest - this.#active - 1 + length) % length;
-  }
-
-  #begin(sector: number): void {
-    this.#oldest = sector;
-    this.#open(sector, 0);
-  }
-
-  #resume({ oldest, active, debris }: FcbRing & { kind: 'used' }, scans: readonly SectorScan[]): void {
-    const found = at(scans, active);
-    if (found.overruns && !this.#isSafe) {
-      throw new BrownoutError(
-        'EIO',
-        `the entry at ${hexNumber(found.end)} of sector ${active} reaches past the sector's end`,
-      );
-    }
-    for (const sector of debris) this.#sectors.erase(sector);
-    // A sector that could not be retired may have been erased from its end, up to the middle of an entry.
-    if (this.#isSafe && oldest !== active) this.#sectors.voidChanceEntry(oldest, at(scans, oldest));
-    const scan = this.#isSafe ? this.#sectors.mendTornEntry(active, found) : found;
-    this.#oldest = oldest;
-    this.#active = active;
-    this.#activeId = scan.header.id;
-    this.#activeOffset = scan.end;
-    this.#isBlankAhead = scan.isBlankAhead;
-    if (this.#isSafe && !scan.isBlankAhead) this.#closeActive();
+    return (this.#position.oldest - this.#position.active - 1 + length) % length;
   }
 
   #open(sector: number, id: number): void {
     const { magic, version } = this.#options;
     const { format } = this.#sectors;
-    const isBlank = isFilledWith(this.#sectors.read(sector, 0, this.#sectors.size(sector)), this.#area.eraseValue);
+    const isBlank = this.#sectors.isBlank(sector);
     if (this.#isSafe && !isBlank) this.#sectors.erase(sector);
     const header = format.encodeHeader({ magic, version, id });
     // Zephyr writes 8 bytes whatever the write block is, and so cannot use parts with a larger one.
@@ -299,15 +279,10 @@ export class Fcb {
       0,
       this.#isSafe ? padded(header, this.#area.writeBlockSize, this.#area.eraseValue) : header,
     );
-    this.#active = sector;
-    this.#activeId = id & 0xffff;
-    this.#activeOffset = format.firstEntryOffset;
-    this.#isBlankAhead = isBlank || this.#isSafe;
-  }
-
-  #closeActive(): void {
-    this.#activeOffset = this.#sectors.size(this.#active);
-    this.#isBlankAhead = true;
+    this.#position.active = sector;
+    this.#position.activeId = id & 0xffff;
+    this.#position.activeOffset = format.firstEntryOffset;
+    this.#position.isBlankAhead = isBlank || this.#isSafe;
   }
 
   #discard(sector: number): void {
@@ -317,10 +292,10 @@ export class Fcb {
 
   #writeLength(length: number): FcbLocation {
     const { format } = this.#sectors;
-    const { offset, dataOffset } = format.place(this.#activeOffset, length);
-    const location = { sector: this.#active, offset, dataOffset, length };
-    this.#sectors.write(this.#active, offset, format.encodeLength(length));
-    this.#activeOffset = format.endOf(location);
+    const { offset, dataOffset } = format.place(this.#position.activeOffset, length);
+    const location = { sector: this.#position.active, offset, dataOffset, length };
+    this.#sectors.write(this.#position.active, offset, format.encodeLength(length));
+    this.#position.activeOffset = format.endOf(location);
     return location;
   }
 
@@ -334,16 +309,22 @@ export class Fcb {
       throw new BrownoutError('ENOTSUP', `no entry was reserved at ${hexNumber(offset)} of sector ${sector}`);
     }
     const marker = format.markerFor(bytes, location, offset);
-    const isLast = sector === this.#active && format.endOf(location) === this.#activeOffset;
+    const isLast = sector === this.#position.active && format.endOf(location) === this.#position.activeOffset;
     const needsSeal =
       this.#isSafe && isLast && marker === this.#area.eraseValue && format.couldBeTorn(bytes, location, offset);
-    if (needsSeal && !this.#fits(sector, this.#activeOffset, 0)) {
+    if (needsSeal && !this.#fits(sector, this.#position.activeOffset, 0)) {
       this.#sectors.void(sector, location);
       return false;
     }
     this.#sectors.write(sector, format.markerOffset(location), format.encodeMarker(marker));
     if (needsSeal) this.#sectors.void(sector, this.#writeLength(0));
     return true;
+  }
+
+  #walkOver(sector: number): LoadedSector {
+    const loaded = this.#sectors.scan(sector);
+    if (loaded.overruns && loaded.intactCount > 0) this.#meetOverrun(sector);
+    return loaded;
   }
 
   #meetOverrun(sector: number): void {

@@ -41,6 +41,7 @@ export interface ScannedEntry extends EntryPlace {
 export interface SectorScan {
   readonly header: SectorHeader;
   readonly entries: readonly ScannedEntry[];
+  readonly intactCount: number;
   /** Where the entries end. */
   readonly end: number;
   /** The length at `end` reaches past the sector. */
@@ -81,7 +82,7 @@ export class FcbFormat {
 
   /** The length field, padded to a write block. */
   encodeLength(length: number, bytes = lengthBytes(length)): Uint8Array {
-    const field = new Uint8Array(alignUp(bytes, this.#block)).fill(this.#erased);
+    const field = filledBytes(alignUp(bytes, this.#block), this.#erased);
     field[0] = (bytes === 1 ? length : length | 0x80) ^ this.#mask;
     if (bytes === 2) field[1] = (length >> 7) ^ this.#mask;
     return field;
@@ -119,7 +120,9 @@ export class FcbFormat {
 
   /** The marker's padding is 0xFF whatever the erase value is. */
   encodeMarker(marker: number): Uint8Array {
-    return new Uint8Array(this.#block).fill(0xff).fill(marker, 0, 1);
+    const field = filledBytes(this.#block, 0xff);
+    field[0] = marker;
+    return field;
   }
 
   isIntact(bytes: Uint8Array, entry: EntryPlace, origin = 0): boolean {
@@ -133,24 +136,23 @@ export class FcbFormat {
     return entry.length > 0 && lastByte === this.#erased && this.#crcOf(bytes, entry, origin) === this.#erased;
   }
 
-  scan(sector: Uint8Array): SectorScan {
-    const entries: ScannedEntry[] = [];
-    let end = this.firstEntryOffset;
+  /** `known` are the first entries, where an earlier scan has found them in the same bytes. */
+  scan(sector: Uint8Array, known: readonly ScannedEntry[] = []): SectorScan {
+    const entries = [...known];
+    const last = known.at(-1);
+    let end = last ? this.endOf(last) : this.firstEntryOffset;
     let overruns = false;
     while (end + 2 <= sector.length) {
       const entry = this.decodeLength(end, readU8(sector, end), readU8(sector, end + 1));
       overruns = entry !== undefined && this.endOf(entry) > sector.length;
       if (!entry || overruns) break;
-      entries.push({
-        offset: end,
-        dataOffset: entry.dataOffset,
-        length: entry.length,
-        intact: this.isIntact(sector, entry),
-      });
+      const intact = this.isIntact(sector, entry);
+      entries.push({ offset: end, dataOffset: entry.dataOffset, length: entry.length, intact });
       end = this.endOf(entry);
     }
+    const intactCount = entries.reduce((count, { intact }) => count + Number(intact), 0);
     const isBlankAhead = isFilledWith(sector, this.#erased, end);
-    return { header: this.decodeHeader(sector), entries, end, overruns, isBlankAhead };
+    return { header: this.decodeHeader(sector), entries, intactCount, end, overruns, isBlankAhead };
   }
 
   #crcOf(bytes: Uint8Array, { offset, dataOffset, length }: EntryPlace, origin: number): number {
@@ -158,6 +160,13 @@ export class FcbFormat {
     const fieldBytes = (readU8(bytes, start) ^ this.#mask) < 0x80 ? 1 : 2;
     return crc8(bytes, dataOffset - origin, dataOffset - origin + length, crc8(bytes, start, start + fieldBytes));
   }
+}
+
+/** For a few bytes, a loop beats `fill`. */
+function filledBytes(length: number, value: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  for (let index = 0; index < length; index++) bytes[index] = value;
+  return bytes;
 }
 
 function lengthBytes(length: number): number {

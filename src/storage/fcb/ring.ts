@@ -25,13 +25,12 @@ export type FcbRing =
     };
 
 const signed = (id: number): number => (id << 16) >> 16;
-const intactCount = (scan: SectorScan): number => scan.entries.filter((entry) => entry.intact).length;
 
 /** Random bytes rarely pass one CRC-8, and hardly ever pass more often than they fail. */
-const isCredible = (scan: SectorScan): boolean => intactCount(scan) > 0 && intactCount(scan) * 2 >= scan.entries.length;
+const isCredible = (scan: SectorScan): boolean => scan.intactCount > 0 && scan.intactCount * 2 >= scan.entries.length;
 
 /** A fading sector with one or two entries passes their CRCs too often to be taken for someone else's data. */
-const isBeyondChance = (scan: SectorScan): boolean => intactCount(scan) >= 3 && isCredible(scan);
+const isBeyondChance = (scan: SectorScan): boolean => scan.intactCount >= 3 && isCredible(scan);
 
 /** Zephyr's reading: any wrong magic fails the mount, and ids are compared as signed numbers. */
 export function zephyrRing(scans: readonly SectorScan[], magic: number): FcbRing {
@@ -45,8 +44,30 @@ export function zephyrRing(scans: readonly SectorScan[], magic: number): FcbRing
   return { kind: 'used', oldest, active, debris: [] };
 }
 
+/** The ring as it stands when no sector is damaged: one run of consecutive ids, and the other sectors erased. */
+function soundRing(scans: readonly SectorScan[], magic: number): FcbRing | undefined {
+  let oldest: number | undefined;
+  let used = 0;
+  let previous = at(scans, scans.length - 1).header;
+  for (const [index, { header }] of scans.entries()) {
+    if (header.magic === magic) {
+      used++;
+      const follows = previous.magic === magic && header.id === ((previous.id + 1) & 0xffff);
+      if (!follows && oldest !== undefined) return undefined;
+      if (!follows) oldest = index;
+    } else if (header.magic !== ERASED_MAGIC) return undefined;
+    previous = header;
+  }
+  if (oldest === undefined) return undefined;
+  return { kind: 'used', oldest, active: (oldest + used - 1) % scans.length, debris: [] };
+}
+
 /** The safe reading, which tells what a power cut leaves behind from foreign data, and follows ids round their wrap. */
 export function safeRing(scans: readonly SectorScan[], magic: number): FcbRing {
+  return soundRing(scans, magic) ?? damagedRing(scans, magic);
+}
+
+function damagedRing(scans: readonly SectorScan[], magic: number): FcbRing {
   const all = [...scans.keys()];
   const header = (index: number): SectorScan['header'] => at(scans, index).header;
   if (!all.some((index) => header(index).magic === magic)) return unusedRing(scans, magic);
@@ -68,7 +89,7 @@ export function safeRing(scans: readonly SectorScan[], magic: number): FcbRing {
       return run;
     })
     .filter((run) => run.some((index) => header(index).magic === magic));
-  const weight = (run: number[]): number => run.reduce((sum, index) => sum + 1 + intactCount(at(scans, index)), 0);
+  const weight = (run: number[]): number => run.reduce((sum, index) => sum + 1 + at(scans, index).intactCount, 0);
   const main = runs.reduce((best, run) => (weight(run) > weight(best) ? run : best));
   const used = runs
     .filter((run) => run === main || run.some((index) => isCredible(at(scans, index))))

@@ -1,10 +1,24 @@
-import { alignUp, readU8 } from '../../base/bytes.js';
+import { alignUp, copyOf, isFilledWith, readU8 } from '../../base/bytes.js';
 import { BrownoutError, deviceFailure, ifPossible } from '../../base/errors.js';
 import type { FlashArea, Sector } from '../flash-area.js';
-import { type EntryPlace, FcbFormat, MAGIC_BYTES, type SectorScan } from './format.js';
+import { type EntryPlace, FcbFormat, MAGIC_BYTES, type ScannedEntry, type SectorScan } from './format.js';
 
 type Located = EntryPlace & { readonly sector: number };
 type Loaded = Located & { readonly data: Uint8Array };
+
+/** A scan with the bytes that it was made from. It is one object for as long as the sector does not change. */
+export interface LoadedSector extends SectorScan {
+  readonly bytes: Uint8Array;
+}
+
+interface Remembered {
+  readonly stamp: number;
+  readonly crcDisabled: boolean;
+  readonly loaded: LoadedSector;
+}
+
+/** By the sector's offset. It outlives a mount, since a sweep mounts again after each change of a few bytes. */
+const scansByArea = new WeakMap<FlashArea, Map<number, Remembered>>();
 
 /**
  * An FCB's access to flash, by sector number. As in Zephyr, whatever the driver reports becomes EIO.
@@ -14,11 +28,20 @@ export class FcbSectors {
   readonly format: FcbFormat;
   readonly #area: FlashArea;
   readonly #sectors: readonly Sector[];
+  readonly #crcDisabled: boolean;
+  readonly #scans: Map<number, Remembered>;
 
   constructor(area: FlashArea, sectors: readonly Sector[], crcDisabled: boolean) {
     this.#area = area;
     this.#sectors = sectors;
+    this.#crcDisabled = crcDisabled;
+    this.#scans = scansByArea.get(area) ?? new Map();
+    scansByArea.set(area, this.#scans);
     this.format = new FcbFormat({ writeBlockSize: area.writeBlockSize, eraseValue: area.eraseValue, crcDisabled });
+  }
+
+  get name(): string {
+    return this.#area.name;
   }
 
   size(sector: number): number {
@@ -52,15 +75,36 @@ export class FcbSectors {
     }
   }
 
-  scan(sector: number): SectorScan {
-    return this.format.scan(this.read(sector, 0, this.size(sector)));
+  scan(sector: number): LoadedSector {
+    const { offset, size } = this.#sector(sector);
+    const crcDisabled = this.#crcDisabled;
+    const stamp = this.#stamp(offset, size);
+    const known = this.#scans.get(offset);
+    const earlier = known?.crcDisabled === crcDisabled && known.loaded.bytes.length === size ? known.loaded : undefined;
+    if (earlier && known?.stamp === stamp) return earlier;
+    const bytes = this.read(sector, 0, size);
+    const { header, entries, intactCount, end, overruns, isBlankAhead } = this.format.scan(
+      bytes,
+      earlier && this.#unchangedEntries(earlier, bytes),
+    );
+    const loaded = { header, entries, intactCount, end, overruns, isBlankAhead, bytes };
+    if (stamp !== undefined) this.#scans.set(offset, { stamp, crcDisabled, loaded });
+    return loaded;
+  }
+
+  scanAll(): LoadedSector[] {
+    return this.#sectors.map((_, sector) => this.scan(sector));
+  }
+
+  isBlank(sector: number): boolean {
+    return isFilledWith(this.read(sector, 0, this.size(sector)), this.#area.eraseValue);
   }
 
   readIntact(location: Located): Loaded | undefined {
     const { sector, offset, dataOffset, length } = location;
     const bytes = this.read(sector, offset, this.format.endOf(location) - offset);
     if (!this.format.isIntact(bytes, location, offset)) return undefined;
-    return { sector, offset, dataOffset, length, data: bytes.slice(dataOffset - offset, dataOffset - offset + length) };
+    return { sector, offset, dataOffset, length, data: copyOf(bytes, dataOffset - offset, length) };
   }
 
   /** The first good entry of a sector, or the first after `previous`. */
@@ -130,6 +174,20 @@ export class FcbSectors {
     if (bytes[format.markerOffset(entry)] === eraseValue) this.void(sector, entry, completed);
     const unwritten = writeBlockSize === 1 ? 1 : 0;
     this.write(sector, offset + unwritten, field.subarray(unwritten));
+  }
+
+  #unchangedEntries(earlier: LoadedSector, bytes: Uint8Array): ScannedEntry[] {
+    let same = 0;
+    while (same < earlier.end && bytes[same] === earlier.bytes[same]) same++;
+    return earlier.entries.slice(0, earlier.entries.findLastIndex((entry) => this.format.endOf(entry) <= same) + 1);
+  }
+
+  #stamp(offset: number, size: number): number | undefined {
+    try {
+      return this.#area.stamp(offset, size);
+    } catch (error) {
+      throw asIoError(error);
+    }
   }
 
   #sector(index: number): Sector {

@@ -1,4 +1,4 @@
-import { bytesEqual, NO_BYTES, padded, readU8 } from '../../base/bytes.js';
+import { bytesEqual, copyOf, NO_BYTES, padded, readU8 } from '../../base/bytes.js';
 import { at, BrownoutError, checkInteger, deviceFailure, hasCode } from '../../base/errors.js';
 import { Fcb, type FcbEntry, type FcbLocation } from '../fcb/fcb.js';
 import { FcbFormat, HEADER_BYTES, MAX_ENTRY_BYTES } from '../fcb/format.js';
@@ -6,6 +6,7 @@ import { isHalfRetired } from '../fcb/ring.js';
 import type { FlashArea, Sector } from '../flash-area.js';
 import type { RecoveryOptions } from '../recovery.js';
 import type { Setting, SettingsBackend } from './backend.js';
+import { type FcbIndex, type LastRecord, moveToEnd, readIndex } from './fcb-index.js';
 import { isInSubtree } from './names.js';
 import { decodeRecord, encodeRecord, NAME_WINDOW_BYTES } from './record.js';
 
@@ -20,11 +21,6 @@ export interface FcbBackendOptions extends RecoveryOptions {
   readonly sectorCount?: number;
 }
 
-interface Indexed {
-  readonly location: FcbLocation;
-  readonly valueLength: number;
-}
-
 /** Settings as a log of records in an FCB. The last record of a name decides. */
 export class FcbBackend implements SettingsBackend {
   readonly #area: FlashArea;
@@ -33,7 +29,7 @@ export class FcbBackend implements SettingsBackend {
   readonly #isSafe: boolean;
   readonly #maxRecordBytes: number;
   /** The last record of each name, tombstones included, oldest first. Undefined when it must be read from flash. */
-  #index: Map<string, Indexed> | undefined;
+  #index: FcbIndex | undefined;
 
   constructor(area: FlashArea, options: FcbBackendOptions = {}) {
     const { magic = SETTINGS_FCB_MAGIC, sectorCount = 9, recovery, eraseForeign } = options;
@@ -63,11 +59,12 @@ export class FcbBackend implements SettingsBackend {
   }
 
   load(subtree?: string): Setting[] {
-    const names = [...this.#lastRecords().keys()].filter((name) => isInSubtree(name, subtree));
-    return names.flatMap((name) => {
-      const value = this.get(name);
-      return value ? [{ name, value }] : [];
-    });
+    const settings: Setting[] = [];
+    for (const name of this.#lastRecords().keys()) {
+      const value = isInSubtree(name, subtree) ? this.get(name) : undefined;
+      if (value) settings.push({ name, value });
+    }
+    return settings;
   }
 
   get(name: string): Uint8Array | undefined {
@@ -121,7 +118,7 @@ export class FcbBackend implements SettingsBackend {
     const header = new FcbFormat(this.#area).decodeHeader(
       this.#area.read(at(this.#sectors, oldest).offset, HEADER_BYTES),
     );
-    const isNeeded = ({ location, valueLength }: Indexed): boolean => location.sector === oldest && valueLength > 0;
+    const isNeeded = ({ location, valueLength }: LastRecord): boolean => location.sector === oldest && valueLength > 0;
     if (isHalfRetired(header.magic, magic)) return false;
     if (header.magic !== magic && ![...this.#lastRecords().values()].some(isNeeded)) return false;
     const originals = new Map(this.#fcb.walk(oldest).map(({ data }) => [decodeRecord(data)?.name, data]));
@@ -141,15 +138,9 @@ export class FcbBackend implements SettingsBackend {
     return new Set(records.flatMap((record) => (record?.value.length ? [record.name] : [])));
   }
 
-  #lastRecords(): Map<string, Indexed> {
-    if (this.#index) return this.#index;
-    const index = new Map<string, Indexed>();
-    for (const { data, ...location } of this.#fcb.walk()) {
-      const record = decodeRecord(data);
-      if (record) moveToEnd(index, record.name, { location, valueLength: record.value.length });
-    }
-    this.#index = index;
-    return index;
+  #lastRecords(): FcbIndex {
+    this.#index ??= readIndex(this.#fcb);
+    return this.#index;
   }
 
   /** Empty for a tombstone. */
@@ -158,7 +149,7 @@ export class FcbBackend implements SettingsBackend {
       const last = this.#lastRecords().get(name);
       if (!last) return undefined;
       const entry = this.#fcb.read(last.location);
-      if (entry) return entry.data.slice(entry.length - last.valueLength);
+      if (entry) return copyOf(entry.data, entry.length - last.valueLength, last.valueLength);
       // The flash has changed underneath. As in Zephyr, an earlier record then counts.
       this.#index = undefined;
     }
@@ -188,7 +179,7 @@ export class FcbBackend implements SettingsBackend {
     const location = this.#fcb.appendWith(record.length, write);
     const readBack = this.#fcb.read(location);
     const isAsWritten = readBack !== undefined && bytesEqual(readBack.data, record);
-    if (this.#index && isAsWritten && this.#fcb.isBlankAhead) moveToEnd(this.#index, name, { location, valueLength });
+    if (this.#index && isAsWritten && this.#fcb.isBlankAhead) moveToEnd(this.#index, { name, location, valueLength });
     else this.#index = undefined;
     if (this.#isSafe && !isAsWritten) throw new BrownoutError('EIO', `${name} did not read back as it was written`);
   }
@@ -204,18 +195,18 @@ export class FcbBackend implements SettingsBackend {
   #compact(dropped?: string): void {
     const { oldest } = this.#fcb.state();
     this.#fcb.appendToScratch();
-    const residents: [string, Indexed][] = [];
-    for (const resident of this.#lastRecords()) {
-      if (resident[1].location.sector !== oldest) break;
+    const residents: LastRecord[] = [];
+    for (const resident of this.#lastRecords().values()) {
+      if (resident.location.sector !== oldest) break;
       residents.push(resident);
     }
     const atRisk = this.#namesAtRisk(oldest);
-    for (const [name, { location, valueLength }] of residents) {
+    for (const { name, location, valueLength } of residents) {
       const entry = (valueLength > 0 || atRisk.has(name)) && name !== dropped ? this.#fcb.read(location) : undefined;
       if (entry) this.#copy(name, entry, valueLength);
     }
     this.#fcb.rotate();
-    for (const [name] of residents) if (this.#index?.get(name)?.location.sector === oldest) this.#index.delete(name);
+    for (const { name } of residents) if (this.#index?.get(name)?.location.sector === oldest) this.#index.delete(name);
   }
 
   #copy(name: string, { data }: FcbEntry, valueLength: number): void {
@@ -235,9 +226,4 @@ export class FcbBackend implements SettingsBackend {
       throw error;
     }
   }
-}
-
-function moveToEnd<Value>(map: Map<string, Value>, key: string, value: Value): void {
-  map.delete(key);
-  map.set(key, value);
 }

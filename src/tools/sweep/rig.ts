@@ -44,6 +44,7 @@ export class Rig {
       flash.probe = {
         onOperation: (operation) => this.#note(entryOf(operation, device)),
         onRead: (offset, bytes) => this.#disturb(device, offset, bytes),
+        isSteady: (offset, size) => !this.#flaws.some((flaw) => flaw.device === device && overlaps(flaw, offset, size)),
       };
       return new FlashMemory(flash.spec, flash.layout, flash.buffer);
     });
@@ -61,6 +62,7 @@ export class Rig {
     for (const [device, { cells, wordWrites }] of states.entries()) {
       at(this.#live, device).cells.set(cells);
       at(this.#live, device).wordWrites.set(wordWrites);
+      at(this.flashes, device).markChanged(0, cells.length);
     }
   }
 
@@ -74,7 +76,10 @@ export class Rig {
 
   /** Takes time in proportion to what was changed, however large the flash is. */
   rewind(): void {
-    for (const entry of this.journal) this.#copy(entry, this.#base, this.#live);
+    for (const entry of this.journal) {
+      this.#copy(entry, this.#base, this.#live);
+      at(this.flashes, entry.device).markChanged(entry.offset, entry.size);
+    }
     this.journal = [];
     this.#flaws = [];
     this.#boots = 0;
@@ -109,6 +114,7 @@ export class Rig {
     const oldFlaws = this.#flaws;
     const takeBack = (start: number, end: number): void => {
       cells.set(oldCells.subarray(start, end), offset + start);
+      flash.markChanged(offset, size);
       const word = start === 0 ? firstWord : Math.ceil((offset + start) / rewriteUnit);
       const counts = oldWrites.subarray(word - firstWord, Math.ceil((offset + end) / rewriteUnit) - firstWord);
       if (counts.length > 0) wordWrites.set(counts, word);

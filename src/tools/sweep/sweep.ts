@@ -1,7 +1,7 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { availableParallelism, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { rm } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
 import { refuse } from '../../base/errors.js';
+import { makeScratchFolder } from '../../base/scratch.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { describeFlash } from '../workload/target.js';
 import { scopeOfSweep, withDeviceRecovery } from './assumptions.js';
@@ -101,7 +101,7 @@ export async function sweep(options: SweepOptions = {}): Promise<SweepResult> {
   const { judge, surroundings } = subject;
   let exec: SweepSetup['exec'];
   try {
-    exec = words && { words, surroundings, folder: await mkdtemp(join(tmpdir(), 'brownout-sweep-')) };
+    exec = words && { words, surroundings, folder: await makeScratchFolder() };
     return await runJobs(subject, { judge, depth, faults, seed, shard, replay, timeoutSeconds, exec }, options);
   } finally {
     await subject.close?.();
