@@ -1,0 +1,189 @@
+// The user's C, running. It can reach its own RAM, the flash, and the functions that it is given as imports.
+import { at, deviceFailure, refuse } from '../base/errors.js';
+import type { FlashDevice } from '../drivers/flash/device.js';
+import { APIS } from './apis.js';
+import { boardImports } from './board-imports.js';
+import type { GuestContext, Imports } from './context.js';
+import { describeTrap, type FaultKind, GuestFault, loopingFrames } from './fault.js';
+import { GuestFlash } from './flash.js';
+import { DATA_START, DEFAULT_STACK_BYTES, type GuestLayout, HEAP_END, MEMORY_BYTES, RAM_END } from './layout.js';
+import { libcImports } from './libc-imports.js';
+import { GuestMemory } from './memory.js';
+import type { Program } from './program.js';
+import { type Frame, SourceMap } from './source-map.js';
+import { type Instrumented, instrument } from './wasm/instrument.js';
+import { Wasm, type WasmExports, type WasmFunction } from './wasm/runtime.js';
+
+/** A larger flash takes longer to search. */
+const DEFAULT_FUEL = { least: 10_000_000, perFlashByte: 2000, most: 400_000_000 };
+/** Once the fuel is spent, the stack is sampled to find the loop. A prime gap keeps out of step with it. */
+const LOOP_SAMPLES = { count: 24, gap: 1009 };
+const STACK_FRAMES = 40;
+// Outside RAM, so only the added checks can reach them.
+const FUEL_ADDRESS = 0;
+const LOADED_ADDRESS = 8;
+
+export interface GuestLimits {
+  /** The function calls and turns of loops that one call into the C may take. */
+  readonly fuel?: number;
+  readonly stackBytes?: number;
+}
+
+export interface GuestOptions extends GuestLimits {
+  readonly layout: GuestLayout;
+  /** The whole device, or just the layout's partition. */
+  readonly flash: FlashDevice;
+  /** Laid over those of the board and of the program's API. */
+  readonly imports?: (guest: Guest) => Imports;
+}
+
+export class Guest implements GuestContext {
+  readonly program: Program;
+  readonly layout: GuestLayout;
+  readonly flash: GuestFlash;
+  readonly memory: GuestMemory;
+  readonly fuel: number;
+  readonly stackBytes: number;
+  onOutput: ((bytes: Uint8Array) => void) | undefined;
+  readonly onBoot: (() => void)[] = [];
+  /** Why a driver last refused a call since the boot. C often drops the result. */
+  lastRefusal: string | undefined;
+  readonly #exports: Required<WasmExports>;
+  readonly #code: Instrumented;
+  readonly #variables: Uint8Array;
+  readonly #fuelLeft: Int32Array;
+  #loopSamples: Frame[][] = [];
+  #sourceMap: SourceMap | undefined;
+
+  constructor(program: Program, { layout, flash, imports, fuel, stackBytes = DEFAULT_STACK_BYTES }: GuestOptions) {
+    const { least, perFlashByte, most } = DEFAULT_FUEL;
+    this.program = program;
+    this.layout = layout;
+    this.flash = new GuestFlash(this, layout, flash);
+    this.fuel = fuel ?? Math.min(least + perFlashByte * flash.layout.size, most);
+    this.stackBytes = stackBytes;
+    const env: Imports = {
+      ...boardImports(this),
+      ...libcImports(this),
+      ...(program.api && APIS[program.api].imports?.(this)),
+      ...imports?.(this),
+      brownout_on_load: (address, size) => this.#load(address, size),
+      brownout_on_store: (address, size) => this.memory.checkWritable(address, size),
+      brownout_on_no_fuel: () => this.#sampleLoop(),
+    };
+    const ramStart = DATA_START - stackBytes;
+    const hooks = findHooks(program, env);
+    this.#code = instrument(program.wasm, { ramStart, ramEnd: RAM_END, fuelAddress: FUEL_ADDRESS, hooks });
+    this.#exports = new Wasm.Instance(new Wasm.Module(this.#code.wasm), { env }).exports as Required<WasmExports>;
+    const { memory, __data_end: dataEnd } = this.#exports;
+    if (memory.buffer.byteLength !== MEMORY_BYTES || dataEnd.value > HEAP_END) {
+      refuse(program.name, `needs more than the ${HEAP_END - DATA_START} bytes that its variables may take`);
+    }
+    this.memory = new GuestMemory(this, this.flash, memory.buffer, ramStart);
+    this.#variables = this.memory.bytes.slice(DATA_START, dataEnd.value);
+    this.#fuelLeft = new Int32Array(memory.buffer, FUEL_ADDRESS, 1);
+  }
+
+  /** Gives every variable its first value, and runs the constructors. It must come before the first call. */
+  boot(): void {
+    // What an earlier boot left on the stack must not reach this one.
+    this.memory.bytes.fill(0, DATA_START - this.stackBytes, DATA_START).set(this.#variables, DATA_START);
+    this.#exports.__stack_pointer.value = DATA_START;
+    this.flash.reads = 0;
+    this.flash.bytesRead = 0;
+    this.lastRefusal = undefined;
+    for (const reset of this.onBoot) reset();
+    this.call('__wasm_call_ctors');
+  }
+
+  /** Calls one of the program's `functions`, with full fuel. After it has thrown, only a boot makes the C sound. */
+  call(name: string, ...values: number[]): number {
+    return this.#enter(this.#exports[name] as WasmFunction, values);
+  }
+
+  callPointer(pointer: number, ...values: number[]): number {
+    const table = this.#exports.__indirect_function_table;
+    const target = pointer >>> 0 < table.length ? table.get(pointer) : null;
+    if (!target) throw this.fault('trap', 'gave a callback that is no function');
+    return this.#enter(target, values);
+  }
+
+  refuel(): void {
+    this.#fuelLeft[0] = this.fuel;
+    if (this.#loopSamples.length > 0) this.#loopSamples = [];
+  }
+
+  spend(fuel: number): void {
+    this.#fuelLeft[0] = Math.max(at(this.#fuelLeft, 0) - fuel, 0);
+  }
+
+  status(action: () => void): number {
+    try {
+      action();
+      return 0;
+    } catch (error) {
+      const { status, detail } = deviceFailure(error);
+      this.lastRefusal = detail;
+      return status;
+    }
+  }
+
+  /** From within an import: the user's functions that are running, innermost first. */
+  frames(): Frame[] {
+    return this.#framesOf(new Error());
+  }
+
+  fault(kind: FaultKind, deed: string): GuestFault {
+    return new GuestFault(kind, deed, this.frames());
+  }
+
+  #enter(target: WasmFunction, values: readonly number[]): number {
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = STACK_FRAMES;
+    this.refuel();
+    try {
+      return Number(target(...values) ?? 0);
+    } catch (error) {
+      if (error instanceof Wasm.RuntimeError) throw new GuestFault('trap', describeTrap(error), this.#framesOf(error));
+      if (!(error instanceof RangeError && error.message.includes('call stack'))) throw error;
+      throw new GuestFault('stack overflow', 'overflows the stack: its calls nest too deeply', this.#framesOf(error));
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
+  }
+
+  #framesOf(error: Error): Frame[] {
+    this.#sourceMap ??= new SourceMap(this.program.wasm, this.#code.originOf);
+    return this.#sourceMap.framesOf(error);
+  }
+
+  /** Flash is read at the moment of the load, so that the read is counted and faulty cells show. */
+  #load(address: number, size: number): number {
+    this.memory.bytes.set(this.memory.read(address, size), LOADED_ADDRESS);
+    return LOADED_ADDRESS;
+  }
+
+  #sampleLoop(): void {
+    this.#fuelLeft[0] = LOOP_SAMPLES.gap;
+    if (this.#loopSamples.push(this.frames()) < LOOP_SAMPLES.count) return;
+    const deed = `is still looping when its fuel, ${this.fuel.toLocaleString('en-US')} calls and turns, is spent`;
+    throw new GuestFault('endless loop', deed, loopingFrames(this.#loopSamples));
+  }
+}
+
+/** Refuses a program that imports what it cannot be given. */
+function findHooks({ name, wasm, api }: Program, env: Imports): { load: number; store: number; outOfFuel: number } {
+  const names = Wasm.Module.imports(new Wasm.Module(wasm)).map((one) =>
+    one.module === 'env' && one.kind === 'function' ? one.name : `${one.module}.${one.name}`,
+  );
+  const unknown = names.filter((one) => !Object.hasOwn(env, one));
+  if (unknown.length > 0) {
+    const providers = `its files nor ${api ? `the ${api} API` : 'the board'}`;
+    refuse(name, `calls ${unknown.join(', ')}, which neither ${providers} define`);
+  }
+  return {
+    load: names.indexOf('brownout_on_load'),
+    store: names.indexOf('brownout_on_store'),
+    outOfFuel: names.indexOf('brownout_on_no_fuel'),
+  };
+}

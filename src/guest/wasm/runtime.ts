@@ -1,0 +1,25 @@
+// The part of the WebAssembly API that guests use. Its types come only with those of the DOM.
+
+/** Integers of up to 32 bits arrive signed, pointers too. */
+export type WasmFunction = (...values: number[]) => unknown;
+
+export interface WasmExports {
+  readonly [name: string]: unknown;
+  readonly memory?: { readonly buffer: ArrayBuffer };
+  readonly __stack_pointer?: { value: number };
+  readonly __data_end?: { readonly value: number };
+  readonly __indirect_function_table?: { readonly length: number; get(index: number): WasmFunction | null };
+}
+
+interface Runtime {
+  validate(bytes: Uint8Array): boolean;
+  Module: {
+    new (bytes: Uint8Array): object;
+    imports(module: object): { readonly module: string; readonly name: string; readonly kind: string }[];
+    exports(module: object): { readonly name: string; readonly kind: string }[];
+  };
+  Instance: new (module: object, imports: object) => { readonly exports: WasmExports };
+  RuntimeError: ErrorConstructor;
+}
+
+export const Wasm = (globalThis as unknown as { WebAssembly: Runtime }).WebAssembly;

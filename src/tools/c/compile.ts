@@ -1,0 +1,139 @@
+// The compiler driver: from the user's C files to one linked module.
+import { availableParallelism } from 'node:os';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { at, BrownoutError } from '../../base/errors.js';
+import { APIS } from '../../guest/apis.js';
+import { DATA_START, HEAP_END, MEMORY_BYTES } from '../../guest/layout.js';
+import { OWN_FOLDER } from '../../guest/source-map.js';
+import { runCached } from './cache.js';
+import { filesOf } from './headers.js';
+import type { Invocation, Outcome } from './invocation.js';
+import type { COptions } from './options.js';
+import { findToolchain } from './toolchain.js';
+
+const INCLUDE = fileURLToPath(new URL('../../../include', import.meta.url));
+const LIBC_SOURCE = 'support/libc.c';
+
+/** The functions that the board calls, where a program defines them. */
+const ENTRY_POINTS = [
+  ...['mount', 'set', 'get', 'delete', 'room', 'value_size'].map((name) => `store_${name}`),
+  ...['setup', 'run', 'recover', 'check'].map((name) => `scenario_${name}`),
+  'main',
+];
+
+const TARGET = ['--target=wasm32', '-mcpu=mvp', '-mmutable-globals'];
+const COMPILE_FLAGS = [
+  ['-ffreestanding', '-nostdlibinc', '-O1', '-fno-color-diagnostics'],
+  // Each call keeps its frame, so that a finding names the right function.
+  ['-fno-inline', '-fno-optimize-sibling-calls'],
+  // A bug should happen as it is written, and not be reasoned away.
+  ['-fno-strict-aliasing', '-fwrapv', '-fno-delete-null-pointer-checks', '-fno-finite-loops'],
+  // Later clangs refuse what earlier ones, and the GCCs of most SDKs, only warn of.
+  ['int-conversion', 'incompatible-pointer-types', 'implicit-function-declaration'].map((name) => `-Wno-error=${name}`),
+].flat();
+const LINE_FLAGS = ['-gdwarf-4', '-gline-tables-only', '-fdebug-compilation-dir=.'];
+const LINK_FLAGS = [
+  ['--no-entry', '--import-undefined', '--export-table', '--fatal-warnings', '-z', 'stack-size=16'],
+  [`--global-base=${DATA_START}`, `--initial-memory=${MEMORY_BYTES}`, `--max-memory=${MEMORY_BYTES}`],
+  ['__wasm_call_ctors', '__stack_pointer', '__data_end', 'brownout_keep_hooks'].map((name) => `--export=${name}`),
+  ENTRY_POINTS.map((name) => `--export-if-defined=${name}`),
+].flat();
+
+/** What the part adds to the user's options. */
+export interface Platform {
+  /** Each as NAME=VALUE. */
+  readonly macros: readonly string[];
+  /** Whether `char` is unsigned and enums are short, as on Arm. */
+  readonly isArm: boolean;
+}
+
+interface Unit {
+  readonly source: string;
+  readonly folders: readonly string[];
+  readonly preludes: readonly string[];
+  readonly flags: readonly string[];
+}
+
+const own = (path: string): string => join(INCLUDE, path);
+
+function unitsOf(
+  { sources, api: apiName, includes = [], defines = [], flags = [] }: COptions,
+  platform: Platform,
+): Unit[] {
+  const api = apiName && APIS[apiName];
+  const apiFolders = api ? [own(api.headers)] : [];
+  const lastFolders = [INCLUDE, own('libc')];
+  const preludes = api?.prelude ? [own(api.prelude)] : [];
+  const nameOf = (macro: string): string | undefined => macro.split('=')[0];
+  const macros = [...platform.macros.filter((macro) => !defines.map(nameOf).includes(nameOf(macro))), ...defines];
+  const common = [...(platform.isArm ? ['-funsigned-char', '-fshort-enums'] : []), ...macros.map((one) => `-D${one}`)];
+  // Flags that change the layout of types must hold on both sides of the API.
+  const layoutFlags = flags.filter((flag) => /^-f(no-)?(short-enums|(un)?signed-char)$/.test(flag));
+  return [
+    ...sources.map((source) => {
+      const folders = [...apiFolders, ...includes, ...lastFolders];
+      return { source, folders, preludes, flags: [...common, ...flags, ...LINE_FLAGS] };
+    }),
+    ...(api?.sources ?? []).map((path) => {
+      return {
+        source: own(path),
+        folders: [...apiFolders, ...lastFolders],
+        preludes,
+        flags: [...common, ...layoutFlags],
+      };
+    }),
+    { source: own(LIBC_SOURCE), folders: lastFolders, preludes: [], flags: [`-DHEAP_END=${HEAP_END}`] },
+  ];
+}
+
+async function compilation({ source, folders, preludes, flags }: Unit): Promise<Invocation> {
+  // A macro may name a header, as in -DLFS_CONFIG=my_config.h.
+  const named = flags.flatMap((flag) => /^-D\w+=["<]?([^">]+\.\w+)[">]?$/.exec(flag)?.[1] ?? []);
+  return {
+    files: await filesOf(source, folders, [...preludes, ...named]),
+    inputs: {},
+    args: (pathOf) => [
+      ...TARGET,
+      ...COMPILE_FLAGS,
+      `-ffile-prefix-map=${pathOf(INCLUDE)}=${OWN_FOLDER}`,
+      ...folders.map((folder) => `-I${pathOf(folder)}`),
+      ...preludes.flatMap((prelude) => ['-include', pathOf(prelude)]),
+      ...flags,
+      ...['-x', 'c', '-c', pathOf(source.startsWith('-') ? `./${source}` : source)],
+    ],
+  };
+}
+
+function linking(objects: Readonly<Record<string, Uint8Array>>): Invocation {
+  return {
+    files: new Map(),
+    inputs: objects,
+    args: (_, scratch) => [
+      ...['--target=wasm32', '-nostdlib', `-Wl,${LINK_FLAGS.join(',')}`],
+      ...Object.keys(objects).map((name) => `${scratch}/${name}`),
+    ],
+  };
+}
+
+function outputsOf(outcomes: readonly Outcome[], failure: string): Uint8Array[] {
+  const failed = outcomes.filter(({ output }) => !output);
+  if (failed.length === 0) return outcomes.flatMap(({ output }) => output ?? []);
+  throw new BrownoutError('BAD_INPUT', `${failure}:\n${failed.map(({ messages }) => messages.trimEnd()).join('\n')}`);
+}
+
+export async function compileAndLink(options: COptions, platform: Platform): Promise<Uint8Array> {
+  const toolchain = await findToolchain(options.compiler);
+  const units = unitsOf(options, platform);
+  const outcomes: Outcome[] = [];
+  const waiting = units.entries();
+  const work = async (): Promise<void> => {
+    for (const [index, unit] of waiting) outcomes[index] = await runCached(toolchain, await compilation(unit));
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, work));
+  const objects = outputsOf(outcomes, 'the C does not compile');
+  const warnings = outcomes.map(({ messages }) => messages).join('');
+  if (warnings !== '') options.onWarnings?.(warnings);
+  const named = objects.map((object, index) => [`${index + 1}-${basename(at(units, index).source)}.o`, object]);
+  return at(outputsOf([await runCached(toolchain, linking(Object.fromEntries(named)))], 'the C does not link'), 0);
+}
