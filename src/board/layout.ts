@@ -4,9 +4,8 @@ import { hexNumber } from '../base/bytes.js';
 import { refuse } from '../base/errors.js';
 import { PageLayout } from '../drivers/flash/page-layout.js';
 import { type FlashOptions, type FlashSpec, type PageRun, resolveFlashSpec, sizeOf } from '../drivers/flash/spec.js';
-import type { Partition } from '../storage/flash-map.js';
+import { INTERNAL_FLASH, type Partition } from '../storage/flash-map.js';
 import type { HardwareData } from '../workers/hardware.js';
-import { INTERNAL_FLASH } from '../workers/internal-flash.js';
 import { type Figure, type PartitionConfig, PRESET_NAMES, PRESETS, type Preset, type PresetName } from './presets.js';
 import { amount, check, type Fields, flag, integer, listOf, oneOf, recordOf, section, text } from './schema.js';
 

@@ -2,6 +2,9 @@ import { BrownoutError } from '../base/errors.js';
 import type { FlashDevice } from '../drivers/flash/device.js';
 import { FlashArea } from './flash-area.js';
 
+/** The device that a board's presets describe, and the actor of its controller. */
+export const INTERNAL_FLASH = 'flash';
+
 /** A fixed partition, as in a devicetree. */
 export interface Partition {
   /** Unique across all devices. */

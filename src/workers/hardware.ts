@@ -5,7 +5,7 @@ import { Power } from '../drivers/power.js';
 import { Clock } from '../kernel/clock.js';
 import type { Partition } from '../storage/flash-map.js';
 
-export { INTERNAL_FLASH } from './internal-flash.js';
+export { INTERNAL_FLASH } from '../storage/flash-map.js';
 
 /** A board's hardware as it crosses threads. Without the buffers, it describes new and blank hardware. */
 export interface HardwareData {

@@ -61,7 +61,7 @@ test('parts that the devicetree does not spell out are known by their controller
   assert.is(runs(flashOf('st,stm32f4-flash-controller', 0x200000)), '4x16 1x64 7x128 4x16 1x64 7x128');
   assert.is(flashOf('st,stm32l0-flash-controller', 0x10000).flash.eraseValue, 0);
   assert.is(flashOf('nordic,rram-controller', 0x10000).flash.explicitErase, false);
-  assert.match(flashOf('acme,flash', 0x10000).assumption, /no page size; 4096 was assumed/);
+  assert.equal(flashOf('acme,flash', 0x10000).guessed, ['pageSize']);
 });
 
 test('mapped partitions nest, and addresses go through ranges', () => {
@@ -153,7 +153,8 @@ test('a board offers the volumes and stores that the build has', async () => {
 test('files saved on Windows read the same', async () => {
   const windows = (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le');
   const buildDir = folderWith({ 'zephyr.dts': windows(devicetree(NRF52840)), '.config': windows(kconfig(ON_NVS)) });
-  assert.equal(await describeTarget({ buildDir }), await describeTarget({ buildDir: buildFolder(NRF52840, ON_NVS) }));
+  const plain = await describeTarget({ buildDir: buildFolder(NRF52840, ON_NVS) });
+  assert.equal((await describeTarget({ buildDir })).config, plain.config);
 });
 
 test('what is wrong is refused with file, line and cause', async () => {

@@ -1,15 +1,17 @@
 // Lays a user's configuration over what a Zephyr build folder says. It needs neither Node nor the board's modules.
 import { BrownoutError, hasCode } from '../../base/errors.js';
-import { sizeOf } from '../../drivers/flash/spec.js';
+import { defined } from '../../base/objects.js';
 import type { BuildFolder } from '../../images/zephyr/build-folder.js';
 import type { MountConfig } from '../../workers/fs-mounts.js';
 import type { BoardConfig } from '../config.js';
-import { type LayoutConfig, resolveLayout } from '../layout.js';
-import { layoutOfBuild } from './layout.js';
+import { resolveLayout } from '../layout.js';
+import { guessedGeometry } from './guesses.js';
+import { type BuildLayout, layoutOfBuild } from './layout.js';
 import { type Release, releaseOf } from './release.js';
 import { obstaclesOf, type Sections, statedSections, usualSections } from './sections.js';
 
-export interface BuildTarget {
+export interface BuildTarget extends Pick<BuildLayout, 'chips'> {
+  readonly build?: BuildFolder;
   /** For a board. */
   readonly config: BoardConfig;
   /** The sections that the build or the user states, without those that are only usual. */
@@ -21,10 +23,6 @@ export interface BuildTarget {
   readonly release: Release;
   /** What was assumed or left out. */
   readonly notes: readonly string[];
-}
-
-function defined<Shape extends object>(object: Shape): Shape {
-  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as Shape;
 }
 
 const isLittleFs = ({ type = 'littlefs' }: MountConfig): boolean => type === 'littlefs';
@@ -42,16 +40,15 @@ function overlaid<Section extends object>(
   return { ...(partition && after !== 'file' && { partition }), ...defined(given) };
 }
 
-function overlaidLayout(built: LayoutConfig, given: LayoutConfig): LayoutConfig {
-  const { pages = [], ...figures } = built.flash ?? {};
-  const resizes = (given.flash?.size ?? given.flash?.pageSize) !== undefined;
-  const extent = resizes ? { size: sizeOf(pages), pageSize: pages[0]?.size } : { pages };
-  return {
-    preset: given.preset ?? built.preset,
-    flash: { ...figures, ...extent, ...defined(given.flash ?? {}) },
-    devices: { ...built.devices, ...given.devices },
-    partitions: given.partitions ?? built.partitions,
-  };
+/** A volume that the user names is still formatted for the build's firmware. At the same path, it is the same volume. */
+function overlaidMount(given: MountConfig, built: readonly MountConfig[]): MountConfig {
+  const alike = built.filter(
+    (mount) => isLittleFs(mount) === isLittleFs(given) && (isLittleFs(given) || given.type === 'fat'),
+  );
+  const same = alike.find(({ path }) => path === given.path) ?? alike[0];
+  const { programSize, cacheSize, diskVersion, sectorSize, rootEntries } = same ?? {};
+  const partition = same?.path === given.path ? same.partition : undefined;
+  return { ...defined({ partition, programSize, cacheSize, diskVersion, sectorSize, rootEntries }), ...defined(given) };
 }
 
 function overlaidSections(built: Sections, usual: Sections, given: BoardConfig): Sections {
@@ -60,10 +57,12 @@ function overlaidSections(built: Sections, usual: Sections, given: BoardConfig):
   const changesStore = given.secure?.store !== undefined && given.secure.store !== (built.secure?.store ?? 'settings');
   const settings = overlaid(built.settings, given.settings, 'backend');
   const isOwnMount = built.settings?.backend === 'file' && settings?.backend !== 'file';
+  const builtMounts = [...(built.fs?.mounts ?? []), ...(usual.fs?.mounts ?? [])];
+  const mounts = given.fs?.mounts?.map((mount) => overlaidMount(mount, builtMounts));
   return defined({
     settings,
     secure: overlaid(changesStore ? transform : built.secure, given.secure),
-    fs: overlaid(isOwnMount ? undefined : built.fs, given.fs),
+    fs: overlaid(isOwnMount ? undefined : built.fs, given.fs && { ...given.fs, mounts }),
     nvs: given.nvs && overlaid(usual.nvs, given.nvs),
     zms: given.zms && overlaid(usual.zms, given.zms),
     fcb: given.fcb,
@@ -134,18 +133,20 @@ export function targetOf(build: BuildFolder | undefined, given: BoardConfig = {}
       usual: {},
       obstacles: {},
       release,
+      chips: new Map(),
       notes: [],
     };
   }
-  const [built, usual] = [statedSections(build), withDiskVersion(usualSections(build), release)];
-  const notes = build.config.isEmpty
-    ? [`${build.name} has no .config with options, so only its partitions were used`]
-    : [];
-  const wanted = [built.settings, built.secure, ...(built.fs?.mounts ?? [])].map((store) => String(store?.partition));
-  const layout = layoutOfBuild(build, wanted, notes);
-  checkBuild(build, () => resolveLayout(layout));
-
-  if (release.note) notes.push(release.note);
+  const [built, usual] = [statedSections(build, release.option), withDiskVersion(usualSections(build), release)];
+  const wanted = [built.settings, built.secure, ...(built.fs?.mounts ?? [])].flatMap((store) => store?.partition ?? []);
+  checkBuild(build, () => resolveLayout(layoutOfBuild(build, wanted).config));
+  const layout = layoutOfBuild(build, wanted, given);
+  const notes = [
+    ...(build.config.isEmpty ? [`${build.name} has no .config with options, so only its partitions were used`] : []),
+    ...layout.omissions,
+    ...new Set([...layout.chips.values()].flatMap(guessedGeometry)),
+    ...(release.note ? [release.note] : []),
+  ];
 
   const stated = withDiskVersion(overlaidSections(built, usual, given), release);
   const sections = given.modules
@@ -153,7 +154,7 @@ export function targetOf(build: BuildFolder | undefined, given: BoardConfig = {}
     : { ...unclaimed(build, usual, stated), ...stated };
   const obstacles = obstaclesOf(build, built);
   return {
-    config: { ...rest, ...overlaidLayout(layout, given), ...sections, zephyr: release.option },
+    config: { ...rest, ...layout.config, ...sections, zephyr: release.option },
     stated,
     usual,
     // A user who names another back end, or adds what the build lacks, knows better than the build.
@@ -162,6 +163,8 @@ export function targetOf(build: BuildFolder | undefined, given: BoardConfig = {}
       secure: secure && !built.secure ? undefined : obstacles.secure,
     },
     release,
+    build,
+    chips: layout.chips,
     notes,
   };
 }

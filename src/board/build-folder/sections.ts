@@ -1,9 +1,8 @@
 // A build's storage options, as sections of a board's configuration.
 import type { BuildFolder } from '../../images/zephyr/build-folder.js';
-import type { DevicetreeNode } from '../../images/zephyr/devicetree.js';
-import { nameOf } from '../../images/zephyr/flash-layout.js';
+import { type DevicetreeNode, nameOf } from '../../images/zephyr/devicetree.js';
 import type { Kconfig } from '../../images/zephyr/kconfig.js';
-import type { UidBytes } from '../../storage/secure/identity.js';
+import { type UidBytes, uidBytesFor } from '../../storage/secure/identity.js';
 import type { MountConfig } from '../../workers/fs-mounts.js';
 import type { BoardConfig } from '../config.js';
 import { STORAGE_PARTITION } from '../layout.js';
@@ -17,6 +16,9 @@ function partitionAmong({ partitions }: BuildFolder, ...names: (string | undefin
 }
 
 const named = (node: DevicetreeNode | undefined): string | undefined => node && nameOf(node);
+
+const isArchitecture = (config: Kconfig, ...names: string[]): boolean =>
+  names.some((name) => config.text('ARCH') === name || config.flag(name.toUpperCase()));
 
 function nvsOptions(config: Kconfig): NonNullable<Sections['nvs']> {
   return { dataCrc: config.flag('NVS_DATA_CRC'), initBadMemoryRegion: config.flag('NVS_INIT_BAD_MEMORY_REGION') };
@@ -47,7 +49,7 @@ function settingsOf(build: BuildFolder): Sections['settings'] {
           : config.number('SETTINGS_ZMS_SECTOR_COUNT'),
       hash: config.flag('SYS_HASH_FUNC32_CHOICE_DJB2') ? 'djb2' : 'murmur3',
       collisionBits: config.number('SETTINGS_ZMS_MAX_COLLISIONS_BITS'),
-      signedChar: !/^(arm|arm64|riscv|xtensa|arc)$/.test(config.text('ARCH') ?? ''),
+      signedChar: !isArchitecture(config, 'arm', 'arm64', 'riscv', 'xtensa', 'arc'),
       keepListNodes: config.flag('SETTINGS_ZMS_NO_LL_DELETE'),
       loadSubtreePath: config.flag('SETTINGS_ZMS_LOAD_SUBTREE_PATH'),
       lookupCacheForSettings: config.flag('ZMS_LOOKUP_CACHE_FOR_SETTINGS'),
@@ -67,21 +69,24 @@ function settingsOf(build: BuildFolder): Sections['settings'] {
     const sectorCount = (config.number('SETTINGS_FCB_NUM_AREAS') ?? 8) + 1;
     return { backend: 'fcb', partition, magic: config.number('SETTINGS_FCB_MAGIC'), sectorCount };
   }
-  if (!config.flag('SETTINGS_FILE')) return undefined;
+  // SETTINGS_FS is the older name.
+  if (!config.flag('SETTINGS_FILE') && !config.flag('SETTINGS_FS')) return undefined;
   return {
     backend: 'file',
-    path: config.text('SETTINGS_FILE_PATH'),
-    maxLines: config.number('SETTINGS_FILE_MAX_LINES'),
+    path: config.text('SETTINGS_FILE_PATH') ?? config.text('SETTINGS_FS_FILE'),
+    maxLines: config.number('SETTINGS_FILE_MAX_LINES') ?? config.number('SETTINGS_FS_MAX_LINES'),
   };
 }
 
-/** From Zephyr 4.3 the identity is one word. Before, it ends in an enum, which bare-metal Arm makes one byte. */
-function uidBytesOf(config: Kconfig): UidBytes {
-  if (config.flag('SECURE_STORAGE_64_BIT_UID') === false) return 4;
-  return config.text('ARCH') === 'arm' || /^nrf.*bsim/.test(config.text('BOARD') ?? '') ? 9 : 12;
+/** From Zephyr 4.3 the identity is one word. Its long form ends in an enum, which bare-metal Arm makes one byte. */
+function uidBytesOf(config: Kconfig, zephyr: string | undefined): UidBytes {
+  const long = isArchitecture(config, 'arm') || /^nrf.*bsim/.test(config.text('BOARD') ?? '') ? 9 : 12;
+  const isLong = config.flag('SECURE_STORAGE_64_BIT_UID');
+  if (isLong === undefined) return uidBytesFor(zephyr, long);
+  return isLong ? long : 4;
 }
 
-function secureOf(build: BuildFolder): Sections['secure'] {
+function secureOf(build: BuildFolder, zephyr: string | undefined): Sections['secure'] {
   const { config, tree } = build;
   if (!config.flag('SECURE_STORAGE')) return undefined;
   const aead = 'SECURE_STORAGE_ITS_TRANSFORM_AEAD';
@@ -89,7 +94,7 @@ function secureOf(build: BuildFolder): Sections['secure'] {
   const aes = keyBytes === 16 ? 'aes-128-gcm' : keyBytes === 24 ? 'aes-192-gcm' : 'aes-256-gcm';
   const common = {
     maxDataSize: config.number('SECURE_STORAGE_ITS_MAX_DATA_SIZE'),
-    uidBytes: uidBytesOf(config),
+    uidBytes: uidBytesOf(config, zephyr),
     scheme: config.flag(`${aead}_SCHEME_CHACHA20_POLY1305`) ? 'chacha20-poly1305' : aes,
     keyProvider: config.flag(`${aead}_KEY_PROVIDER_ENTRY_UID_HASH`) ? 'entry-uid' : 'device-id',
     nonceBytes: config.number(`${aead}_NONCE_SIZE`),
@@ -125,6 +130,11 @@ function littleFsMount(config: Kconfig, path: string, partition: string, entry?:
   };
 }
 
+function fatMount(config: Kconfig, path: string, partition: string, sectorBytes?: number): MountConfig {
+  const sectorSize = sectorBytes as MountConfig['sectorSize'];
+  return { type: 'fat', path, partition, sectorSize, rootEntries: config.number('FS_FATFS_MAX_ROOT_ENTRIES') };
+}
+
 /** The volumes that the devicetree describes. */
 function mountsOf(build: BuildFolder): MountConfig[] {
   const { config, tree } = build;
@@ -138,26 +148,31 @@ function mountsOf(build: BuildFolder): MountConfig[] {
       }
       const partition = partitionAmong(build, build.isManaged ? 'fatfs_storage' : undefined, stated);
       if (!partition || !node.isCompatible(/^zephyr,flash-disk$/) || !config.flag('FAT_FILESYSTEM_ELM')) return [];
-      const sizes = {
-        sectorSize: node.number('sector-size') as MountConfig['sectorSize'],
-        rootEntries: config.number('FS_FATFS_MAX_ROOT_ENTRIES'),
-      };
-      return [{ type: 'fat', path: `/${node.text('disk-name') ?? 'NAND'}:`, partition, ...sizes }];
+      return [fatMount(config, `/${node.text('disk-name') ?? 'NAND'}:`, partition, node.number('sector-size'))];
     });
 }
 
+function managedDisksOf({ config, partitions }: BuildFolder): MountConfig[] {
+  if (!config.flag('FAT_FILESYSTEM_ELM')) return [];
+  return partitions.flatMap(({ name, disk }) =>
+    disk ? fatMount(config, `/${disk.name}:`, name, disk.sectorSize) : [],
+  );
+}
+
 /** What the build says outright. */
-export function statedSections(build: BuildFolder): Sections {
-  const [settings, secure] = [settingsOf(build), secureOf(build)];
+export function statedSections(build: BuildFolder, zephyr?: string): Sections {
+  const [settings, secure] = [settingsOf(build), secureOf(build, zephyr)];
   const taken = [settings?.partition, secure?.partition];
-  const mounts = mountsOf(build).filter(({ partition }) => !taken.includes(partition));
+  const volumes = [...managedDisksOf(build), ...mountsOf(build)];
+  const mounts = volumes.filter(
+    ({ partition }, index) =>
+      ![...taken, ...volumes.slice(0, index).map((other) => other.partition)].includes(partition),
+  );
   const path = settings?.backend === 'file' ? (settings.path ?? '/settings/run') : undefined;
   if (path && !mounts.some((mount) => path.startsWith(`${mount.path}/`))) {
     const partition = partitionAmong(build, 'littlefs_storage', STORAGE_PARTITION) ?? STORAGE_PARTITION;
     const point = path.slice(0, path.indexOf('/', 1));
-    mounts.push(
-      point.endsWith(':') ? { type: 'fat', path: point, partition } : littleFsMount(build.config, point, partition),
-    );
+    mounts.push((point.endsWith(':') ? fatMount : littleFsMount)(build.config, point, partition));
   }
   return { settings, secure, fs: mounts.length > 0 ? { mounts } : undefined };
 }
@@ -188,7 +203,7 @@ export function obstaclesOf(
     config.flag('SETTINGS_ZMS_NAME_CACHE') !== undefined &&
     config.number('SETTINGS_ZMS_MAX_COLLISIONS_BITS') === undefined;
   const ofSettings = settings
-    ? (unsupported(isOn('SETTINGS_ZMS_LEGACY') ?? wideIds(settings.backend === 'zms')) ??
+    ? (unsupported(isOn('SETTINGS_ZMS_LEGACY', 'SETTINGS_USE_BASE64') ?? wideIds(settings.backend === 'zms')) ??
       (isCounted
         ? "the build has the nRF Connect SDK's older settings on ZMS, which Brownout cannot write"
         : undefined))

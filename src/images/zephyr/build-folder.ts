@@ -1,11 +1,9 @@
 // Finds the application among the files of a Zephyr build, and parses them. Nothing here needs Node.
 import { refuseAt } from '../refusal.js';
-import { fieldText, parseYaml } from '../yaml.js';
 import type { BuildFiles } from './build-files.js';
-import { Devicetree } from './devicetree.js';
-import { type FlashLayout, flashLayoutOf, nameOf } from './flash-layout.js';
+import { Devicetree, nameOf } from './devicetree.js';
+import { type FlashLayout, flashLayoutOf } from './flash-layout.js';
 import { Kconfig } from './kconfig.js';
-import { managedPartitions } from './partition-manager.js';
 import { type BuildVersion, HEADER_FOLDERS, versionIn } from './version.js';
 
 /** Images of a sysbuild that are not the application. */
@@ -42,6 +40,7 @@ function imageIn(files: BuildFiles, name?: string): Image | undefined {
 
 async function defaultDomain(files: BuildFiles): Promise<string | undefined> {
   if (!files.has('domains.yaml')) return undefined;
+  const { fieldText, parseYaml } = await import('../yaml.js');
   const domains = parseYaml(await files.read('domains.yaml'), files.nameOf('domains.yaml'));
   // The paths in domains.yaml are those of the machine that built it, so only the name is used.
   return fieldText(domains, 'default')?.split(/[\\/]/).at(-1);
@@ -90,6 +89,7 @@ export async function parseBuildFolder(files: BuildFiles): Promise<BuildFolder> 
 
   const managed = partitionFileOf(files, image, config);
   if (managed === undefined) return build;
+  const { managedPartitions } = await import('./partition-manager.js');
   const external = tree.chosen('nordic,pm-ext-flash');
   const regions = new Map([
     ['flash_primary', layout.devices[0]],

@@ -46,12 +46,16 @@ export class DevicetreeNode {
     return this.cells(property)[0];
   }
 
+  texts(property: string): string[] {
+    return (this.properties.get(property) ?? []).filter((value) => typeof value === 'string');
+  }
+
   text(property: string): string | undefined {
-    return this.properties.get(property)?.find((value) => typeof value === 'string');
+    return this.texts(property)[0];
   }
 
   isCompatible(pattern: RegExp): boolean {
-    return (this.properties.get('compatible') ?? []).some((value) => typeof value === 'string' && pattern.test(value));
+    return this.texts('compatible').some((value) => pattern.test(value));
   }
 
   /** This node and all below it, in the order of the file. */
@@ -59,6 +63,8 @@ export class DevicetreeNode {
     return [this, ...this.children.flatMap((child) => child.all())];
   }
 }
+
+export const nameOf = (node: DevicetreeNode): string => node.labels[0] ?? node.text('label') ?? node.name;
 
 export class Devicetree {
   readonly file: string;

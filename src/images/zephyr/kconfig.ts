@@ -25,6 +25,11 @@ export class Kconfig {
     return this.#options.size === 0;
   }
 
+  /** The options that are switched on. */
+  get enabled(): string[] {
+    return [...this.#options].filter(([, { value }]) => value === 'y').map(([name]) => name);
+  }
+
   has(name: string): boolean {
     return this.#options.has(name);
   }

@@ -1,7 +1,8 @@
 // The nRF Connect SDK's partitions.yml and pm_static.yml, which replace the devicetree's partitions.
 import { quoted, refuseAt } from '../refusal.js';
 import { fieldText, parseYaml, type YamlNode } from '../yaml.js';
-import type { BuildDevice, BuildPartition } from './flash-layout.js';
+import type { BuildDevice } from './flash-device.js';
+import type { BuildPartition } from './flash-layout.js';
 
 /** The first of these that exists is what the SDK's code gets when it asks for `storage_partition`. */
 const STORAGE_NAMES = ['settings_storage', 'littlefs_storage', 'nvs_storage', 'zms_storage', 'fatfs_storage'];
@@ -11,6 +12,12 @@ function numberField(entry: YamlNode, name: string, field: string, file: string)
   if (text === undefined || /^(0x[0-9a-f]{1,10}|\d{1,12})$/i.test(text))
     return text === undefined ? text : Number(text);
   return refuseAt({ file, line: entry.line }, `the ${field} of ${quoted(name)} must be a number, not ${quoted(text)}`);
+}
+
+function diskOf(parameters: YamlNode | undefined, partition: string, file: string): BuildPartition['disk'] {
+  const name = fieldText(parameters, 'disk_name');
+  if (!parameters || !name) return undefined;
+  return { name, sectorSize: numberField(parameters, partition, 'disk_sector_size', file) };
 }
 
 /** `regions` gives the device of each flash region. Others, such as RAM and OTP, are left out, and so are spans. */
@@ -36,6 +43,9 @@ export function managedPartitions(
     if (!device || size <= 0) return [];
     const { baseAddress } = device.flash;
     const offset = address >= baseAddress ? address - baseAddress : address;
-    return [{ name, aliases: name === storage ? ['storage_partition'] : [], device: device.name, offset, size }];
+    const aliases = name === storage ? ['storage_partition'] : [];
+    return [
+      { name, aliases, device: device.name, offset, size, disk: diskOf(entry.fields.get('extra_params'), name, file) },
+    ];
   });
 }
