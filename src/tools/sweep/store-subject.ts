@@ -2,6 +2,7 @@
 import type { Flash } from '../../drivers/flash/flash.js';
 import { profileOf, type ReleaseOptions } from '../../storage/releases.js';
 import { loadOperations } from '../workload/file.js';
+import { sectorNotes } from '../workload/sector-notes.js';
 import { checkStoreCanRun, listedWorkload, randomWorkload } from '../workload/steps.js';
 import { resolveTarget } from '../workload/target.js';
 import { counted } from '../workload/units.js';
@@ -44,7 +45,7 @@ export async function storeSubject(options: SweepOptions, seed: number): Promise
     kind: 'model',
     about: "This is about Brownout's model of the store. Your code did not run.",
     checked: checksOf(furtherWrites),
-    assumed: operations ? [] : ['Random writes stand in for those of your application.'],
+    assumed: [...(operations ? [] : ['Random writes stand in for those of your application.']), ...sectorNotes(target)],
   };
   const needsDevice = options.exec !== undefined || options.wholeFlash;
   return {

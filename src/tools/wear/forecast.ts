@@ -5,6 +5,7 @@ import { anything, check, type Fields, integer, listOf, matching, oneOf, section
 import type { SectorOptions } from '../../storage/key-value/sectors.js';
 import { loadOperations } from '../workload/file.js';
 import { keysOf, type Operation } from '../workload/operations.js';
+import { sectorNotes } from '../workload/sector-notes.js';
 import { checkStoreCanRun, recurringIn } from '../workload/steps.js';
 import { STORE_NAMES, type StoreName, type StoreTarget } from '../workload/store.js';
 import { titleOf } from '../workload/stores.js';
@@ -79,6 +80,7 @@ function resized(target: StoreTarget, count: number): StoreTarget {
 
 interface Plan extends Simulation {
   readonly assumed: readonly string[];
+  readonly notes: readonly string[];
 }
 
 async function plan(options: WearOptions, operations: readonly Operation[], pageCount?: number): Promise<Plan> {
@@ -87,7 +89,8 @@ async function plan(options: WearOptions, operations: readonly Operation[], page
   const target = { ...resolved.target, keys: keysOf(operations) };
   checkStoreCanRun(target.store, operations);
   const assumed = resolved.assumed.filter((figure) => WEAR_FIGURES.includes(figure));
-  return { target: pageCount === undefined ? target : resized(target, pageCount), operations, maxSteps, seed, assumed };
+  const other = pageCount === undefined ? undefined : resized(target, pageCount);
+  return { target: other ?? target, operations, maxSteps, seed, assumed, notes: sectorNotes(target, other) };
 }
 
 function candidateOf({ target }: Simulation): WearCandidate {
@@ -96,8 +99,8 @@ function candidateOf({ target }: Simulation): WearCandidate {
 }
 
 function forecastOf(simulation: Plan, { years, ...rest }: Measurement): WearForecast {
-  const { target, assumed } = simulation;
-  return { ...candidateOf(simulation), years, endurance: target.spec.endurance, assumed, ...rest };
+  const { target, assumed, notes } = simulation;
+  return { ...candidateOf(simulation), years, endurance: target.spec.endurance, assumed, notes, ...rest };
 }
 
 /** Runs a workload with rates until its wear is steady, and works out how long the flash lasts. */

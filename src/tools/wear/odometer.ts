@@ -9,6 +9,7 @@ export class Odometer {
   erases = 0;
   bytesWritten = 0;
   bytesErased = 0;
+  onOperation: ((operation: FlashOperation) => void) | undefined;
   readonly #flash: Flash;
 
   constructor(flash: Flash) {
@@ -21,6 +22,7 @@ export class Odometer {
   #count(operation: FlashOperation): void {
     const { spec, layout } = this.#flash;
     const { offset } = operation;
+    this.onOperation?.(operation);
     if (operation.kind === 'write') {
       const { length } = operation.data;
       this.bytesWritten += length;

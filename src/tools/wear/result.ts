@@ -1,3 +1,4 @@
+import type { ZephyrProfile } from '../../storage/releases.js';
 import type { StoreName } from '../workload/store.js';
 
 /** Offsets count from the start of the partition. */
@@ -43,6 +44,10 @@ export interface WearForecast extends WearCandidate {
   readonly endurance: number;
   /** The part's figures that are assumptions, such as `endurance`. */
   readonly assumed: readonly string[];
+  /** What else the forecast rests on, such as sectors that the firmware does not use. */
+  readonly notes?: readonly string[];
+  /** The release that Brownout's own stores behaved as. */
+  readonly zephyr?: ZephyrProfile;
   /** Bytes programmed for each byte of value. Null if no value is written. */
   readonly writeAmplification: number | null;
   readonly longestStall: Stall;
@@ -54,6 +59,8 @@ export interface WearForecast extends WearCandidate {
     readonly seconds: number;
     readonly cycles: number;
     readonly isSteady: boolean;
+    /** Where the life follows from littlefs's wear levelling: how the blocks are taken. */
+    readonly levelling?: 'in turn' | 'by chance';
   };
   readonly pages: readonly PageWear[];
   /** On memory with no erase, each line of `size` bytes. */

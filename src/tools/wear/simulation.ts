@@ -1,21 +1,22 @@
 // The workload runs until the most worn unit has 2, 4, 8, ... cycles. Each doubling gives a rate from the last three
 // quarters of the run, which leaves the start-up behind, and the rate is steady once two in a row agree.
 import { at } from '../../base/errors.js';
-import { levellingCyclesOf } from '../workload/file-store.js';
+import { blockCyclesOf } from '../workload/file-store.js';
 import type { Operation } from '../workload/operations.js';
 import { listedSteps, recurringIn, scheduledSteps } from '../workload/steps.js';
 import type { StoreTarget } from '../workload/store.js';
 import { SECONDS_PER_YEAR } from '../workload/units.js';
+import { LevelledForecast } from './levelled-forecast.js';
+import { agree, LEAST_PERIODS, type Reading, readingOf, type Span } from './readings.js';
 import type { WearForecast } from './result.js';
 import { Runner } from './runner.js';
 
-const AGREEMENT = 0.004;
 /** Pages wear in turn, but which line is written most is partly chance, which takes longer to even out. */
 const LEAST_CYCLES = { page: 16, line: 256 };
 /** On a small flash a round has few steps, so two short spans could agree by chance. */
 const LEAST_STEPS = 20_000;
-/** A span must hold this many runs of the rarest operation. */
-const LEAST_PERIODS = 4;
+/** littlefs's wear levelling shows once a directory has moved this often. */
+const LEVELLING_MOVES = 8;
 /** A workload that has worn nothing for this many runs of its rarest operation never will. */
 const IDLE_PERIODS = 64;
 
@@ -31,37 +32,20 @@ export type Measurement = Pick<
   'years' | 'writeAmplification' | 'longestStall' | 'keys' | 'simulated' | 'pages' | 'lines'
 >;
 
-interface Reading {
-  readonly seconds: number;
-  readonly most: number;
-  readonly cycles: Uint32Array;
-  readonly bytesWritten: number;
-  readonly valueBytes: number;
-}
-
-function readingOf({ odometer, valueBytes }: Runner, seconds: number): Reading {
-  return {
-    seconds,
-    most: odometer.most,
-    cycles: odometer.cycles.slice(),
-    bytesWritten: odometer.bytesWritten,
-    valueBytes,
-  };
-}
-
 const secondsPerCycle = (from: Reading, to: Reading): number => (to.seconds - from.seconds) / (to.most - from.most);
-
-/** The readings between which the rates are taken. */
-interface Span {
-  readonly from: Reading;
-  readonly to: Reading;
-  readonly isSteady: boolean;
-}
 
 function runToSteadyState(runner: Runner, { target, operations, maxSteps, seed }: Simulation): Span {
   const recurring = recurringIn(operations);
   const rarest = recurring.reduce((longest, { periodSeconds }) => Math.max(longest, periodSeconds), 0);
-  const leastCycles = Math.max(levellingCyclesOf(target), LEAST_CYCLES[target.spec.explicitErase ? 'page' : 'line']);
+  const blockCycles = blockCyclesOf(target);
+  const leastCycles = Math.max(
+    LEVELLING_MOVES * blockCycles,
+    LEAST_CYCLES[target.spec.explicitErase ? 'page' : 'line'],
+  );
+  const reboots = recurring.filter(({ operation }) => operation.op === 'reboot');
+  const bootsPerSecond = reboots.reduce((sum, { periodSeconds }) => sum + 1 / periodSeconds, 0);
+  const conditions = { target, blockCycles, rarestSeconds: rarest, bootsPerSecond, maxSteps, plainCycles: leastCycles };
+  const levelling = blockCycles > 0 && target.spec.explicitErase ? new LevelledForecast(runner, conditions) : undefined;
   const { odometer } = runner;
   const schedule = scheduledSteps(recurring, seed);
   const readings = [readingOf(runner, 0)];
@@ -70,7 +54,7 @@ function runToSteadyState(runner: Runner, { target, operations, maxSteps, seed }
     back(1).most >= leastCycles &&
     runner.steps >= Math.min(LEAST_STEPS, maxSteps / 2) &&
     back(1).seconds - back(3).seconds >= LEAST_PERIODS * rarest &&
-    Math.abs(secondsPerCycle(back(4), back(2)) / secondsPerCycle(back(3), back(1)) - 1) <= AGREEMENT;
+    agree(secondsPerCycle(back(4), back(2)), secondsPerCycle(back(3), back(1)));
   let lastWrite = 0;
   let lastCycle = back(1);
   for (;;) {
@@ -84,11 +68,14 @@ function runToSteadyState(runner: Runner, { target, operations, maxSteps, seed }
     }
     if (odometer.most > most) lastCycle = readingOf(runner, seconds);
     if (odometer.most > target.spec.endurance) return { from: back(2), to: lastCycle, isSteady: true };
+    const levelled = levelling?.poll(seconds);
+    if (levelled) return levelled;
     if (odometer.most >= Math.max(1, 2 * back(1).most)) {
       readings.push(lastCycle);
       if (hasSettled()) return { from: back(3), to: lastCycle, isSteady: true };
     }
     if (runner.steps >= maxSteps) {
+      if (levelling?.latest) return levelling.latest;
       const from = back(2);
       return { from, to: lastCycle.most > from.most ? lastCycle : readingOf(runner, seconds), isSteady: false };
     }
@@ -96,7 +83,8 @@ function runToSteadyState(runner: Runner, { target, operations, maxSteps, seed }
 }
 
 /** A part is worn out when it is asked for one cycle more than its endurance. */
-function lifeInSeconds({ from, to }: Span, { spec, image }: StoreTarget): number {
+function lifeInSeconds({ from, to, levelled }: Span, { spec, image }: StoreTarget): number {
+  if (levelled) return levelled.lifeSeconds;
   if (to.most > spec.endurance) return to.seconds;
   if (to.most > from.most) return to.seconds + (spec.endurance + 1 - to.most) * secondsPerCycle(from, to);
   // Not one cycle was seen, so all that can be said is how fast the partition fills.
@@ -108,11 +96,13 @@ export function simulate(simulation: Simulation): Measurement {
   const runner = new Runner(target, recurringIn(operations));
   for (const step of listedSteps(operations, seed)) runner.perform(step);
   const span = runToSteadyState(runner, simulation);
-  const { from, to, isSteady } = span;
+  const { from, to, isSteady, levelled } = span;
   const { explicitErase, rewriteUnit } = target.spec;
   const years = lifeInSeconds(span, target) / SECONDS_PER_YEAR;
   const spanYears = (to.seconds - from.seconds) / SECONDS_PER_YEAR;
-  const rates = Array.from(to.cycles, (cycles, unit) => spanYears && (cycles - at(from.cycles, unit)) / spanYears);
+  const rates =
+    levelled?.cyclesPerSecond.map((rate) => rate * SECONDS_PER_YEAR) ??
+    Array.from(to.cycles, (cycles, unit) => spanYears && (cycles - at(from.cycles, unit)) / spanYears);
   const pages = runner.flash.layout.pages().map(({ index, offset, size }) => {
     const units = explicitErase ? [at(rates, index)] : rates.slice(offset / rewriteUnit, (offset + size) / rewriteUnit);
     return { offset, size, cyclesPerYear: units.reduce((most, rate) => Math.max(most, rate), 0) };
@@ -123,7 +113,13 @@ export function simulate(simulation: Simulation): Measurement {
     writeAmplification: valueBytes > 0 ? (to.bytesWritten - from.bytesWritten) / valueBytes : null,
     longestStall: runner.longestStall,
     keys: runner.keyCosts(),
-    simulated: { steps: runner.steps, seconds: to.seconds, cycles: to.most, isSteady },
+    simulated: {
+      steps: runner.steps,
+      seconds: to.seconds,
+      cycles: to.most,
+      isSteady,
+      ...(levelled && { levelling: levelled.isByChance ? 'by chance' : 'in turn' }),
+    },
     pages,
     lines: explicitErase ? undefined : { size: rewriteUnit, writesPerYear: rates },
   };

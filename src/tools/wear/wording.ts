@@ -15,6 +15,8 @@ const FIGURE_NAMES: Readonly<Record<string, string>> = {
   eraseMicroseconds: 'erase time',
 };
 
+const BY_CHANCE = 'Which blocks littlefs wears most is partly chance here, so this is the median life of many devices.';
+
 export const describeLife = ({ years }: WearForecast): string =>
   years === null ? 'no wear' : formatDuration(years * SECONDS_PER_YEAR);
 
@@ -36,7 +38,7 @@ export function verdictOf(forecast: WearForecast): string {
 export const cycleUnitOf = ({ lines }: WearForecast): string =>
   lines ? 'writes a year (most written line)' : 'erases a year';
 
-export function caveatsOf({ assumed, simulated }: WearForecast): string[] {
+export function caveatsOf({ assumed, simulated, notes = [], zephyr }: WearForecast): string[] {
   const figures = new Intl.ListFormat('en').format(assumed.map((figure) => FIGURE_NAMES[figure] ?? figure));
   const rough = `The rates had not settled after ${formatCount(simulated.steps)} steps, so this is rough; raise --max-steps.`;
   return [
@@ -44,6 +46,9 @@ export function caveatsOf({ assumed, simulated }: WearForecast): string[] {
       ? [`The part's ${figures} ${assumed.length > 1 ? 'are' : 'is'} assumed; check its data sheet.`]
       : []),
     ...(simulated.isSteady ? [] : [rough]),
+    ...(simulated.levelling === 'by chance' ? [BY_CHANCE] : []),
+    ...notes,
+    ...(zephyr ? [zephyr.description] : []),
   ];
 }
 

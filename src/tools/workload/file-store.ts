@@ -11,10 +11,10 @@ const DEFAULT_BLOCK_CYCLES = 512;
 
 const optionsOf = ({ options }: StoreTarget): LittleFsOptions & { readonly path?: string } => options;
 
-/** The cycles before littlefs's wear levelling shows, by when a directory has moved a few times. 0 for other stores. */
-export function levellingCyclesOf(target: StoreTarget): number {
+/** The erases after which littlefs moves a directory. 0 for other stores, and where it never does. */
+export function blockCyclesOf(target: StoreTarget): number {
   const isOnLittleFs = ['littlefs', 'settings-file'].includes(target.store === 'its' ? target.itsStore : target.store);
-  return isOnLittleFs ? 8 * (optionsOf(target).blockCycles ?? DEFAULT_BLOCK_CYCLES) : 0;
+  return isOnLittleFs ? Math.max(0, optionsOf(target).blockCycles ?? DEFAULT_BLOCK_CYCLES) : 0;
 }
 
 function mountLittleFs(area: FlashArea, target: StoreTarget, path: string): FileSystem {
