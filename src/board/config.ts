@@ -1,7 +1,7 @@
 import type { ActorDefinition } from '../kernel/actor.js';
 import type { Placement } from '../kernel/topology.js';
 import type { RecoveryOptions } from '../storage/recovery.js';
-import { isRelease, RELEASE_FORMS, type ReleaseOptions } from '../storage/releases.js';
+import { isRelease, RELEASE_FORMS } from '../storage/releases.js';
 import type { AnyModule } from './assembly.js';
 import { type ImageConfig, imageSchema } from './images.js';
 import { LAYOUT_FIELDS, type LayoutConfig } from './layout.js';
@@ -43,7 +43,7 @@ interface ModuleSections {
 
 export type ModuleName = keyof ModuleSections;
 
-export interface BoardConfig extends LayoutConfig, RecoveryOptions, ReleaseOptions, ModuleSections {
+export interface BoardConfig extends LayoutConfig, RecoveryOptions, ModuleSections {
   /** A Zephyr build folder, which gives the flash, the partitions and the storage options. */
   readonly buildDir?: string;
   /** What the flash holds at the start. By default it is erased. */

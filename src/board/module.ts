@@ -5,7 +5,6 @@ import type { ActorDefinition, Client, Sender } from '../kernel/actor.js';
 import type { ActorPlan } from '../kernel/topology.js';
 import { findPartition, type Partition, type PartitionKey } from '../storage/flash-map.js';
 import type { RecoveryOptions } from '../storage/recovery.js';
-import type { ReleaseOptions } from '../storage/releases.js';
 import type { Hardware } from '../workers/hardware.js';
 import { STORAGE_PARTITION } from './layout.js';
 import type { Preset } from './presets.js';
@@ -19,7 +18,7 @@ export interface BoardSetup {
   /** The whole configuration, for a module whose plan depends on another's section. */
   readonly sections: Readonly<Record<string, unknown>>;
   /** The board-wide options that every store is given. */
-  readonly storeOptions: Required<RecoveryOptions & ReleaseOptions> & { readonly autoMount: boolean };
+  readonly storeOptions: Required<RecoveryOptions> & { readonly autoMount: boolean };
 }
 
 /** What a module's API stands on. */

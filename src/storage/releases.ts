@@ -1,6 +1,6 @@
 // How Zephyr's releases differ. The stores ask for a trait by name and never for a version, so a new release is one
 // more row of PROFILES. The labels of the rows were inferred from source files, not taken from release tags.
-import { refuse } from '../base/errors.js';
+import { BrownoutError, refuse } from '../base/errors.js';
 
 export interface Traits {
   /** With the data CRC, NVS writes a value again that has not changed. */
@@ -152,7 +152,12 @@ function rankOf(release: string): number {
   return Number(major) * 1e6 + Number(minor) * 1e3 + (Number(patch) || 0);
 }
 
-const RANKED_ROWS = PROFILES.map((row, index) => ({
+interface RankedRow extends Row {
+  readonly rank: number;
+  readonly traits: Traits;
+}
+
+const RANKED_ROWS: readonly RankedRow[] = PROFILES.map((row, index) => ({
   ...row,
   rank: rankOf(row.from),
   traits: Object.assign({}, OLDEST_TRAITS, ...PROFILES.slice(0, index + 1).map(({ changes }) => changes)) as Traits,
@@ -161,21 +166,32 @@ const RANKED_ROWS = PROFILES.map((row, index) => ({
 const isUnnamed = (release: string | undefined): release is 'auto' | undefined =>
   release === undefined || release === 'auto';
 
-function findRow(release: string | undefined): (typeof RANKED_ROWS)[number] | undefined {
-  const rank = rankOf(isUnnamed(release) ? DEFAULT_PROFILE : release);
-  return RANKED_ROWS.findLast((row) => row.rank <= rank);
+/** Stores ask at every mount, and a program names few releases. */
+const rowsFound = new Map<string, RankedRow>();
+
+function findRow(release: string | undefined): RankedRow | undefined {
+  const version = isUnnamed(release) ? DEFAULT_PROFILE : release;
+  const found = rowsFound.get(version) ?? RANKED_ROWS.findLast(({ rank }) => rank <= rankOf(version));
+  if (found) rowsFound.set(version, found);
+  return found;
 }
 
 export const RELEASE_FORMS = 'a Zephyr version from 3.7 on, such as "4.4" or "3.7.1", or "main" or "auto"';
 
 export const isRelease = (value: unknown): value is string => typeof value === 'string' && findRow(value) !== undefined;
 
-function rowOf(release: string | undefined): (typeof RANKED_ROWS)[number] {
+function rowOf(release: string | undefined): RankedRow {
   const row = release === undefined || typeof release === 'string' ? findRow(release) : undefined;
   return row ?? refuse('zephyr', `must be ${RELEASE_FORMS}, not ${JSON.stringify(release)}`);
 }
 
 export const traitsOf = (release?: string): Traits => rowOf(release).traits;
+
+/** Refuses what a named release lacks. With none named there is nothing to contradict, so all is allowed. */
+export function checkExists(feature: string, trait: keyof Traits, release: string | undefined): void {
+  if (isUnnamed(release) || traitsOf(release)[trait]) return;
+  throw new BrownoutError('ENOTSUP', `Zephyr ${release} has no ${feature}`);
+}
 
 export function profileOf(release?: string): ZephyrProfile {
   const { name: profile, caveat } = rowOf(release);

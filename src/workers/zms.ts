@@ -3,7 +3,7 @@ import { Zms, type ZmsOptions } from '../storage/zms/zms.js';
 import { mountOnFirstUse } from './auto-mount.js';
 import { defineActor } from './context.js';
 
-const calls = [...KEY_VALUE_CALLS, 'activeSectorFreeSpace'] as const;
+const calls = [...KEY_VALUE_CALLS, 'activeSectorFreeSpace', 'getSectorNumCycles', 'getNumCycles'] as const;
 
 export const zmsActor = defineActor({
   name: 'zms',

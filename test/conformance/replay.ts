@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Board, BrownoutError, fromHex } from 'brownout';
 import { startingImage } from './cases.js';
+import { checkCaseFields, checkStepFields } from './fields.js';
 import { fcb } from './operations/fcb.js';
 import { fs } from './operations/fs.js';
 import { nvs } from './operations/nvs.js';
@@ -61,7 +62,8 @@ export async function runStep(run, step) {
 export async function startRun(testCase, options) {
   const uses = (prefix) => testCase.steps.some(({ op }) => op.startsWith(`${prefix}.`));
   const sections = FAMILIES.map((family) => family.configure(testCase, uses));
-  const config = { flash: testCase.flash, image: startingImage(testCase), modules: [], autoMount: false };
+  const { flash, config: { zephyr } = {} } = testCase;
+  const config = { flash, zephyr, image: startingImage(testCase), modules: [], autoMount: false };
   const board = await Board.start(Object.assign(config, ...sections, options));
   return { board, testCase, memo: {} };
 }
@@ -69,6 +71,7 @@ export async function startRun(testCase, options) {
 async function checkStep(run, step, expectedImage) {
   const { flash, compare } = run.testCase;
   const actual = await runStep(run, step);
+  checkStepFields(step);
   const normalise = FAMILIES.find(({ operations }) => step.op in operations)?.normalise ?? ((result) => result);
   if (step.expect && !isDeepStrictEqual(normalise(actual), normalise(step.expect))) {
     return `expected ${brief(step.expect)}, got ${brief(actual)}`;
@@ -94,6 +97,7 @@ async function firstDifference(run) {
 /** Gives the first difference from Zephyr, or undefined if there is none. */
 export async function replay(testCase, { threads = 'per-actor', recovery = 'zephyr' } = {}) {
   try {
+    checkCaseFields(testCase);
     if (!['bytes', 'results'].includes(testCase.compare)) throw new Error(`cannot compare by ${testCase.compare}`);
     const run = await startRun(testCase, { threads, recovery });
     return await firstDifference(run).finally(() => run.board.stop());

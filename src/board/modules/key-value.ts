@@ -6,7 +6,7 @@ import { flag, integer } from '../schema.js';
 import type { OnPartition } from './backend-kind.js';
 
 /** On a board, the recovery is chosen once for all stores. */
-export type StoreConfig<Options> = Omit<Options, keyof RecoveryOptions | 'zephyr'> & OnPartition;
+export type StoreConfig<Options> = Omit<Options, keyof RecoveryOptions> & OnPartition;
 
 const SHARED_FIELDS = { partition: partitionKey, sectorCount: integer(2, 2 ** 20), dataCrc: flag };
 export const STORE_FIELDS = { ...SHARED_FIELDS, sectorSize: integer(1, 2 ** 28) };

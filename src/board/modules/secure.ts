@@ -15,7 +15,10 @@ import { flag, integer, oneOf, section, text } from '../schema.js';
 import type { BackendPlan } from './backend-kind.js';
 import { type ZmsItsStoreConfig, zmsItsStore } from './zms.js';
 
-export interface SecureConfig extends ItsActorOptions, Omit<TransformActorOptions, 'deviceId'>, ZmsItsStoreConfig {
+export interface SecureConfig
+  extends Omit<ItsActorOptions, 'zephyr'>,
+    Omit<TransformActorOptions, 'deviceId'>,
+    ZmsItsStoreConfig {
   /** By default `'settings'`. The ZMS store owns a partition; a store of your own may. */
   readonly store?: 'settings' | 'zms' | Plugin<ItsStore>;
   /** Of the names in the settings store. By default `its/`. */

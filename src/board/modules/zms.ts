@@ -7,14 +7,21 @@ import { flag, integer, oneOf, section } from '../schema.js';
 import { type BackendKind, planOnPartition } from './backend-kind.js';
 import { planStore, SETTINGS_STORE_FIELDS, STORE_FIELDS, type StoreConfig } from './key-value.js';
 
-const ZMS_FIELDS = { skipUnchanged: flag, lookupCacheSize: integer(1, 0x10000), blockSize: integer(1, 0x10000) };
+const ZMS_FIELDS = {
+  idBits: oneOf([32, 64]),
+  forceMount: flag,
+  noFormat: flag,
+  skipUnchanged: flag,
+  lookupCacheSize: integer(1, 0x10000),
+  blockSize: integer(1, 0x10000),
+};
 
 export type ZmsConfig = StoreConfig<ZmsOptions>;
 export type ZmsClient = Client<typeof zmsActor>;
 
 export const zmsModule: BoardModule<ZmsConfig, ZmsClient> = {
   name: 'zms',
-  schema: section<ZmsConfig>({ ...STORE_FIELDS, ...ZMS_FIELDS, idBits: oneOf([32, 64]) }),
+  schema: section<ZmsConfig>({ ...STORE_FIELDS, ...ZMS_FIELDS }),
   plan: (config, board) => planStore(zmsActor, config, board),
 };
 
@@ -36,7 +43,7 @@ export const zmsBackend: BackendKind<ZmsBackendConfig> = {
   },
 };
 
-export type ZmsItsStoreConfig = Omit<ZmsConfig, 'idBits'>;
+export type ZmsItsStoreConfig = ZmsConfig;
 export const zmsItsStore: BackendKind<ZmsItsStoreConfig> = {
   fields: { ...STORE_FIELDS, ...ZMS_FIELDS },
   plan: planOnPartition('its-zms'),

@@ -2,6 +2,7 @@
 // table of fixed-size entries grows downwards from the top. The newest valid entry of an id decides.
 import { isFilledWith } from '../../base/bytes.js';
 import { BrownoutError, checkInteger } from '../../base/errors.js';
+import type { Traits } from '../releases.js';
 
 export interface Geometry {
   readonly sectorSize: number;
@@ -64,6 +65,7 @@ export abstract class Format<Id> {
   readonly geometry: Geometry;
   /** Whether an entry must also make sense, as safe recovery demands, or only pass Zephyr's checks. */
   readonly isStrict: boolean;
+  readonly traits: Traits;
   readonly entryBytes: number;
   readonly slotBytes: number;
   readonly closePosition: number;
@@ -73,12 +75,21 @@ export abstract class Format<Id> {
   abstract readonly maxValueBytes: number;
   /** Whether a recycled sector keeps its old bytes. */
   abstract readonly leavesStaleBytes: boolean;
+  /** Whether Zephyr's lookups begin with the free slot, not with the newest entry. */
+  abstract readonly lookupsSeeFreeSlot: boolean;
   /** Where the first entry goes in a sector that no collection has opened. */
   abstract readonly startPosition: number;
 
-  protected constructor(geometry: Geometry, isStrict: boolean, entryBytes: number, headerSlots: number) {
+  protected constructor(
+    geometry: Geometry,
+    isStrict: boolean,
+    traits: Traits,
+    entryBytes: number,
+    headerSlots: number,
+  ) {
     this.geometry = geometry;
     this.isStrict = isStrict;
+    this.traits = traits;
     this.entryBytes = entryBytes;
     this.slotBytes = this.pad(entryBytes);
     this.closePosition = geometry.sectorSize - (headerSlots + 1) * this.slotBytes;
@@ -92,6 +103,9 @@ export abstract class Format<Id> {
       );
     }
   }
+
+  /** This format as safe recovery reads it. */
+  abstract strict(): Format<Id>;
 
   /** The entry at `start` of `bytes`, which is stored at `position` of `sector`. */
   abstract decode(bytes: Uint8Array, start: number, sector: number, position: number, cycle: number): Slot<Id>;
@@ -140,6 +154,16 @@ export abstract class Format<Id> {
     return this.slotBytes + (slot.kind === 'value' ? this.pad(slot.length) : 0);
   }
 
+  spaceOfAll(slots: readonly Slot<Id>[]): number {
+    return slots.reduce((sum, slot) => sum + this.spaceOf(slot), 0);
+  }
+
+  /** Whether both make the same slots of the same bytes. */
+  readsLike(other: Format<unknown>): boolean {
+    const isSameKind = this.reservedId === other.reservedId && this.isStrict === other.isStrict;
+    return isSameKind && this.traits === other.traits && this.geometry.sectorSize === other.geometry.sectorSize;
+  }
+
   /** Whether `entry` still says what it said when `slot` was decoded from it. */
   isStill(slot: Slot<Id>, entry: Uint8Array): boolean {
     const now = this.decode(entry, 0, slot.sector, slot.position, this.cycleIn(entry));
@@ -157,6 +181,13 @@ export abstract class Format<Id> {
       slots.push(this.decode(bytes, position, sector, position, cycle));
     }
     return slots;
+  }
+
+  /** The slots that Zephyr's lookups see, if it takes the sector for closed. */
+  zephyrClosedTable(bytes: Uint8Array, sector: number): Slot<Id>[] | undefined {
+    const lastPosition = this.zephyrLastPosition(bytes);
+    if (lastPosition === undefined) return undefined;
+    return this.slotsDownTo(lastPosition, bytes, sector, this.zephyrCycle(bytes));
   }
 
   /** Whether a slot holds the first bytes of `entry` and no more. */

@@ -1,15 +1,29 @@
-import { bytesEqual, hexNumber } from '../../base/bytes.js';
-import { BrownoutError, deviceFailure, type ErrorCode } from '../../base/errors.js';
+// The writing end of NVS and ZMS. Entries are appended to the active sector. When one does not fit, that sector is
+// closed, the spare takes over, the live values of the oldest sector (the victim) are copied into it, and the victim is
+// recycled as the next spare.
+//
+// Both recoveries write through this one class. A safe log reads each write back, and keeps its index by what it wrote.
+// Zephyr has no index but walks the flash, so its log indexes afresh whenever the two might differ.
+import { hexNumber } from '../../base/bytes.js';
+import { BrownoutError, deviceFailure, ifPossible } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
+import { type FaultName, isWatched, noteFault } from '../known-faults.js';
 import { type Format, isValid, type SectorScan, type Slot } from './format.js';
-import type { StoreScan } from './scan.js';
+import { ParsedSectors } from './parsed-sectors.js';
+import { scanImage } from './scan.js';
 import { Sectors } from './sectors.js';
 import { SlotIndex } from './slot-index.js';
 
-/** The writing end of a store: it appends entries, and makes room by collecting the oldest sector. */
+/** A write, or with an empty value a delete, that is waiting for room. */
+export interface Waiting<Id> {
+  readonly id: Id;
+  readonly value: Uint8Array;
+}
+
 export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   readonly format: OwnFormat;
   readonly sectors: Sectors;
+  readonly parsed: ParsedSectors<Id>;
   readonly isSafe: boolean;
   index: SlotIndex<Id>;
   active = 0;
@@ -24,12 +38,11 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   /** Safe recovery: damaged sectors that Zephyr would not read. They are collected at once. */
   readonly hidden = new Set<number>();
   /** Zephyr's recovery: the cycle that lookups demand in the active sector, which may not be the one written. */
-  #readCycle = 0;
+  protected readCycle = 0;
   /** Zephyr's recovery: something that counts lies in the free space, so any write may change any lookup. */
   #isCrowded = false;
   protected readonly entry: Uint8Array;
-  /** How a mount refuses foreign data. */
-  abstract readonly foreignCode: ErrorCode;
+  protected readonly blankEntry: Uint8Array;
   /** A collection copies values in pieces of this size. */
   protected abstract readonly copyBytes: number;
   /** Whether the space of a failed write is used up. */
@@ -38,18 +51,18 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   constructor(area: FlashArea, format: OwnFormat) {
     this.format = format;
     this.sectors = new Sectors(area, format.geometry.sectorSize);
+    this.parsed = new ParsedSectors(this.sectors, format);
     this.isSafe = format.isStrict;
     this.index = new SlotIndex(format.geometry.sectorCount);
     this.entry = new Uint8Array(format.entryBytes);
+    this.blankEntry = new Uint8Array(format.entryBytes).fill(area.eraseValue);
   }
 
-  abstract mountAsZephyr(): void;
+  /** Finds the place to go on from, and mends what a cut has left. `eraseForeign` is for safe recovery. */
+  abstract mount(eraseForeign: boolean): void;
 
   /** Makes a sector ready for use, whatever it holds. */
   abstract recycle(sector: number): void;
-
-  /** Safe recovery: carries on in the active sector, where no collection was under way or it was nearly done. */
-  abstract resume(scan: StoreScan<Id>): void;
 
   /** Whether a value of this length, or a delete, fits in the active sector. */
   protected abstract fits(length: number): boolean;
@@ -73,19 +86,26 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
           return true;
         }
       }
-      this.changeSector();
+      if (this.changeSector({ id, value })) return true;
     }
     return false;
   }
 
-  changeSector(): void {
+  /** True if a collection has taken in what was waiting. */
+  changeSector(waiting?: Waiting<Id>): boolean {
+    let isWritten = false;
     do {
       const spare = this.format.after(this.active);
       if (this.isSafe) this.#checkCollectable(this.format.after(spare));
       this.close();
       this.open(spare);
-      this.collect();
+      if (this.collect(isWritten ? undefined : waiting)) isWritten = true;
     } while (this.hidden.size > 0);
+    return isWritten;
+  }
+
+  recycleAll(): void {
+    for (let sector = 0; sector < this.format.geometry.sectorCount; sector++) this.recycle(sector);
   }
 
   /** Makes a sector the active one, with nothing in it yet. */
@@ -95,48 +115,46 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
     this.dataEnd = 0;
     this.isSealed = false;
     this.cycle = this.prepare(sector);
-    this.#readCycle = this.cycle;
+    this.readCycle = this.cycle;
     if (!this.isSafe) this.#watchFreeSlot();
   }
 
-  /** Copies the live values of the sector after the active one, and recycles it. */
-  collect(): void {
+  /** Copies the live values of the sector after the active one, and recycles it. True if what was waiting is written. */
+  collect(waiting?: Waiting<Id>): boolean {
     const victim = this.format.after(this.active);
     if (this.isSafe) this.#checkCollectable(victim);
-    for (const slot of this.index.liveIn(victim)) {
-      if (this.index.get(slot.id)?.sector === victim) this.#copy(slot);
-    }
+    const isWritten = this.moveValues(victim, waiting);
     if (this.hasRoomForMarker()) this.commitMarker();
     this.recycle(victim);
     this.index.drop(victim);
     this.hidden.delete(victim);
     if (this.#isCrowded) this.indexAsZephyr();
+    return isWritten;
   }
 
   /** Follows Zephyr's lookups: from the free slot back to the first sector that is not closed. */
-  indexAsZephyr(): void {
-    const { format, active } = this;
-    const bytes = this.sectors.readAll(active);
-    this.#readCycle = format.zephyrCycle(bytes);
-    const newest = format.slotsDownTo(Math.max(this.nextPosition, 0), bytes, active, this.#readCycle);
+  indexAsZephyr(bytes = this.sectors.readAll(this.active)): void {
+    const { format, active, nextPosition } = this;
+    this.readCycle = format.zephyrCycle(bytes);
+    const lastPosition = format.lookupsSeeFreeSlot ? nextPosition : nextPosition + format.slotBytes;
+    const newest = format.slotsDownTo(Math.max(lastPosition, 0), bytes, active, this.readCycle);
     const isInFreeSpace = (slot: Slot<Id>): boolean =>
-      slot.position === this.nextPosition || (slot.kind === 'value' && slot.offset + slot.length > this.dataEnd);
+      slot.position === nextPosition || (slot.kind === 'value' && slot.offset + slot.length > this.dataEnd);
     this.#isCrowded = newest.some((slot) => isValid(slot) && isInFreeSpace(slot));
-    if (!this.#isCrowded && this.nextPosition >= 0) newest.pop();
-    const tables = [newest];
+    if (!this.#isCrowded && newest.at(-1)?.position === nextPosition) newest.pop();
+    const older: (readonly Slot<Id>[])[] = [];
     for (let sector = format.after(active, -1); sector !== active; sector = format.after(sector, -1)) {
-      const older = this.sectors.readAll(sector);
-      const lastPosition = format.zephyrLastPosition(older);
-      if (lastPosition === undefined) break;
-      tables.push(format.slotsDownTo(lastPosition, older, sector, format.zephyrCycle(older)));
+      const table = this.parsed.closedTable(sector);
+      if (!table) break;
+      older.push(table);
     }
-    this.load(tables.reverse());
+    this.load(older.reverse(), newest);
   }
 
-  /** Replaces the index by these tables, oldest first. */
-  load(tables: readonly (readonly Slot<Id>[])[]): void {
-    this.index = new SlotIndex(this.format.geometry.sectorCount);
-    for (const table of tables) for (const slot of table) this.index.add(slot);
+  /** Replaces the index by these tables, oldest first, and that of the active sector. */
+  load(older: readonly (readonly Slot<Id>[])[], newest: readonly Slot<Id>[]): void {
+    this.index = new SlotIndex(this.format.geometry.sectorCount, this.parsed.indexOf(older));
+    for (const slot of newest) this.index.add(slot);
     this.surprises++;
   }
 
@@ -144,6 +162,50 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   reread(slot: Slot<Id>): Uint8Array | undefined {
     const entry = this.sectors.read(slot.sector, slot.position, this.format.entryBytes);
     return this.format.isStill(slot, entry) ? entry : undefined;
+  }
+
+  /** Zephyr's mount recycles a sector. That is the fault `name` if a safe mount would have read the sector. */
+  protected recycleAsSuperseded(sector: number, name: FaultName): void {
+    const { area } = this.sectors;
+    const { sectorSize, sectorCount } = this.format.geometry;
+    if (isWatched(area)) {
+      ifPossible(() => {
+        const image = area.read(0, sectorSize * sectorCount);
+        noteFault(area, name, () => scanImage(this.format.strict(), image).order.includes(sector));
+      });
+    }
+    this.recycle(sector);
+  }
+
+  /** Copies the victim's live values, each padded as a write is. True if what was waiting is written too. */
+  protected moveValues(victim: number, _waiting: Waiting<Id> | undefined): boolean {
+    for (const slot of this.index.liveIn(victim)) {
+      const entry = this.entryToCopy(slot);
+      if (!entry) continue;
+      this.format.relocate(entry, this.dataEnd, this.cycle);
+      for (let done = 0; slot.kind === 'value' && done < slot.length; done += this.copyBytes) {
+        this.writeData(this.sectors.read(victim, slot.offset + done, Math.min(this.copyBytes, slot.length - done)));
+      }
+      if (this.dataEnd > this.nextPosition) this.#isCrowded = true;
+      this.commit(entry);
+    }
+    return false;
+  }
+
+  /** The entry of a slot that was live when the collection began, unless it no longer is. */
+  protected entryToCopy(slot: Slot<Id>): Uint8Array | undefined {
+    if (this.index.get(slot.id)?.sector !== slot.sector) return undefined;
+    const entry = this.reread(slot);
+    if (entry) return entry;
+    // Zephyr passes over it. Safe recovery starts afresh, since an older version may now count.
+    if (this.isSafe) throw this.#mismatch(slot.sector, slot.position);
+    this.#isCrowded = true;
+    return undefined;
+  }
+
+  /** The least that these values and their entries can take of a sector. */
+  protected leastSpaceOf(live: readonly Slot<Id>[]): number {
+    return this.format.spaceOfAll(live);
   }
 
   /** Called with `entry` filled in, before anything is written. False if the entry needs more room after all. */
@@ -166,13 +228,13 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   }
 
   protected commit(entry: Uint8Array): void {
-    const { format, active, nextPosition: position } = this;
+    const { format, sectors, active, nextPosition: position } = this;
     if (this.skipsFailedWrites) this.nextPosition = position - format.slotBytes;
     this.program(position, entry);
     this.nextPosition = position - format.slotBytes;
-    const stored = this.sectors.read(active, position, format.entryBytes);
-    const slot = format.decode(stored, 0, active, position, this.isSafe ? this.cycle : this.#readCycle);
-    if (!isValid(slot) || !bytesEqual(stored, entry)) this.#meetMismatch(position);
+    const stored = sectors.holds(active, position, entry) ? entry : sectors.read(active, position, format.entryBytes);
+    const slot = format.decode(stored, 0, active, position, this.isSafe ? this.cycle : this.readCycle);
+    if (!isValid(slot) || stored !== entry) this.#meetMismatch(position);
     this.index.add(slot);
     if (!this.isSafe) this.#watchFreeSlot();
   }
@@ -184,7 +246,7 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   protected close(lastPosition = this.nextPosition + this.format.slotBytes): void {
     const { format, sectors, active } = this;
     const entry = format.encodeMarker(lastPosition, this.cycle);
-    if (this.isSafe && this.isSealed && !format.leavesStaleBytes && !this.#isBlank(format.closePosition)) {
+    if (this.isSafe && this.isSealed && !format.leavesStaleBytes && !this.isBlankSlot(active, format.closePosition)) {
       if (!sectors.complete(active, format.closePosition, entry)) this.hidden.add(active);
       return;
     }
@@ -200,61 +262,39 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
 
   /** Carries on below a sector's table, and above its values and whatever a cut write has left after them. */
   protected passOver(scan: SectorScan<Id>): void {
-    const { format } = this;
     this.active = scan.sector;
     this.cycle = scan.cycle;
     this.nextPosition = scan.nextPosition;
     this.dataEnd = scan.dataEnd;
-    if (!format.leavesStaleBytes) this.dataEnd = this.blankFrom();
+    if (!this.format.leavesStaleBytes) this.dataEnd = this.blankFrom();
   }
 
   /** The first write block from which all is erased, up to the free slot. */
   protected blankFrom(): number {
-    const { dataEnd, nextPosition, format } = this;
+    const { dataEnd, nextPosition } = this;
     if (nextPosition <= dataEnd) return dataEnd;
-    const free = this.sectors.read(this.active, dataEnd, nextPosition - dataEnd);
-    let end = free.length;
-    while (end > 0 && free[end - 1] === format.geometry.eraseValue) end--;
-    return dataEnd + format.pad(end);
+    return dataEnd + this.format.pad(this.sectors.usedLength(this.active, dataEnd, nextPosition - dataEnd));
   }
 
-  #isBlank(position: number): boolean {
-    return this.format.isBlankSlot(this.sectors.read(this.active, position, this.format.entryBytes), 0);
+  protected isBlankSlot(sector: number, position: number): boolean {
+    return this.sectors.holds(sector, position, this.blankEntry);
   }
 
-  #copy(slot: Slot<Id>): void {
-    const entry = this.reread(slot);
-    if (!entry) {
-      // Zephyr passes over it. Safe recovery starts afresh, since an older version may now count.
-      if (this.isSafe) throw this.#mismatch(slot.sector, slot.position);
-      this.#isCrowded = true;
-      return;
-    }
-    this.format.relocate(entry, this.dataEnd, this.cycle);
-    for (let done = 0; slot.kind === 'value' && done < slot.length; done += this.copyBytes) {
-      this.writeData(this.sectors.read(slot.sector, slot.offset + done, Math.min(this.copyBytes, slot.length - done)));
-    }
-    if (this.dataEnd > this.nextPosition) this.#isCrowded = true;
-    this.commit(entry);
-  }
-
-  /** What a sector holds always fits in another, unless its values were packed or overlap. */
+  /** What a sector holds always fits in another, unless its values overlap. */
   #checkCollectable(victim: number): void {
-    const { format } = this;
-    const live = this.index.liveIn(victim);
-    const needed = live.reduce((sum, slot) => sum + format.spaceOf(slot), 0);
-    if (needed <= format.firstPosition) return;
+    const needed = this.leastSpaceOf(this.index.liveIn(victim));
+    if (needed <= this.format.firstPosition) return;
     const sector = `sector ${victim} of ${this.sectors.area.name}`;
     throw new BrownoutError('ENOSPC', `the values in ${sector} need ${needed} bytes, more than a sector has`);
   }
 
-  /** Zephyr's lookups begin with the free slot, whatever it holds. */
+  /** Most of Zephyr's lookups begin with the free slot, whatever it holds. */
   #watchFreeSlot(): void {
     const { format, active, nextPosition } = this;
-    if (nextPosition < 0) return;
+    if (nextPosition < 0 || (this.isBlankSlot(active, nextPosition) && !this.#isCrowded)) return;
     const stored = this.sectors.read(active, nextPosition, format.entryBytes);
-    if (this.#isCrowded || isValid(format.decode(stored, 0, active, nextPosition, this.#readCycle)))
-      this.indexAsZephyr();
+    const isSeen = format.lookupsSeeFreeSlot && isValid(format.decode(stored, 0, active, nextPosition, this.readCycle));
+    if (this.#isCrowded || isSeen) this.indexAsZephyr();
   }
 
   #meetMismatch(offset: number): void {

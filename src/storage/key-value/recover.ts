@@ -1,8 +1,15 @@
-import { at, BrownoutError } from '../../base/errors.js';
+import { at, BrownoutError, type ErrorCode } from '../../base/errors.js';
 import type { Log } from './log.js';
-import { type StoreScan, scanStore } from './scan.js';
+import type { StoreScan } from './scan.js';
 
-function refusal<Id>(log: Log<Id>, { foreign, sectors }: StoreScan<Id>): BrownoutError {
+export interface SafeLog<Id> extends Log<Id> {
+  /** How a mount refuses foreign data. */
+  readonly foreignCode: ErrorCode;
+  /** Carries on in the active sector, where no collection was under way or it was nearly done. */
+  resume(scan: StoreScan<Id>): void;
+}
+
+function refusal<Id>(log: SafeLog<Id>, { foreign, sectors }: StoreScan<Id>): BrownoutError {
   const { name, geometry } = log.format;
   const incompatible = sectors.find(({ state }) => state === 'incompatible');
   const sector = `sector ${incompatible?.sector ?? foreign[0]} of ${log.sectors.area.name}`;
@@ -23,16 +30,17 @@ function hiddenFromZephyr<Id>({ format, order, sectors, active }: StoreScan<Id>)
 }
 
 /** The safe mount. It erases only what is superseded, what is a copy, and what a power cut explains. */
-export function recover<Id>(log: Log<Id>, eraseForeign: boolean): void {
-  const scanNow = (): StoreScan<Id> => scanStore(log.format, (sector) => log.sectors.readAll(sector));
-  let scan = scanNow();
+export function recover<Id>(log: SafeLog<Id>, eraseForeign: boolean): void {
+  let scan = log.parsed.scanStore();
   if (scan.foreign.length > 0) {
     if (!eraseForeign) throw refusal(log, scan);
     for (const sector of scan.foreign) log.sectors.erase(sector);
-    scan = scanNow();
+    scan = log.parsed.scanStore();
   }
   const { sectors, active } = scan;
-  log.load(scan.order.map((sector) => at(sectors, sector).slots));
+  const tables = scan.order.map((sector) => at(sectors, sector).slots);
+  const newest = scan.order.at(-1) === active ? tables.pop() : undefined;
+  log.load(tables, newest ?? []);
   log.isSealed = false;
   log.hidden.clear();
   for (const sector of hiddenFromZephyr(scan)) log.hidden.add(sector);

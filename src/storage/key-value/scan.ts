@@ -62,11 +62,40 @@ function findActive<Id>(format: Format<Id>, scans: readonly SectorScan<Id>[]): n
   return best(open, score)?.sector;
 }
 
-function isCollectionUnfinished<Id>(format: Format<Id>, active: SectorScan<Id>, victim: SectorScan<Id>): boolean {
+function isCollectionUnfinished<Id>(
+  format: Format<Id>,
+  active: SectorScan<Id>,
+  victim: SectorScan<Id>,
+  read: (sector: number) => Uint8Array,
+): boolean {
   if (!holdsData(active)) return holdsData(victim);
+  if (!wasClosed(victim) || active.slots.some(isMarker)) return false;
   // NVS leaves the marker out if the last copy leaves no room for it.
   const isBrimFull = active.nextPosition < active.dataEnd + format.slotBytes && active.slots.every(isValid);
-  return wasClosed(victim) && !isBrimFull && !active.slots.some(isMarker);
+  return !isBrimFull || lacksLastBlock(format, active, victim, read);
+}
+
+/** A packed collection writes its last entry before its last block. True if the copies are whole but for that block. */
+function lacksLastBlock<Id>(
+  { geometry }: Format<Id>,
+  active: SectorScan<Id>,
+  victim: SectorScan<Id>,
+  read: (sector: number) => Uint8Array,
+): boolean {
+  const lastBlock = active.dataEnd - geometry.writeBlockSize;
+  const [copies, originals] = [read(active.sector), read(victim.sector)];
+  let isLacking = false;
+  for (const { id, offset, length } of active.slots) {
+    const original = victim.slots.findLast((slot) => slot.id === id && isValid(slot));
+    if (original?.length !== length) return false;
+    for (let index = 0; index < length; index++) {
+      const copied = copies[offset + index];
+      if (copied === originals[original.offset + index]) continue;
+      if (offset + index < lastBlock || copied !== geometry.eraseValue) return false;
+      isLacking = true;
+    }
+  }
+  return isLacking;
 }
 
 /** Sectors twice as large as the real ones would look healthy, with a real one hidden in each. */
@@ -81,16 +110,31 @@ function hidesSmallerSector<Id>(format: Format<Id>, { dataEnd }: Table<Id>, byte
   return false;
 }
 
+/** All that a store's scan needs of one sector. */
+export interface SectorReading<Id> {
+  readonly scan: SectorScan<Id>;
+  readonly hidesSmallerSector: boolean;
+}
+
+export function readSector<Id>(format: Format<Id>, bytes: Uint8Array, sector: number): SectorReading<Id> {
+  const scan = format.scanSector(bytes, sector);
+  return { scan, hidesSmallerSector: scan.state !== 'blank' && hidesSmallerSector(format, scan, bytes) };
+}
+
 /** Scans the sectors that `read` gives. Damage is an ordinary result. */
-export function scanStore<Id>(format: Format<Id>, read: (sector: number) => Uint8Array): StoreScan<Id> {
+export function scanStore<Id>(
+  format: Format<Id>,
+  read: (sector: number) => Uint8Array,
+  readingOf = (sector: number): SectorReading<Id> => readSector(format, read(sector), sector),
+): StoreScan<Id> {
   const { sectorCount, eraseValue } = format.geometry;
   let hasSmallerSectors = false;
-  const sectors = Array.from({ length: sectorCount }, (_, sector) => {
-    const bytes = read(sector);
-    const scan = format.scanSector(bytes, sector);
-    hasSmallerSectors ||= scan.state !== 'blank' && hidesSmallerSector(format, scan, bytes);
-    return scan;
-  });
+  const sectors: SectorScan<Id>[] = [];
+  for (let sector = 0; sector < sectorCount; sector++) {
+    const reading = readingOf(sector);
+    hasSmallerSectors ||= reading.hidesSmallerSector;
+    sectors.push(reading.scan);
+  }
   const found = findActive(format, sectors);
   const active = found ?? 0;
   const spare = format.after(active);
@@ -101,7 +145,7 @@ export function scanStore<Id>(format: Format<Id>, read: (sector: number) => Uint
     if (state !== 'debris' || sector === active || sector === spare) return false;
     return read(sector).filter((byte) => byte !== eraseValue).length > STRAY_BYTES;
   };
-  const isCollecting = isCollectionUnfinished(format, at(sectors, active), at(sectors, spare));
+  const isCollecting = isCollectionUnfinished(format, at(sectors, active), at(sectors, spare), read);
   const order = sectors
     .map((_, steps) => format.after(spare, steps))
     .filter((sector) => holdsData(at(sectors, sector)) && sector !== (isCollecting ? active : spare));

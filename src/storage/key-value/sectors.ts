@@ -1,4 +1,4 @@
-import { bytesEqual, copyOf, readU8 } from '../../base/bytes.js';
+import { copyOf, readU8 } from '../../base/bytes.js';
 import { BrownoutError, checkInteger, deviceFailure } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import { isBlank } from './blank.js';
@@ -10,6 +10,9 @@ export interface SectorOptions {
   /** By default, as many as fit in the area. */
   readonly sectorCount?: number;
 }
+
+/** Below this length, a loop over bytes beats a native comparison. */
+const SCAN_STEP = 256;
 
 export const firstPageSize = (area: FlashArea): number => area.device.layout.pageAt(area.offset).size;
 
@@ -25,7 +28,9 @@ export function geometryOf(area: FlashArea, options: SectorOptions, needsWholePa
     const wanted = `${Math.max(sectorCount, 2)} sectors of ${sectorSize} bytes`;
     throw new BrownoutError('EINVAL', `${wanted} do not fit in the ${area.size} bytes of ${area.name}`);
   }
-  for (let sector = 0; area.explicitErase && sector <= sectorCount; sector++) {
+  // Among pages of one size, where the first sector lines up, all do.
+  const lastChecked = area.device.spec.pages.length === 1 ? 1 : sectorCount;
+  for (let sector = 0; area.explicitErase && sector <= lastChecked; sector++) {
     if (area.device.layout.isBoundary(area.offset + sector * sectorSize)) continue;
     throw new BrownoutError('EINVAL', `sectors of ${sectorSize} bytes do not line up with the pages of ${area.name}`);
   }
@@ -64,7 +69,21 @@ export class Sectors {
   }
 
   holds(sector: number, offset: number, bytes: Uint8Array): boolean {
-    return bytesEqual(this.read(sector, offset, bytes.length), bytes);
+    return this.area.holds(sector * this.#size + offset, bytes);
+  }
+
+  stamp(sector: number): number | undefined {
+    return this.area.stamp(sector * this.#size, this.#size);
+  }
+
+  /** The length of a range without the erased bytes at its end. */
+  usedLength(sector: number, offset: number, length: number): number {
+    const bytes = this.read(sector, offset, length);
+    const { eraseValue } = this.area;
+    let used = length;
+    while (used > SCAN_STEP && isBlank(bytes.subarray(used >> 1, used), eraseValue)) used >>= 1;
+    while (used > 0 && bytes[used - 1] === eraseValue) used--;
+    return used;
   }
 
   /** Finishes a write that was cut. False if the cells or the part's rewrite limit do not allow it. */

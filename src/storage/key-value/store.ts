@@ -2,13 +2,12 @@ import { bytesEqual, type Data, hexNumber, NO_BYTES, toBytes } from '../../base/
 import { BrownoutError, checkInteger, deviceFailure } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import type { RecoveryOptions } from '../recovery.js';
-import type { ReleaseOptions } from '../releases.js';
+import { type Traits, traitsOf } from '../releases.js';
 import { isValid, type Slot } from './format.js';
 import type { Log } from './log.js';
-import { recover } from './recover.js';
 import type { SectorOptions } from './sectors.js';
 
-export interface KeyValueOptions extends SectorOptions, RecoveryOptions, ReleaseOptions {
+export interface KeyValueOptions extends SectorOptions, RecoveryOptions {
   /** Stores a CRC-32 with each value, and checks it in reads. Nothing on flash says whether it was on. */
   readonly dataCrc?: boolean;
 }
@@ -30,6 +29,7 @@ export const KEY_VALUE_CALLS = [
 
 /** The calls that NVS and ZMS share. `Key` is an id as the caller may give it. */
 export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog extends Log<Id>> {
+  protected readonly traits: Traits;
   readonly #area: FlashArea;
   readonly #eraseForeign: boolean;
   #sectorOptions: SectorOptions;
@@ -39,7 +39,8 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
   /** The flash has refused a repair, as when it is worn out. The values can still be read. */
   #isUnrepaired = false;
 
-  protected constructor(area: FlashArea, { sectorSize, sectorCount, eraseForeign = false }: KeyValueOptions) {
+  protected constructor(area: FlashArea, { sectorSize, sectorCount, eraseForeign = false, zephyr }: KeyValueOptions) {
+    this.traits = traitsOf(zephyr);
     this.#area = area;
     this.#eraseForeign = eraseForeign;
     this.#sectorOptions = { sectorSize, sectorCount };
@@ -60,14 +61,19 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
     return this.mounted().surprises;
   }
 
+  /** The bytes between the values and the table of the active sector, less one more entry. Negative if it is full. */
+  get gap(): number {
+    const { format, nextPosition, dataEnd } = this.mounted();
+    return nextPosition - dataEnd - format.slotBytes;
+  }
+
   /** As in C, the sectors may be set anew before each mount. */
   mount(changes: SectorOptions = {}): void {
     const { sectorSize = this.#sectorOptions.sectorSize, sectorCount = this.#sectorOptions.sectorCount } = changes;
     this.#log = undefined;
     const log = this.createLog(this.#area, { sectorSize, sectorCount });
     this.#sectorOptions = { sectorSize, sectorCount };
-    if (log.isSafe) recover(log, this.#eraseForeign);
-    else log.mountAsZephyr();
+    this.mountLog(log, this.#eraseForeign);
     this.#log = log;
     this.#isInDoubt = false;
     this.#isUnrepaired = false;
@@ -124,7 +130,9 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
 
   /** The ids that have a value, in rising order. */
   ids(): Id[] {
-    const live = [...this.mounted().index.current()].filter(({ length }) => length > 0);
+    const live = this.mounted()
+      .index.current()
+      .filter(({ length }) => length > 0);
     return live.map(({ id }) => id).sort((a, b) => (a < b ? -1 : 1));
   }
 
@@ -140,7 +148,15 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
   clear(): void {
     const log = this.mounted();
     this.#isInDoubt = true;
-    for (let sector = 0; sector < log.format.geometry.sectorCount; sector++) log.recycle(sector);
+    log.recycleAll();
+    this.unmount();
+  }
+
+  protected mountLog(log: OwnLog, eraseForeign: boolean): void {
+    log.mount(eraseForeign);
+  }
+
+  protected unmount(): void {
     this.#log = undefined;
   }
 
@@ -160,7 +176,7 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
 
   #writable(): OwnLog {
     const log = this.mounted();
-    if (this.#isUnrepaired) recover(log, false);
+    if (this.#isUnrepaired) log.mount(false);
     this.#isUnrepaired = false;
     return log;
   }
@@ -168,7 +184,7 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
   #recoverForReading(log: OwnLog): void {
     const { surprises } = log;
     try {
-      recover(log, false);
+      log.mount(false);
       this.#isUnrepaired = false;
     } catch (error) {
       const hasNewIndex = log.surprises !== surprises;

@@ -18,6 +18,7 @@ import {
   type Slot,
   type Table,
 } from '../key-value/format.js';
+import { type Traits, traitsOf } from '../releases.js';
 
 const ENTRY_BYTES = 8;
 const OFFSET = 2;
@@ -31,27 +32,27 @@ export class NvsFormat extends Format<number> {
   readonly name = 'NVS';
   readonly reservedId = NVS_RESERVED_ID;
   readonly leavesStaleBytes = false;
+  readonly lookupsSeeFreeSlot = true;
   readonly startPosition = this.firstPosition;
   readonly maxValueBytes: number;
   readonly crcBytes: number;
 
-  constructor(geometry: Geometry, isStrict: boolean, dataCrc: boolean) {
-    super(geometry, isStrict, ENTRY_BYTES, 0);
+  constructor(geometry: Geometry, isStrict: boolean, dataCrc: boolean, traits: Traits = traitsOf()) {
+    super(geometry, isStrict, traits, ENTRY_BYTES, 0);
     checkInteger('sectorSize', geometry.sectorSize, 1, 0x10000);
     this.crcBytes = dataCrc ? DATA_CRC_BYTES : 0;
     this.maxValueBytes = geometry.sectorSize - 4 * this.slotBytes - this.crcBytes;
+  }
+
+  strict(): NvsFormat {
+    return new NvsFormat(this.geometry, true, this.crcBytes > 0, this.traits);
   }
 
   decode(bytes: Uint8Array, start: number, sector: number, position: number): Slot<number> {
     const id = readU16(bytes, start);
     const offset = readU16(bytes, start + OFFSET);
     const length = readU16(bytes, start + LENGTH);
-    let isSound = offset + length < this.closePosition && crc8(bytes, start, start + CRC) === bytes[start + CRC];
-    if (isSound && this.isStrict) {
-      // On flash that erases to 0, one torn entry in 256 passes its CRC, mostly as a delete.
-      const endsErased = this.geometry.eraseValue === 0 && readU16(bytes, start + PART) === 0;
-      isSound = offset + length <= position && !endsErased;
-    }
+    const isSound = this.#isSound(bytes, start, position);
     const state = isSound ? 'valid' : this.isBlankSlot(bytes, start) ? 'blank' : 'damaged';
     const kind = length > 0 ? 'value' : id === NVS_RESERVED_ID ? 'marker' : 'delete';
     return { sector, position, state, kind, id, offset, length };
@@ -59,7 +60,7 @@ export class NvsFormat extends Format<number> {
 
   encode(entry: Uint8Array, id: number, value: Uint8Array, offset: number): void {
     writeU16(entry, 0, id);
-    writeU16(entry, LENGTH, value.length > 0 ? value.length + this.crcBytes : 0);
+    writeU16(entry, LENGTH, this.storedLength(value));
     entry[PART] = 0xff;
     this.relocate(entry, offset);
   }
@@ -80,6 +81,10 @@ export class NvsFormat extends Format<number> {
     if (stored.length < DATA_CRC_BYTES) return undefined;
     const value = copyOf(stored, 0, stored.length - DATA_CRC_BYTES);
     return crc32(value) === readU32(stored, value.length) ? value : undefined;
+  }
+
+  storedLength({ length }: Uint8Array): number {
+    return length > 0 ? length + this.crcBytes : 0;
   }
 
   valueLength({ length }: Slot<number>): number {
@@ -111,11 +116,12 @@ export class NvsFormat extends Format<number> {
   /** Zephyr's slot scan. It passes over erased slots, and so may take part of a torn value for an entry. */
   zephyrLastValid(bytes: Uint8Array): number {
     let last = this.firstPosition;
+    // From 4.4 it also looks at a slot that begins where the values end.
+    const reach = this.traits.nvsHasExactBounds ? 1 : 0;
     for (let position = last, bound = 0; position > bound; position -= this.slotBytes) {
-      const slot = this.decode(bytes, position, 0, position);
-      if (!isValid(slot)) continue;
+      if (!this.#isSound(bytes, position, position)) continue;
       last = position;
-      bound = slot.offset + slot.length;
+      bound = Math.max(readU16(bytes, position + OFFSET) + readU16(bytes, position + LENGTH) - reach, 0);
     }
     return last;
   }
@@ -126,6 +132,16 @@ export class NvsFormat extends Format<number> {
 
   protected cycleIn(): number {
     return 0;
+  }
+
+  #isSound(bytes: Uint8Array, start: number, position: number): boolean {
+    const end = readU16(bytes, start + OFFSET) + readU16(bytes, start + LENGTH);
+    const { nvsHasExactBounds } = this.traits;
+    if (end > position && (nvsHasExactBounds || this.isStrict)) return false;
+    if (end >= this.closePosition && (!nvsHasExactBounds || this.isStrict)) return false;
+    // On flash that erases to 0, one torn entry in 256 passes its CRC, mostly as a delete.
+    if (this.isStrict && this.geometry.eraseValue === 0 && readU16(bytes, start + PART) === 0) return false;
+    return crc8(bytes, start, start + CRC) === bytes[start + CRC];
   }
 
   #closedAt(bytes: Uint8Array): number | undefined {

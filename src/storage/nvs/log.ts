@@ -1,16 +1,25 @@
-import { copyOf, readU8, writeU32 } from '../../base/bytes.js';
+// NVS's end of the log. It has two mounts, because Zephyr decides from a few bytes what a safe mount decides from all:
+// `#mountAsZephyr` looks at the close slots, the spare and the marker, as a device does, and `resume` acts on a scan.
+//
+// It also has two collections. Up to Zephyr 4.3 each copy is padded to the write block, as a write is. From 4.4 the
+// copies are packed end to end, and the write that caused the collection joins them before the marker.
+import { concatBytes, copyOf, NO_BYTES, writeU32 } from '../../base/bytes.js';
 import { crc32 } from '../../base/crc.js';
 import { at, BrownoutError } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
-import { isValid } from '../key-value/format.js';
-import { Log } from '../key-value/log.js';
+import { isValid, type Slot } from '../key-value/format.js';
+import { Log, type Waiting } from '../key-value/log.js';
+import { recover, type SafeLog } from '../key-value/recover.js';
 import type { StoreScan } from '../key-value/scan.js';
+import { noteFault } from '../known-faults.js';
 import { DATA_CRC_BYTES, type NvsFormat } from './format.js';
 
 /** The size of Zephyr's buffer, which also limits the write block. */
 export const NVS_BLOCK_BYTES = 32;
 
-export class NvsLog extends Log<number, NvsFormat> {
+const totalLength = (slots: readonly Slot<number>[]): number => slots.reduce((sum, { length }) => sum + length, 0);
+
+export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
   readonly foreignCode = 'EDEADLK';
   protected readonly copyBytes = NVS_BLOCK_BYTES;
   protected readonly skipsFailedWrites = true;
@@ -21,25 +30,33 @@ export class NvsLog extends Log<number, NvsFormat> {
     this.#initBadMemoryRegion = initBadMemoryRegion;
   }
 
-  mountAsZephyr(): void {
+  mount(eraseForeign: boolean): void {
+    if (this.isSafe) recover(this, eraseForeign);
+    else this.#mountAsZephyr();
+  }
+
+  #mountAsZephyr(): void {
+    const { format, sectors } = this;
     this.active = this.#zephyrActive();
-    const hasMarker = this.#findEndAsZephyr();
-    const spare = this.format.after(this.active);
+    const bytes = sectors.readAll(this.active);
+    this.#findEndAsZephyr(bytes);
+    const spare = format.after(this.active);
     if (this.nextPosition < 0) {
+      if (!format.traits.nvsHasExactBounds) noteFault(sectors.area, 'nvs-delete-at-offset-0');
       // Zephyr's address has wrapped into the sector before, so it takes the active sector for the spare.
       if (this.active === 0) throw new BrownoutError('EINVAL', 'the table of sector 0 has run past its start');
       this.recycle(this.active);
-    } else if (this.sectors.isBlank(spare)) this.#passOverAsZephyr();
-    else if (hasMarker) this.recycle(spare);
+    } else if (this.parsed.isBlank(spare)) this.#passOverAsZephyr();
+    else if (this.#hasMarker(bytes)) this.recycleAsSuperseded(spare, 'nvs-erases-only-copy');
     else {
-      this.recycle(this.active);
+      this.recycleAsSuperseded(this.active, 'nvs-erases-only-copy');
       this.open(this.active);
       this.indexAsZephyr();
       this.collect();
       return;
     }
     this.indexAsZephyr();
-    if (this.nextPosition === this.format.firstPosition) this.commitMarker();
+    if (this.nextPosition === format.firstPosition) this.commitMarker();
   }
 
   recycle(sector: number): void {
@@ -62,23 +79,26 @@ export class NvsLog extends Log<number, NvsFormat> {
 
   protected fits(length: number): boolean {
     const { format, nextPosition, dataEnd } = this;
-    if (length > 0) return nextPosition >= dataEnd + format.pad(length) + format.crcBytes + format.slotBytes;
-    // Zephyr lets a delete take the slot at offset 0, and then loses its place.
-    return nextPosition >= dataEnd && (nextPosition > 0 || !this.isSafe);
+    const { nvsHasExactBounds } = format.traits;
+    if (length > 0) {
+      const dataBytes = nvsHasExactBounds ? format.pad(length + format.crcBytes) : format.pad(length) + format.crcBytes;
+      return nextPosition >= dataEnd + dataBytes + format.slotBytes;
+    }
+    if (nextPosition > 0 || dataEnd > 0) return nextPosition >= dataEnd;
+    if (this.isSafe || nvsHasExactBounds) return false;
+    noteFault(this.sectors.area, 'nvs-delete-at-offset-0');
+    return true;
   }
 
   protected writeValue(value: Uint8Array): void {
     if (value.length === 0) return;
-    if (this.format.crcBytes === 0) {
-      this.writeData(value);
-      return;
+    if (this.format.crcBytes === 0) this.writeData(value);
+    else if (this.format.traits.nvsPacksCollection) this.#writeRun([value, this.#crcOf(value)]);
+    else {
+      const whole = value.length & -this.format.geometry.writeBlockSize;
+      if (whole > 0) this.writeData(copyOf(value, 0, whole));
+      this.writeData(concatBytes([copyOf(value, whole, value.length - whole), this.#crcOf(value)]));
     }
-    const whole = value.length & -this.format.geometry.writeBlockSize;
-    const rest = new Uint8Array(value.length - whole + DATA_CRC_BYTES);
-    for (let index = whole; index < value.length; index++) rest[index - whole] = readU8(value, index);
-    writeU32(rest, value.length - whole, crc32(value));
-    if (whole > 0) this.writeData(copyOf(value, 0, whole));
-    this.writeData(rest);
   }
 
   protected prepare(sector: number): number {
@@ -90,15 +110,106 @@ export class NvsLog extends Log<number, NvsFormat> {
     return this.nextPosition >= this.dataEnd + this.format.slotBytes;
   }
 
+  protected override moveValues(victim: number, waiting: Waiting<number> | undefined): boolean {
+    const { format } = this;
+    const live = this.index.liveIn(victim);
+    if (format.traits.nvsPacksCollection) {
+      const isClosed = live.length > 0 || !this.isBlankSlot(victim, format.closePosition);
+      return isClosed && this.#pack(live, waiting);
+    }
+    // Only values that a later release has packed can overflow when they are padded.
+    if (format.spaceOfAll(live) > format.firstPosition) {
+      if (this.isSafe) return this.#pack(live, undefined);
+      noteFault(this.sectors.area, 'nvs-collection-overflows');
+    }
+    return super.moveValues(victim, waiting);
+  }
+
+  protected override leastSpaceOf(live: readonly Slot<number>[]): number {
+    return live.length * this.format.slotBytes + this.format.pad(totalLength(live));
+  }
+
+  #pack(live: readonly Slot<number>[], waiting: Waiting<number> | undefined): boolean {
+    const { format } = this;
+    // The bytes of the last copies that do not fill a write block yet. Their entries go to flash before they do.
+    let held = NO_BYTES;
+    for (const slot of this.#withoutReplaced(live, waiting)) {
+      const entry = this.entryToCopy(slot);
+      if (!entry) continue;
+      format.relocate(entry, this.dataEnd + held.length);
+      const bytes = concatBytes([held, this.sectors.read(slot.sector, slot.offset, slot.length)]);
+      const whole = bytes.length & -format.geometry.writeBlockSize;
+      for (let done = 0; done < whole; done += this.copyBytes) {
+        this.writeData(copyOf(bytes, done, Math.min(this.copyBytes, whole - done)));
+      }
+      held = copyOf(bytes, whole, bytes.length - whole);
+      this.commit(entry);
+    }
+    if (!waiting || !this.#takesIn(waiting, 0, held.length)) {
+      this.#writeRun([held]);
+      return false;
+    }
+    const { id, value } = waiting;
+    format.encode(this.entry, id, value, this.dataEnd + held.length);
+    this.#writeRun([held, value, this.#crcOf(value)]);
+    this.commit(this.entry);
+    return true;
+  }
+
+  /** A value that the waiting write replaces by one no longer is not copied. Zephyr trusts that the new one fits. */
+  #withoutReplaced(live: readonly Slot<number>[], waiting: Waiting<number> | undefined): readonly Slot<number>[] {
+    if (!waiting) return live;
+    const newLength = this.format.storedLength(waiting.value);
+    const others = live.filter(({ id, length }) => id !== waiting.id || length < newLength);
+    return !this.isSafe || this.#takesIn(waiting, others.length, totalLength(others)) ? others : live;
+  }
+
+  /** Whether the waiting write has room after so many more entries and packed bytes. */
+  #takesIn({ value }: Waiting<number>, entries: number, bytes: number): boolean {
+    const { format } = this;
+    const needed = (entries + 1) * format.slotBytes + format.pad(bytes + format.storedLength(value));
+    return this.nextPosition >= this.dataEnd + needed;
+  }
+
+  /** Writes parts end to end: the whole blocks of each at once, and a block that two parts share by itself. */
+  #writeRun(parts: readonly Uint8Array[]): void {
+    const { writeBlockSize } = this.format.geometry;
+    const run = concatBytes(parts);
+    const end = this.dataEnd + this.format.pad(run.length);
+    let done = 0;
+    let partEnd = 0;
+    try {
+      for (const { length } of parts) {
+        const isShared = done < partEnd;
+        partEnd += length;
+        const wholeEnd = partEnd & -writeBlockSize;
+        for (const pieceEnd of isShared ? [Math.min(done + writeBlockSize, wholeEnd), wholeEnd] : [wholeEnd]) {
+          if (pieceEnd > done) this.writeData(copyOf(run, done, pieceEnd - done));
+          done = pieceEnd;
+        }
+      }
+      if (done < run.length) this.writeData(copyOf(run, done, run.length - done));
+    } finally {
+      this.dataEnd = end;
+    }
+  }
+
+  /** What follows a value: its CRC, or nothing. */
+  #crcOf(value: Uint8Array): Uint8Array {
+    if (this.format.crcBytes === 0 || value.length === 0) return NO_BYTES;
+    const crc = new Uint8Array(DATA_CRC_BYTES);
+    writeU32(crc, 0, crc32(value));
+    return crc;
+  }
+
   #zephyrActive(): number {
     const { format, sectors } = this;
     const { sectorCount, sectorSize } = format.geometry;
-    const isUsed = (sector: number, position: number): boolean =>
-      !format.isBlankSlot(sectors.read(sector, position, format.entryBytes), 0);
-    const closed = Array.from({ length: sectorCount }, (_, sector) => isUsed(sector, format.closePosition));
+    const closed: boolean[] = [];
+    for (let sector = 0; sector < sectorCount; sector++) closed.push(!format.isBlankSlot(this.parsed.top(sector), 0));
     const lastClosed = closed.findIndex((isClosed, sector) => isClosed && !closed[format.after(sector)]);
     if (lastClosed >= 0) return format.after(lastClosed);
-    if (!closed.includes(true)) return isUsed(sectorCount - 1, format.firstPosition) ? sectorCount - 1 : 0;
+    if (!closed.includes(true)) return this.isBlankSlot(sectorCount - 1, format.firstPosition) ? 0 : sectorCount - 1;
     if (!this.#initBadMemoryRegion) {
       throw new BrownoutError('EDEADLK', `every sector of ${sectors.area.name} looks closed, so it is not NVS`);
     }
@@ -106,10 +217,9 @@ export class NvsLog extends Log<number, NvsFormat> {
     return 0;
   }
 
-  /** Finds the free slot and the end of the values. True if the table has a marker. */
-  #findEndAsZephyr(): boolean {
+  /** Finds the free slot and the end of the values. */
+  #findEndAsZephyr(bytes: Uint8Array): void {
     const { format, active } = this;
-    const bytes = this.sectors.readAll(active);
     this.dataEnd = 0;
     this.nextPosition = format.zephyrLastValid(bytes);
     for (; this.nextPosition >= this.dataEnd; this.nextPosition -= format.slotBytes) {
@@ -120,7 +230,10 @@ export class NvsLog extends Log<number, NvsFormat> {
         throw new BrownoutError('ESPIPE', `an entry in sector ${active} takes the slot that is kept for a delete`);
       }
     }
-    const used = format.slotsDownTo(this.nextPosition + format.slotBytes, bytes, active, 0);
+  }
+
+  #hasMarker(bytes: Uint8Array): boolean {
+    const used = this.format.slotsDownTo(this.nextPosition + this.format.slotBytes, bytes, this.active, 0);
     return used.some((slot) => isValid(slot) && slot.kind === 'marker');
   }
 
@@ -130,7 +243,8 @@ export class NvsLog extends Log<number, NvsFormat> {
     if (this.active === 0 && this.nextPosition === this.format.firstPosition && this.dataEnd > 0) {
       this.recycle(0);
       this.dataEnd = 0;
-    } else if (this.dataEnd > before && this.dataEnd >= this.nextPosition) {
+    } else if (this.dataEnd > before && this.dataEnd >= this.nextPosition && !this.format.traits.nvsMountsFullSector) {
+      noteFault(this.sectors.area, 'nvs-torn-last-entry');
       // The result of Zephyr's last comparison, 1, is left in its return value.
       throw new BrownoutError('EIO', `a torn value fills sector ${this.active}, so Zephyr's mount returns 1`, 1);
     }

@@ -3,10 +3,9 @@ import type { FlashArea } from '../flash-area.js';
 import { isValid, type Slot } from '../key-value/format.js';
 import { geometryOf, type SectorOptions } from '../key-value/sectors.js';
 import { type KeyValueOptions, KeyValueStore } from '../key-value/store.js';
+import { checkExists } from '../releases.js';
 import { NVS_RESERVED_ID, NvsFormat } from './format.js';
 import { NVS_BLOCK_BYTES, NvsLog } from './log.js';
-
-export const MAX_NVS_SECTOR_BYTES = 0xffff;
 
 export interface NvsOptions extends KeyValueOptions {
   /** `CONFIG_NVS_INIT_BAD_MEMORY_REGION`, for Zephyr's recovery: erases an area in which every sector looks closed. */
@@ -19,10 +18,11 @@ export class Nvs extends KeyValueStore<number, number, NvsLog> {
 
   constructor(area: FlashArea, options: NvsOptions = {}) {
     super(area, options);
+    if (options.initBadMemoryRegion) checkExists('initBadMemoryRegion', 'nvsHasSectorCalls', options.zephyr);
     this.#options = options;
   }
 
-  /** Zephyr's estimate of what would be free if every sector were collected. */
+  /** Zephyr's estimate of what would be free if every sector were collected. Negative where packed values overfill it. */
   freeSpace(): number {
     const { format, index, sectors, active, nextPosition } = this.mounted();
     const slots = index.newestFirst(active);
@@ -42,16 +42,21 @@ export class Nvs extends KeyValueStore<number, number, NvsLog> {
 
   /** The longest value that needs no sector change. Negative in a full sector, where C's unsigned result wraps. */
   sectorMaxDataSize(): number {
-    const { format, nextPosition, dataEnd } = this.mounted();
-    return nextPosition - dataEnd - format.slotBytes - format.crcBytes;
+    return this.gap - this.mounted().format.crcBytes;
+  }
+
+  override useNextSector(): void {
+    checkExists('nvs_sector_use_next', 'nvsHasSectorCalls', this.#options.zephyr);
+    super.useNextSector();
   }
 
   protected createLog(area: FlashArea, options: SectorOptions): NvsLog {
     const { recovery, dataCrc = false, initBadMemoryRegion = false } = this.#options;
     checkInteger('the write block size', area.writeBlockSize, 1, NVS_BLOCK_BYTES);
     const geometry = geometryOf(area, options, true);
-    checkInteger('sectorSize', geometry.sectorSize, 1, MAX_NVS_SECTOR_BYTES);
-    return new NvsLog(area, new NvsFormat(geometry, recovery !== 'zephyr', dataCrc), initBadMemoryRegion);
+    checkInteger('sectorSize', geometry.sectorSize, 1, this.traits.nvsMaxSectorBytes);
+    const format = new NvsFormat(geometry, recovery !== 'zephyr', dataCrc, this.traits);
+    return new NvsLog(area, format, initBadMemoryRegion);
   }
 
   protected checkId(id: number): number {
@@ -59,8 +64,8 @@ export class Nvs extends KeyValueStore<number, number, NvsLog> {
     return id;
   }
 
-  protected skipsUnchanged(): boolean {
-    return true;
+  protected skipsUnchanged(_id: number, _current: Slot<number> | undefined, isDelete: boolean): boolean {
+    return isDelete || !(this.traits.nvsRewritesUnchanged && this.#options.dataCrc);
   }
 
   protected pastHistory(

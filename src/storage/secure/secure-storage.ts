@@ -2,8 +2,9 @@ import { attempt, type Finish, type Outcome, startEach, unwrap } from '../../bas
 import { bytesEqual, NO_BYTES } from '../../base/bytes.js';
 import { crc8 } from '../../base/crc.js';
 import { at, BrownoutError, hasCode, isSimulatorError, messageOf } from '../../base/errors.js';
+import type { ReleaseOptions } from '../releases.js';
 import { EntryCache } from './entry-cache.js';
-import { describeEntry, type EntryId, packIdentity, type UidBytes } from './identity.js';
+import { describeEntry, type EntryId, packIdentity, type UidBytes, uidBytesFor } from './identity.js';
 import type { ItsStore } from './stores.js';
 import type { ItsTransform, PlainEntry } from './transform.js';
 
@@ -28,7 +29,7 @@ export interface SecureBackend {
   remove(id: EntryId): void;
 }
 
-export interface SecureStorageOptions {
+export interface SecureStorageOptions extends ReleaseOptions {
   /** `CONFIG_SECURE_STORAGE_ITS_MAX_DATA_SIZE`, by default 128. */
   readonly maxDataSize?: number;
   /** With 4, a uid of more than 30 bits is refused before anything else. */
@@ -52,11 +53,15 @@ export class SecureStorage implements SecureBackend {
   /** What was last sealed for each entry that is not write-once, with a checksum in place of its data. */
   readonly #sealed = new EntryCache<{ stored: Uint8Array; checksum: number }>();
 
-  constructor(store: ItsStore, transform: ItsTransform, { maxDataSize = 128, uidBytes }: SecureStorageOptions = {}) {
+  constructor(
+    store: ItsStore,
+    transform: ItsTransform,
+    { maxDataSize = 128, uidBytes, zephyr }: SecureStorageOptions = {},
+  ) {
     this.#store = store;
     this.#transform = transform;
     this.#maxDataSize = maxDataSize;
-    this.#hasShortUids = uidBytes === 4;
+    this.#hasShortUids = (uidBytes ?? uidBytesFor(zephyr)) === 4;
   }
 
   set(id: EntryId, data: Uint8Array, flags: number): void {

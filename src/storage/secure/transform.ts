@@ -2,7 +2,8 @@
 // The additional data is the entry's identity and then its flags, so neither can be changed unnoticed.
 import { copyOf, readU8 } from '../../base/bytes.js';
 import { BrownoutError, checkInteger } from '../../base/errors.js';
-import { type EntryId, encodeIdentity, type UidBytes } from './identity.js';
+import type { ReleaseOptions } from '../releases.js';
+import { type EntryId, encodeIdentity, type UidBytes, uidBytesFor } from './identity.js';
 import { hashKeyProvider, type KeyProvider, type KeyProviderName } from './key-providers.js';
 import { warnOfInsecureKeys } from './key-warning.js';
 import { CounterNonces, type NonceProvider } from './nonces.js';
@@ -19,7 +20,7 @@ export interface ItsTransform {
   open(id: EntryId, stored: Uint8Array): PlainEntry;
 }
 
-export interface AeadTransformOptions {
+export interface AeadTransformOptions extends ReleaseOptions {
   /** By default `'aes-256-gcm'`. */
   readonly scheme?: SchemeName | AeadScheme;
   /** By default `'device-id'` if there is a `deviceId`, otherwise `'entry-uid'`. */
@@ -29,13 +30,13 @@ export interface AeadTransformOptions {
   readonly nonceBytes?: number;
   /** Its first 8 bytes count; a shorter one is filled up with zeros. */
   readonly deviceId?: Uint8Array;
-  /** By default 12. */
+  /** By default 4 from Zephyr 4.3, and 12 before. */
   readonly uidBytes?: UidBytes;
   /** False silences the warning about a key provider that is not secret; a function replaces it. */
   readonly warnInsecureKeys?: boolean | (() => void);
 }
 
-function resolveKeyProvider({ keyProvider, deviceId, uidBytes = 12 }: AeadTransformOptions): KeyProvider {
+function resolveKeyProvider({ keyProvider, deviceId }: AeadTransformOptions, uidBytes: UidBytes): KeyProvider {
   if (typeof keyProvider === 'object') return keyProvider;
   if (keyProvider === 'device-id' && !deviceId)
     throw new BrownoutError('BAD_INPUT', 'the device-id key provider needs a deviceId');
@@ -55,11 +56,11 @@ export class AeadTransform implements ItsTransform {
     const {
       scheme = 'aes-256-gcm',
       nonceProvider = new CounterNonces(),
-      uidBytes = 12,
+      uidBytes = uidBytesFor(options.zephyr),
       warnInsecureKeys = true,
     } = options;
     this.#scheme = typeof scheme === 'string' ? SCHEMES[scheme] : scheme;
-    this.#keys = resolveKeyProvider(options);
+    this.#keys = resolveKeyProvider(options, uidBytes);
     this.#nonceBytes = options.nonceBytes ?? this.#scheme.nonceBytes;
     this.#uidBytes = uidBytes;
     this.#nonces = nonceProvider;

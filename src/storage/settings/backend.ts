@@ -5,6 +5,8 @@ export interface Setting {
 
 /** Where settings are kept. Names reach it checked, and whole. */
 export interface SettingsBackend {
+  /** By default 72. */
+  readonly maxNameBytes?: number;
   mount(): void;
   /** The live settings in a subtree, or all, in the order that this back end delivers them. It may tidy up. */
   load(subtree?: string): Iterable<Setting>;

@@ -3,7 +3,9 @@ import { BrownoutError, deviceFailure, hasCode } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import type { FlashArea } from '../flash-area.js';
 import { firstPageSize } from '../key-value/sectors.js';
-import { decodeName } from './names.js';
+import type { RecoveryOptions } from '../recovery.js';
+import { traitsOf } from '../releases.js';
+import { decodeName, MAX_NAME_BYTES } from './names.js';
 
 export interface SettingsSectorOptions {
   /** `CONFIG_SETTINGS_*_SECTOR_SIZE_MULT`: pages in a sector. By default 1. */
@@ -19,6 +21,15 @@ export function settingsSectors(
 ): { sectorSize: number; sectorCount: number } {
   const sectorSize = firstPageSize(area) * sectorSizeMultiplier;
   return { sectorSize, sectorCount: Math.min(sectorCount ?? defaultCount, Math.floor(area.size / sectorSize)) };
+}
+
+/** What Zephyr's buffer for a name holds. */
+export const READ_NAME_BYTES = 73;
+
+/** A release that bounds names takes a longer one, but never finds it again, so safe recovery refuses that. */
+export function maxNameBytesOf({ zephyr, recovery }: RecoveryOptions): number {
+  if (!traitsOf(zephyr).settingsBoundsNames) return MAX_NAME_BYTES;
+  return recovery === 'zephyr' ? Infinity : READ_NAME_BYTES;
 }
 
 /** As in C, a damaged name ends at its first NUL. */

@@ -28,7 +28,7 @@ export function encodeName(name: string): Uint8Array {
   return widest < 0x80 || !name.isWellFormed() ? bytes : toBytes(name);
 }
 
-function nameProblem(name: string): string | undefined {
+function nameProblem(name: string, maxBytes: number): string | undefined {
   if (name === '') return 'is empty';
   let widest = 0;
   for (let index = 0; index < name.length; index++) {
@@ -38,12 +38,12 @@ function nameProblem(name: string): string | undefined {
     widest |= code;
   }
   const length = widest < 0x80 ? name.length : encodeName(name).length;
-  if (length > MAX_NAME_BYTES) return `has ${length} bytes; the limit is ${MAX_NAME_BYTES}`;
+  if (length > maxBytes) return `has ${length} bytes; the limit is ${maxBytes}`;
   return widest < 0x80 || decodeName(encodeName(name)) === name ? undefined : 'is not valid Unicode';
 }
 
-export function checkName(name: string): void {
-  const problem = typeof name === 'string' ? nameProblem(name) : 'is not a string';
+export function checkName(name: string, maxBytes = MAX_NAME_BYTES): void {
+  const problem = typeof name === 'string' ? nameProblem(name, maxBytes) : 'is not a string';
   if (problem)
     throw new BrownoutError('EINVAL', `the setting name "${printable(String(name).slice(0, 80))}" ${problem}`);
 }

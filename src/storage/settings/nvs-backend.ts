@@ -1,11 +1,13 @@
 import { readU16 } from '../../base/bytes.js';
 import { BrownoutError, ifPossible } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
-import { MAX_NVS_SECTOR_BYTES, Nvs, type NvsOptions } from '../nvs/nvs.js';
+import { Nvs, type NvsOptions } from '../nvs/nvs.js';
 import type { Setting, SettingsBackend } from './backend.js';
 import {
   aboutSetting,
   findOrReport,
+  maxNameBytesOf,
+  READ_NAME_BYTES,
   type SettingsSectorOptions,
   settingsSectors,
   storedName,
@@ -14,6 +16,8 @@ import { encodeName, isInSubtree } from './names.js';
 import { isNameId, NAME_COUNTER_ID, VALUE_ID_OFFSET } from './nvs-ids.js';
 
 const DEFAULT_SECTOR_COUNT = 8;
+/** Even in a release whose NVS takes one more. */
+const MAX_SECTOR_BYTES = 0xffff;
 
 export interface NvsBackendOptions extends SettingsSectorOptions, Omit<NvsOptions, 'sectorSize' | 'sectorCount'> {
   /** `CONFIG_SETTINGS_NVS_NAME_CACHE_SIZE`. While a loaded cache holds every name, free ids are not reused. */
@@ -22,6 +26,7 @@ export interface NvsBackendOptions extends SettingsSectorOptions, Omit<NvsOption
 
 /** Settings in NVS: each name takes the lowest free id, and is loaded from the highest down. */
 export class NvsBackend implements SettingsBackend {
+  readonly maxNameBytes: number;
   readonly #area: FlashArea;
   readonly #options: NvsBackendOptions;
   readonly #nvs: Nvs;
@@ -38,6 +43,7 @@ export class NvsBackend implements SettingsBackend {
   #cachedNames: number | undefined;
 
   constructor(area: FlashArea, options: NvsBackendOptions = {}) {
+    this.maxNameBytes = maxNameBytesOf(options);
     this.#area = area;
     this.#options = options;
     this.#nvs = new Nvs(area, options);
@@ -46,11 +52,8 @@ export class NvsBackend implements SettingsBackend {
 
   mount(): void {
     const sectors = settingsSectors(this.#area, this.#options, DEFAULT_SECTOR_COUNT);
-    if (sectors.sectorSize > MAX_NVS_SECTOR_BYTES) {
-      throw new BrownoutError(
-        'EDOM',
-        `NVS sectors have up to ${MAX_NVS_SECTOR_BYTES} bytes, not ${sectors.sectorSize}`,
-      );
+    if (sectors.sectorSize > MAX_SECTOR_BYTES) {
+      throw new BrownoutError('EDOM', `NVS sectors have up to ${MAX_SECTOR_BYTES} bytes, not ${sectors.sectorSize}`);
     }
     this.#nvs.mount(sectors);
     this.#revision = undefined;
@@ -105,14 +108,20 @@ export class NvsBackend implements SettingsBackend {
     let count = 0;
     for (let id = NAME_COUNTER_ID + 1; id <= this.#lastId; id++) {
       const name = findOrReport(this.#nvs, id, false);
-      if (name) this.#ids.set(storedName(name), id);
-      if (name) count++;
+      if (!name || this.#isPassedOver(name)) continue;
+      this.#ids.set(storedName(name), id);
+      count++;
     }
     // Damage can give one name two ids, and then deleting one brings out the other.
     this.#revision = count === this.#ids.size ? revision : undefined;
     this.#searchFrom = NAME_COUNTER_ID + 1;
     this.#isTidy = false;
     return this.#ids;
+  }
+
+  /** Where names of any length are taken, one that is too long to read back matches nothing. */
+  #isPassedOver(name: Uint8Array): boolean {
+    return name.length > READ_NAME_BYTES && this.maxNameBytes > READ_NAME_BYTES;
   }
 
   #valueOf(name: string, id: number): Uint8Array | undefined {
@@ -128,6 +137,7 @@ export class NvsBackend implements SettingsBackend {
       const stored = findOrReport(nvs, id, this.#isSafe && !passesOverDamage);
       const name = stored && storedName(stored);
       const hasValue = nvs.has(id + VALUE_ID_OFFSET);
+      if (stored && hasValue && this.#isPassedOver(stored)) continue;
       if (name !== undefined && hasValue) whole.push([name, id]);
       // Zephyr deletes a setting whose name it cannot read.
       if (hasValue && (name !== undefined || (this.#isSafe && nvs.has(id)))) continue;
@@ -161,8 +171,9 @@ export class NvsBackend implements SettingsBackend {
       this.#lastId = Math.max(id, this.#lastId);
     }
     this.#nvs.write(id + VALUE_ID_OFFSET, value);
-    this.#nvs.write(id, encodeName(name));
-    this.#ids.set(name, id);
+    const encoded = encodeName(name);
+    this.#nvs.write(id, encoded);
+    if (!this.#isPassedOver(encoded)) this.#ids.set(name, id);
     if (this.#cachedNames !== undefined) this.#cachedNames++;
   }
 

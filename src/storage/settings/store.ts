@@ -36,7 +36,7 @@ export class SettingsStore {
 
   /** `settings_save_one`. An empty value deletes. */
   save(name: string, value: Data): void {
-    checkName(name);
+    checkName(name, this.#destination.maxNameBytes);
     if (!this.#isMounted) throw notMounted();
     this.#destination.save(name, toBytes(value));
   }

@@ -1,11 +1,15 @@
 import { bytesEqual } from '../../base/bytes.js';
 import { BrownoutError, deviceFailure } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
+import { noteFault } from '../known-faults.js';
+import { traitsOf } from '../releases.js';
 import { Zms, type ZmsOptions } from '../zms/zms.js';
 import type { Setting, SettingsBackend } from './backend.js';
 import {
   aboutSetting,
   findOrReport,
+  maxNameBytesOf,
+  READ_NAME_BYTES,
   type SettingsSectorOptions,
   settingsSectors,
   storedName,
@@ -17,7 +21,7 @@ import { LoopWatch, ZmsList } from './zms-list.js';
 export interface ZmsBackendOptions
   extends SettingsSectorOptions,
     NameHashOptions,
-    Omit<ZmsOptions, 'sectorSize' | 'sectorCount' | 'idBits'> {
+    Omit<ZmsOptions, 'sectorSize' | 'sectorCount'> {
   /** `CONFIG_SETTINGS_ZMS_NO_LL_DELETE`: a deleted name keeps its node, and so its place in the order. */
   readonly keepListNodes?: boolean;
   /** `CONFIG_SETTINGS_ZMS_LOAD_SUBTREE_PATH`: a subtree's load begins with the setting of that very name. */
@@ -37,6 +41,7 @@ function zmsFor(area: FlashArea, options: ZmsBackendOptions, ids: NameIds): Zms 
 
 /** Settings in ZMS: a name is found by its hash, and loaded in the order of its creation. */
 export class ZmsBackend implements SettingsBackend {
+  readonly maxNameBytes: number;
   readonly #area: FlashArea;
   readonly #options: ZmsBackendOptions;
   readonly #ids: NameIds;
@@ -53,12 +58,13 @@ export class ZmsBackend implements SettingsBackend {
   readonly #loaded = new Map<string, number>();
 
   constructor(area: FlashArea, options: ZmsBackendOptions = {}) {
+    this.maxNameBytes = maxNameBytesOf(options);
     this.#area = area;
     this.#options = options;
     this.#isSafe = options.recovery !== 'zephyr';
     this.#ids = new NameIds(options);
     this.#zms = zmsFor(area, options, this.#ids);
-    this.#list = new ZmsList(this.#zms, this.#isSafe);
+    this.#list = new ZmsList(this.#zms, this.#isSafe, traitsOf(options.zephyr).settingsNeedsListRepair);
   }
 
   mount(): void {
@@ -157,7 +163,7 @@ export class ZmsBackend implements SettingsBackend {
       const id = nameIdOf(node);
       watch.visit(node);
       const stored = findOrReport(this.#zms, id, reportsDamage);
-      const name = stored && storedName(stored);
+      const name = stored && storedName(this.#asRead(stored));
       next = this.#list.node(node).next;
       // Zephyr deletes a setting whose name it cannot read.
       const hasName = name !== undefined || (this.#isSafe && this.#zms.has(id));
@@ -176,29 +182,40 @@ export class ZmsBackend implements SettingsBackend {
     if (isTidy) this.#tidyAt = this.#zms.revision;
   }
 
+  /** Zephyr stores one byte more of an overlong name than it reads back, so that such a name never matches. */
+  #encode(name: string): Uint8Array {
+    const encoded = encodeName(name);
+    return encoded.length > READ_NAME_BYTES ? encoded.subarray(0, READ_NAME_BYTES + 1) : encoded;
+  }
+
+  #asRead(stored: Uint8Array): Uint8Array {
+    const isCut = stored.length > READ_NAME_BYTES && this.maxNameBytes > READ_NAME_BYTES;
+    return isCut ? stored.subarray(0, READ_NAME_BYTES) : stored;
+  }
+
   #valueOf(name: string, id: number): Uint8Array | undefined {
     return findOrReport(this.#zms, valueIdOf(id), this.#isSafe, name);
   }
 
   #idOf(name: string): number | undefined {
     this.#checkList();
-    const encoded = encodeName(name);
+    const encoded = this.#encode(name);
     const first = this.#ids.firstIdOf(encoded);
     for (let id = first; id <= first + 2 * this.#highestIndex; id += 2) {
       const stored = findOrReport(this.#zms, id, this.#isSafe);
-      if (stored && bytesEqual(stored, encoded)) return id;
+      if (stored && bytesEqual(this.#asRead(stored), encoded)) return id;
     }
     return this.#misplaced.get(name);
   }
 
   /** The id that a name has, or else the one that it would take. */
   #place(name: string): { id: number; exists: boolean } {
-    const encoded = encodeName(name);
+    const encoded = this.#encode(name);
     const first = this.#ids.firstIdOf(encoded);
     let free: number | undefined;
     for (let id = first; id <= first + 2 * this.#highestIndex; id += 2) {
       const stored = this.#zms.find(id);
-      if (stored && bytesEqual(stored, encoded)) return { id, exists: true };
+      if (stored && bytesEqual(this.#asRead(stored), encoded)) return { id, exists: true };
       if (!stored) free ??= id;
     }
     const misplaced = this.#misplaced.get(name);
@@ -215,9 +232,12 @@ export class ZmsBackend implements SettingsBackend {
     // Zephyr appends a node that a cut has already left in the list, which makes a loop.
     const isListed = this.#isSafe ? this.#list.members.has(node) : this.#options.keepListNodes && this.#zms.has(node);
     if (this.#zms.has(node) && !this.#isSafe) this.#tidyAt = undefined;
+    if (!isListed && this.#list.members.has(node)) noteFault(this.#area, 'settings-zms-list-loops');
     if (!isListed) this.#list.append(node);
-    this.#zms.write(id, encodeName(name));
-    this.#loaded.set(name, id);
+    const encoded = this.#encode(name);
+    this.#zms.write(id, encoded);
+    if (encoded.length > READ_NAME_BYTES) this.#tidyAt = undefined;
+    else this.#loaded.set(name, id);
   }
 
   #delete(id: number): void {

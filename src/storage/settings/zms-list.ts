@@ -1,5 +1,5 @@
 import { hexNumber } from '../../base/bytes.js';
-import { BrownoutError } from '../../base/errors.js';
+import { BrownoutError, ifPossible } from '../../base/errors.js';
 import type { Zms } from '../zms/zms.js';
 import { decodeNode, encodeNode, LIST_HEAD_ID, type ListNode, nameIdOf } from './zms-ids.js';
 
@@ -29,14 +29,17 @@ function loopAt(id: number): BrownoutError {
 export class ZmsList {
   readonly #zms: Zms;
   readonly #isSafe: boolean;
+  /** Whether `open` fails if it cannot mend a node's link to the one before. */
+  readonly #needsRepair: boolean;
   /** The nodes that can be reached from the head. */
   readonly members = new Set<number>();
   #last = LIST_HEAD_ID;
   #beforeLast = 0;
 
-  constructor(zms: Zms, isSafe: boolean) {
+  constructor(zms: Zms, isSafe: boolean, needsRepair: boolean) {
     this.#zms = zms;
     this.#isSafe = isSafe;
+    this.#needsRepair = isSafe || needsRepair;
   }
 
   node(id: number): ListNode {
@@ -59,7 +62,9 @@ export class ZmsList {
       if (node.previous !== previous) {
         // After a cut delete the wrong id is the deleted name's node. After other damage it may be a live one.
         if (!this.#isSafe || this.#isLeftOver(node.previous)) this.#zms.delete(node.previous);
-        this.#put(id, { previous, next: node.next });
+        const repair = (): void => this.#put(id, { previous, next: node.next });
+        if (this.#needsRepair) repair();
+        else ifPossible(repair);
         watch.mended(id);
       } else watch.visit(id);
       this.members.add(id);

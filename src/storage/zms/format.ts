@@ -18,6 +18,7 @@ import {
   type SectorState,
   type Slot,
 } from '../key-value/format.js';
+import { type ReleaseOptions, traitsOf } from '../releases.js';
 
 export const ENTRY_BYTES = 16;
 export const CYCLE = 1;
@@ -37,7 +38,7 @@ const ANNOUNCEMENT = 0x80;
 /** A number with 32-bit ids, a bigint with 64-bit ids. */
 export type ZmsId = number | bigint;
 
-export interface ZmsFormatOptions {
+export interface ZmsFormatOptions extends ReleaseOptions {
   readonly dataCrc?: boolean;
   readonly idBits?: 32 | 64;
 }
@@ -57,17 +58,21 @@ export class ZmsFormat extends Format<ZmsId> {
   readonly name = 'ZMS';
   readonly startPosition = this.firstPosition - this.slotBytes;
   readonly headerPosition = this.closePosition + this.slotBytes;
+  readonly lookupsSeeFreeSlot = !this.traits.zmsLookupsSkipFreeSlot;
   readonly reservedId: ZmsId;
   readonly maxValueBytes: number;
   readonly leavesStaleBytes: boolean;
   readonly inlineBytes: number;
+  readonly #options: ZmsFormatOptions;
   readonly #isWide: boolean;
   readonly #hasDataCrc: boolean;
   /** Where an entry's offset or inline value begins. */
   readonly #payload: number;
 
-  constructor(geometry: Geometry, isStrict: boolean, { dataCrc = false, idBits = 32 }: ZmsFormatOptions) {
-    super(geometry, isStrict, ENTRY_BYTES, 1);
+  constructor(geometry: Geometry, isStrict: boolean, options: ZmsFormatOptions) {
+    super(geometry, isStrict, traitsOf(options.zephyr), ENTRY_BYTES, 1);
+    const { dataCrc = false, idBits = 32 } = options;
+    this.#options = options;
     this.#isWide = idBits === 64;
     this.#hasDataCrc = dataCrc && !this.#isWide;
     this.#payload = ID + idBits / 8;
@@ -75,6 +80,10 @@ export class ZmsFormat extends Format<ZmsId> {
     this.reservedId = this.#isWide ? 2n ** 64n - 1n : ALL_ONES;
     this.maxValueBytes = Math.min(0xffff, geometry.sectorSize - 5 * this.slotBytes);
     this.leavesStaleBytes = !geometry.explicitErase;
+  }
+
+  strict(): ZmsFormat {
+    return new ZmsFormat(this.geometry, true, this.#options);
   }
 
   decode(bytes: Uint8Array, start: number, sector: number, position: number, cycle: number): Slot<ZmsId> {
@@ -133,8 +142,10 @@ export class ZmsFormat extends Format<ZmsId> {
     return isValid(slot) && slot.kind === 'marker';
   }
 
-  encodeHeader(cycle: number): Uint8Array {
+  /** With 64-bit ids there is no room for `lifetime`. */
+  encodeHeader(cycle: number, lifetime: number): Uint8Array {
     const entry = this.#reservedEntry();
+    if (!this.#isWide) writeU32(entry, this.#payload, lifetime);
     writeU16(entry, LENGTH, HEADER_LENGTH);
     entry.set([OUR_VERSION, OUR_MAGIC, Number(this.#isWide)], VERSION);
     return seal(entry, cycle);
@@ -161,8 +172,23 @@ export class ZmsFormat extends Format<ZmsId> {
 
   /** Whether the header at `start` is good, and of this version and id width. */
   isOurHeader(bytes: Uint8Array, start: number): boolean {
-    const isOurVariant = (readU8(bytes, start + VARIANT) & 0xf) === Number(this.#isWide);
-    return this.isGoodHeader(bytes, start) && this.versionIn(bytes, start) === OUR_VERSION && isOurVariant;
+    const isOurs = this.versionIn(bytes, start) === OUR_VERSION && this.hasOurIdWidth(bytes, start);
+    return isOurs && this.isGoodHeader(bytes, start);
+  }
+
+  hasOurIdWidth(bytes: Uint8Array, start: number): boolean {
+    return (readU8(bytes, start + VARIANT) & 0xf) === Number(this.#isWide);
+  }
+
+  /** The recyclings that the header at `start` has counted, or else its cycle. Undefined if it is not good. */
+  lifetimeIn(bytes: Uint8Array, start: number): number | undefined {
+    if (!this.isGoodHeader(bytes, start)) return undefined;
+    return (this.#isWide ? 0 : readU32(bytes, start + this.#payload)) || readU8(bytes, start + CYCLE);
+  }
+
+  /** Where a header has no room for its lifetime, the cycle carries it across an erase. */
+  cycleAfterErase(lifetime: number): number {
+    return this.#isWide ? lifetime : 0;
   }
 
   /** Undefined if the header at `start` lacks the magic. */
@@ -211,16 +237,20 @@ export class ZmsFormat extends Format<ZmsId> {
     return this.isGoodHeader(bytes, this.headerPosition) ? readU8(bytes, this.headerPosition + CYCLE) : 0;
   }
 
-  /** Zephyr's slot scan. It leaves out the first slot, and forgets where the values end at each inline entry. */
-  zephyrLastValid(bytes: Uint8Array, cycle: number): { position: number; dataEnd: number } {
+  /** Zephyr's slot scan. It leaves out the first slot, and up to 4.4 forgets at each inline entry where values end. */
+  zephyrLastValid(
+    bytes: Uint8Array,
+    cycle: number,
+    keepsBound = this.traits.zmsKeepsScanBound,
+  ): { position: number; dataEnd: number } {
     const last = { position: this.startPosition, dataEnd: 0 };
     for (let position = this.startPosition, bound = 0; position > bound; position -= this.slotBytes) {
       if (bytes[position + CYCLE] !== cycle) continue;
       const slot = this.decode(bytes, position, 0, position, cycle);
       if (!isValid(slot)) continue;
       last.position = position;
-      bound = slot.kind === 'value' ? (slot.offset + this.pad(slot.length)) >>> 0 : 0;
-      if (slot.kind === 'value') last.dataEnd = bound;
+      if (slot.kind === 'value') last.dataEnd = (slot.offset + this.pad(slot.length)) >>> 0;
+      bound = slot.kind === 'value' || keepsBound ? last.dataEnd : 0;
     }
     return last;
   }
@@ -274,7 +304,9 @@ export class ZmsFormat extends Format<ZmsId> {
     const { eraseValue } = this.geometry;
     if (this.isBlankSlot(bytes, headerPosition)) return isBlank(bytes, eraseValue) ? 'blank' : 'debris';
     const isBodyBlank = isBlank(bytes.subarray(0, headerPosition), eraseValue);
-    if (isBodyBlank && this.isTorn(bytes, headerPosition, this.encodeHeader(1))) return 'started';
+    const isTornFirst = (lifetime: number): boolean =>
+      this.isTorn(bytes, headerPosition, this.encodeHeader(1, lifetime));
+    if (isBodyBlank && (isTornFirst(0) || isTornFirst(1))) return 'started';
     const isHeader = isFilledWith(bytes, 0xff, headerPosition + LENGTH, headerPosition + ID + 4);
     const isWhole = isHeader && passesCrc(bytes, headerPosition) && bytes[headerPosition + ENTRY_BYTES - 1] === 0;
     return isWhole && this.versionIn(bytes, headerPosition) !== undefined ? 'incompatible' : (usedState ?? 'debris');
