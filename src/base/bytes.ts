@@ -41,6 +41,15 @@ export function hexNumber(value: number | bigint): string {
   return value < 0 ? `-0x${(-value).toString(16)}` : `0x${value.toString(16)}`;
 }
 
+const UNITS = { '': 1, k: 1024, m: 1024 * 1024 };
+
+/** An address or a size as people type it: `4096`, `0xf8000` or `32K`. */
+export function tryByteCount(text: string): number | undefined {
+  const [, digits, unit = ''] =
+    /^(0x[0-9a-f]{1,10}|\d{1,12}) ?(?:([km])(?:i?b)?)?$/.exec(text.trim().toLowerCase()) ?? [];
+  return digits === undefined ? undefined : Number(digits) * UNITS[unit as keyof typeof UNITS];
+}
+
 export function bytesEqual(left: Uint8Array, right: Uint8Array): boolean {
   if (left.length !== right.length) return false;
   for (let index = 0; index < left.length; index++) if (left[index] !== right[index]) return false;
