@@ -61,7 +61,7 @@ export const mono = (text: string): Markup => markup`<span class="mono">${text}<
 export const meter = (share: number): Markup =>
   markup`<span class="meter"><i style="width:${100 * share}%"></i></span>`;
 
-/** The columns whose indexes are in `numeric` are set to the right. */
+/** The columns whose indexes are in `numeric` are set to the right. On a phone each cell has its own heading. */
 export function table(
   headings: readonly string[],
   rows: readonly (readonly Content[])[],
@@ -69,9 +69,9 @@ export function table(
 ): Markup {
   const align = (column: number): Content => numeric.includes(column) && markup` class="right"`;
   const head = headings.map((heading, column) => markup`<th${align(column)}>${heading}</th>`);
-  const body = rows.map(
-    (row) => markup`<tr>${row.map((cell, column) => markup`<td${align(column)}>${cell}</td>`)}</tr>\n`,
-  );
+  const cell = (content: Content, column: number): Markup =>
+    markup`<td${align(column)} data-label="${headings[column]}">${content}</td>`;
+  const body = rows.map((row) => markup`<tr>${row.map(cell)}</tr>\n`);
   return markup`<div class="scroll"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
 

@@ -1,11 +1,13 @@
 import { markup } from './markup.js';
 
-export const STYLE = markup`
+/** The inspector's page has these too. */
+export const THEME = markup`
 :root {
   color-scheme: light dark;
   --page: #f6f5f1; --card: #fff; --ink: #1d2127; --soft: #5d6672; --line: #e2e0d9; --well: #f0eee8;
   --good: #17794a; --bad: #cd2a3c; --warn: #9a5b00; --write: #2f6fd0; --erase: #e8a020; --heat: #d9480f;
   --mono: ui-monospace, "SF Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace;
+  --sans: Inter, system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif;
 }
 @media (prefers-color-scheme: dark) {
   :root {
@@ -13,16 +15,16 @@ export const STYLE = markup`
     --good: #52c98b; --bad: #ff6b78; --warn: #f0b44c; --write: #6aa5ff; --erase: #f0b44c; --heat: #ff8a3d;
   }
 }
+`;
+
+export const STYLE = markup`${THEME}
 :root { --hot: color-mix(in oklab, var(--heat) 68%, var(--well)); }
 * { box-sizing: border-box; }
-body {
-  margin: 0; background: var(--page); color: var(--ink);
-  font: 15px/1.5 Inter, system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif;
-}
+body { margin: 0; background: var(--page); color: var(--ink); font: 15px/1.5 var(--sans); }
 main { max-width: 1080px; margin: 0 auto; padding: 36px 24px 56px; display: grid; gap: 16px; }
 main > *, .columns > * { min-width: 0; }
 h1, h2, h3, p, ul, dl, dd, figure { margin: 0; }
-h1, h2, h3, p, li, td, dd { overflow-wrap: anywhere; }
+h1, h2, h3, p, li, dd, .mono { overflow-wrap: anywhere; }
 h1 { font-size: 34px; line-height: 1.15; letter-spacing: -.02em; margin: 6px 0 14px; }
 h2 { font-size: 17px; letter-spacing: -.01em; }
 h3 { font-size: 15px; }
@@ -69,6 +71,7 @@ svg line { stroke: var(--line); }
 svg .fault { stroke: var(--bad); opacity: .22; }
 svg .ring { stroke: var(--card); }
 .chart { min-width: 680px; }
+.strips { width: calc(100% - 76px); margin-left: 76px; overflow: visible; }
 .heat { display: grid; gap: 4px; grid-template-columns: repeat(auto-fit, minmax(88px, 1fr)); }
 .heat div { padding: 10px 12px; border-radius: 7px; background: color-mix(in oklab, var(--hot) calc(var(--level) * 100%), var(--well)); }
 .heat span { display: block; font: 11px/1.6 var(--mono); }
@@ -84,6 +87,20 @@ svg .ring { stroke: var(--card); }
 .partitions div { min-width: 0; flex-basis: 140px; padding: 10px; border-radius: 7px; background: var(--well); font-size: 13px; }
 .partitions div > * { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .partitions .in-use { background: color-mix(in oklab, var(--write) 22%, var(--card)); flex-basis: 170px; }
+@media (max-width: 760px) {
+  thead, td:empty { display: none; }
+  table, tbody { display: block; }
+  tr { display: flex; flex-wrap: wrap; gap: 6px 20px; padding: 10px 0; border-top: 1px solid var(--line); }
+  td { min-width: 0; max-width: 100%; padding: 0; border: 0; overflow-wrap: anywhere; }
+  td.right { text-align: left; white-space: normal; }
+  td::before { content: attr(data-label); display: block; color: var(--soft); font-size: 12px; }
+  td:has(.meter) { flex-basis: 100%; }
+  .name { min-width: 0; }
+  .whole { white-space: normal; }
+  .partitions { flex-wrap: wrap; }
+  .tile, section { padding-inline: 14px; }
+  .tile .figure { font-size: 20px; }
+}
 @media (max-width: 560px) { main { padding: 20px 12px; } h1 { font-size: 26px; } .facts { grid-template-columns: minmax(0, 1fr); gap: 2px; } }
 @media print { .scroll { max-height: none; } section { break-inside: avoid; } }
 `;
