@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { defined } from '../base/objects.js';
 import type { BoardConfig } from '../board/config.js';
 import { PRESET_NAMES } from '../board/presets.js';
 import { isRelease, RELEASE_FORMS } from '../storage/releases.js';
@@ -62,5 +63,5 @@ export function boardConfigFrom(flags: BoardFlags, base: BoardConfig = {}): Boar
   const path = mount && flags.settings === 'file' ? { path: `${mount.path}/settings/run` } : {};
   const settings = flags.settings && { backend: flags.settings, ...path };
   const given = { preset, buildDir, zephyr, deviceId, recovery, eraseForeign, threads, image, settings, fs };
-  return { ...base, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
+  return { ...base, ...defined(given) };
 }

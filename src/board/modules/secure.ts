@@ -11,7 +11,7 @@ import { INSECURE_KEYS_TOPIC, itsTransformActor, type TransformActorOptions } fr
 import type { Plugin } from '../../workers/plugin.js';
 import { type BoardLink, type BoardModule, type BoardSetup, claim, type ModulePlan } from '../module.js';
 import { builtInPlugin, PluginSet, pluginSchema } from '../plugins.js';
-import { flag, integer, oneOf, section, text } from '../schema.js';
+import { flag, integer, matching, oneOf, section } from '../schema.js';
 import type { BackendPlan } from './backend-kind.js';
 import { type ZmsItsStoreConfig, zmsItsStore } from './zms.js';
 
@@ -109,7 +109,7 @@ export const secureModule: BoardModule<SecureConfig, Apis & { controls: SecureCo
   name: 'secure',
   schema: section<SecureConfig>({
     store: pluginSchema(['get', 'set', 'remove'], ['settings', 'zms']),
-    prefix: text,
+    prefix: matching('a string', (value) => typeof value === 'string'),
     ...zmsItsStore.fields,
     maxDataSize: integer(0, 0xffff),
     uidBytes: oneOf([12, 9, 4]),

@@ -124,6 +124,14 @@ export class NvsBackend implements SettingsBackend {
     return name.length > READ_NAME_BYTES && this.maxNameBytes > READ_NAME_BYTES;
   }
 
+  /** Zephyr probes a value by reading one byte. If that is all of it, its data CRC is checked, and a bad one hides it. */
+  #hasValue(id: number): boolean {
+    const nvs = this.#nvs;
+    if (!nvs.has(id)) return false;
+    if (this.#isSafe || !this.#options.dataCrc || nvs.getDataLength(id) > 1) return true;
+    return findOrReport(nvs, id, false) !== undefined;
+  }
+
   #valueOf(name: string, id: number): Uint8Array | undefined {
     return findOrReport(this.#nvs, id + VALUE_ID_OFFSET, this.#isSafe, name);
   }
@@ -136,7 +144,7 @@ export class NvsBackend implements SettingsBackend {
     for (let id = this.#lastId; id > NAME_COUNTER_ID; id--) {
       const stored = findOrReport(nvs, id, this.#isSafe && !passesOverDamage);
       const name = stored && storedName(stored);
-      const hasValue = nvs.has(id + VALUE_ID_OFFSET);
+      const hasValue = this.#hasValue(id + VALUE_ID_OFFSET);
       if (stored && hasValue && this.#isPassedOver(stored)) continue;
       if (name !== undefined && hasValue) whole.push([name, id]);
       // Zephyr deletes a setting whose name it cannot read.
