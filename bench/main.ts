@@ -1,17 +1,19 @@
-// npm run bench -- [--json] [NAME...]
+// npm run bench -- [--json] [--against FOLDER] [NAME...]
 import { Command } from 'commander';
+import { partsAgainst } from './against.js';
 import { type Budget, measureBudgets } from './budgets.js';
 import type { Result } from './measure.js';
 import { measureRates, type Rate } from './rates.js';
 import { ipcCall, ipcPipelined, spinCrowded } from './rows/ipc.js';
 import { flashRead, itsInline, itsThreaded, scaleWrite, settingsThreaded } from './rows/storage.js';
-import { sweepRows } from './rows/sweep.js';
+import { sweepPreset, sweepRows, sweepScale } from './rows/sweep.js';
 
 type Row = Result | Rate | Budget;
 
-// The sweeps come first, while this process is small and so starts others at its quickest.
 const PARTS: Record<string, () => Promise<Row | Row[]>> = {
   sweeps: sweepRows,
+  'sweep-preset': sweepPreset,
+  'sweep-scale': sweepScale,
   'ipc-call': ipcCall,
   'ipc-pipelined': ipcPipelined,
   'flash-read': flashRead,
@@ -40,15 +42,18 @@ const program = new Command('bench')
   .description('Measures each row beside its baseline, and then the plain rates and the budgets.')
   .argument('[names...]', `only these: ${Object.keys(PARTS).join(', ')}`)
   .option('--json', 'print an array of rows')
+  .option('--against <folder>', 'in their place, compare with the built checkout in this folder')
   .parse();
+const { against } = program.opts();
+const parts = against === undefined ? PARTS : partsAgainst(against);
 
-const unknown = program.args.find((name) => !Object.hasOwn(PARTS, name));
+const unknown = program.args.find((name) => !Object.hasOwn(parts, name));
 if (unknown)
-  program.error(`There is no benchmark ${unknown}; choose from ${Object.keys(PARTS).join(', ')}.`, { exitCode: 2 });
+  program.error(`There is no benchmark ${unknown}; choose from ${Object.keys(parts).join(', ')}.`, { exitCode: 2 });
 
 const rows: Row[] = [];
-for (const name of program.args.length > 0 ? program.args : Object.keys(PARTS)) {
-  for (const row of [await PARTS[name]()].flat()) {
+for (const name of program.args.length > 0 ? program.args : Object.keys(parts)) {
+  for (const row of [await parts[name]()].flat()) {
     rows.push(row);
     if (!program.opts().json) console.log(`${row.name.padEnd(20)}${describe(row)}`);
   }

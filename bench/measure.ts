@@ -64,13 +64,13 @@ export interface Comparison {
   target?: number;
   work: Work;
   baseline: Work;
-  /** Each thread compiles its own code, so work on several takes longer to settle. The baseline gets half as long. */
+  /** Each thread compiles its own code, so work on several takes longer to settle. */
   warmUpSeconds?: number;
 }
 
 /** Alternates the work with its baseline, so that whatever disturbs the machine disturbs both. */
 export async function compare({ name, target, work, baseline, warmUpSeconds = 0.4 }: Comparison): Promise<Result> {
-  const baselineCount = await warmUp(baseline, warmUpSeconds / 2);
+  const baselineCount = await warmUp(baseline, warmUpSeconds);
   const count = await warmUp(work, warmUpSeconds);
   const samples: Sample[] = [];
   for (let round = 0; round < ROUNDS; round++) {

@@ -36,7 +36,7 @@ test('a YAML workload on a safe store exits 0', () => {
   const { status, stdout } = brownout([
     'sweep',
     SENSOR,
-    ...words('--store zms --flash 3x1k --write-block 16 --no-erase --writes 40'),
+    ...words('--store zms --flash 3x1k --write-block 16 --no-erase --writes 40 --recovery safe'),
   ]);
   assert.is(status, 0);
   assert.match(
