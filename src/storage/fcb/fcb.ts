@@ -1,6 +1,7 @@
 import { alignUp, copyOf, type Data, hexNumber, padded, readU8, toBytes } from '../../base/bytes.js';
 import { BrownoutError, checkInteger } from '../../base/errors.js';
 import type { FlashArea, Sector } from '../flash-area.js';
+import { noteFault } from '../known-faults.js';
 import type { RecoveryOptions } from '../recovery.js';
 import { type EntryPlace, MAX_ENTRY_BYTES } from './format.js';
 import { mountFcb, type Position } from './mount.js';
@@ -329,6 +330,7 @@ export class Fcb {
 
   #meetOverrun(sector: number): void {
     if (this.#isSafe) return;
+    noteFault(this.#area, 'fcb-torn-length');
     throw new BrownoutError('NEVER_RETURNS', `Zephyr walks for ever on the damaged length in sector ${sector}`);
   }
 

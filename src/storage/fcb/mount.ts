@@ -1,9 +1,9 @@
 // An FCB's mount: it finds where the ring of sectors stands, and in safe recovery mends what a power cut left.
 import { hexNumber } from '../../base/bytes.js';
 import { at, BrownoutError } from '../../base/errors.js';
-import type { SectorScan } from './format.js';
+import { noteFault } from '../known-faults.js';
 import { type FcbRing, safeRing, zephyrRing } from './ring.js';
-import type { FcbSectors } from './sectors.js';
+import type { FcbSectors, LoadedSector } from './sectors.js';
 
 export interface MountOptions {
   readonly magic: number;
@@ -24,17 +24,22 @@ export interface Position {
 function resume(
   sectors: FcbSectors,
   ring: FcbRing & { kind: 'used' },
-  scans: readonly SectorScan[],
+  scans: readonly LoadedSector[],
   isSafe: boolean,
 ): Position {
   const { oldest, active, debris } = ring;
   const found = at(scans, active);
   if (found.overruns && !isSafe) {
+    noteFault(sectors.area, 'fcb-torn-length');
     throw new BrownoutError(
       'EIO',
       `the entry at ${hexNumber(found.end)} of sector ${active} reaches past the sector's end`,
     );
   }
+  if (!isSafe)
+    noteFault(sectors.area, 'fcb-believes-torn-entry', () =>
+      [found, at(scans, oldest)].some((scan) => sectors.chanceEntryOf(scan)),
+    );
   for (const sector of debris) sectors.erase(sector);
   // A sector that could not be retired may have been erased from its end, up to the middle of an entry.
   if (isSafe && oldest !== active) sectors.voidChanceEntry(oldest, at(scans, oldest));
@@ -51,9 +56,10 @@ export function mountFcb(sectors: FcbSectors, { magic, isSafe, eraseForeign }: M
   const ring = isSafe ? safeRing(scans, magic) : zephyrRing(scans, magic);
   if (ring.kind === 'used') return resume(sectors, ring, scans, isSafe);
   if (ring.kind === 'blank') return ring.start;
+  if (!isSafe) noteFault(sectors.area, 'fcb-torn-header', () => safeRing(scans, magic).kind !== 'foreign');
   if (!eraseForeign) {
     const found = hexNumber(at(scans, ring.sector).header.magic);
-    const problem = `sector ${ring.sector} of ${sectors.name} is not blank, and has magic ${found}, not ${hexNumber(magic)}`;
+    const problem = `sector ${ring.sector} of ${sectors.area.name} is not blank, and has magic ${found}, not ${hexNumber(magic)}`;
     throw new BrownoutError('ENOMSG', `${problem}; nothing was changed (eraseForeign erases it)`);
   }
   for (const sector of scans.keys()) sectors.erase(sector);

@@ -26,22 +26,18 @@ const scansByArea = new WeakMap<FlashArea, Map<number, Remembered>>();
  */
 export class FcbSectors {
   readonly format: FcbFormat;
-  readonly #area: FlashArea;
+  readonly area: FlashArea;
   readonly #sectors: readonly Sector[];
   readonly #crcDisabled: boolean;
   readonly #scans: Map<number, Remembered>;
 
   constructor(area: FlashArea, sectors: readonly Sector[], crcDisabled: boolean) {
-    this.#area = area;
+    this.area = area;
     this.#sectors = sectors;
     this.#crcDisabled = crcDisabled;
     this.#scans = scansByArea.get(area) ?? new Map();
     scansByArea.set(area, this.#scans);
     this.format = new FcbFormat({ writeBlockSize: area.writeBlockSize, eraseValue: area.eraseValue, crcDisabled });
-  }
-
-  get name(): string {
-    return this.#area.name;
   }
 
   size(sector: number): number {
@@ -51,7 +47,7 @@ export class FcbSectors {
   read(sector: number, offset: number, length: number): Uint8Array {
     const start = this.#locate(sector, offset, length);
     try {
-      return this.#area.read(start, length);
+      return this.area.read(start, length);
     } catch (error) {
       throw asIoError(error);
     }
@@ -60,7 +56,7 @@ export class FcbSectors {
   write(sector: number, offset: number, bytes: Uint8Array): void {
     const start = this.#locate(sector, offset, bytes.length);
     try {
-      this.#area.write(start, bytes);
+      this.area.write(start, bytes);
     } catch (error) {
       throw asIoError(error);
     }
@@ -69,7 +65,7 @@ export class FcbSectors {
   erase(sector: number): void {
     const { offset, size } = this.#sector(sector);
     try {
-      this.#area.flatten(offset, size);
+      this.area.flatten(offset, size);
     } catch (error) {
       throw asIoError(error);
     }
@@ -97,7 +93,7 @@ export class FcbSectors {
   }
 
   isBlank(sector: number): boolean {
-    return isFilledWith(this.read(sector, 0, this.size(sector)), this.#area.eraseValue);
+    return isFilledWith(this.read(sector, 0, this.size(sector)), this.area.eraseValue);
   }
 
   readIntact(location: Located): Loaded | undefined {
@@ -135,34 +131,36 @@ export class FcbSectors {
 
   /** Programs every bit of the magic, so that a cut during the erase cannot leave part of the sector looking whole. */
   retire(sector: number): void {
-    const { writeBlockSize, eraseValue } = this.#area;
+    const { writeBlockSize, eraseValue } = this.area;
     ifPossible(() => this.write(sector, 0, new Uint8Array(alignUp(MAGIC_BYTES, writeBlockSize)).fill(~eraseValue)));
   }
 
   /** Turns what a power cut left of a sector's last entry into one that any reader skips. Gives the new scan. */
-  mendTornEntry(sector: number, scan: SectorScan): SectorScan {
+  mendTornEntry(sector: number, scan: LoadedSector): LoadedSector {
     if (scan.overruns) ifPossible(() => this.#completeLength(sector, scan.end));
     else if (!this.voidChanceEntry(sector, scan)) return scan;
     return this.scan(sector);
   }
 
-  /** Voids a sector's last entry if it could be a torn one that passes its CRC by chance. Tells whether it could. */
-  voidChanceEntry(sector: number, { entries }: SectorScan): boolean {
-    const { format } = this;
+  /** A sector's last entry, if it could be a torn one that passes its CRC by chance. */
+  chanceEntryOf({ entries, bytes }: LoadedSector): EntryPlace | undefined {
     const last = entries.at(-1);
-    if (!last) return false;
-    const bytes = this.read(sector, last.offset, format.endOf(last) - last.offset);
-    const isMarked = bytes[format.markerOffset(last) - last.offset] !== this.#area.eraseValue;
-    if (isMarked || !format.couldBeTorn(bytes, last, last.offset)) return false;
-    ifPossible(() => this.void(sector, last, bytes));
-    return true;
+    const isUnmarked = last && bytes[this.format.markerOffset(last)] === this.area.eraseValue;
+    return isUnmarked && this.format.couldBeTorn(bytes, last) ? last : undefined;
+  }
+
+  /** Tells whether there was one. */
+  voidChanceEntry(sector: number, loaded: LoadedSector): boolean {
+    const entry = this.chanceEntryOf(loaded);
+    if (entry) ifPossible(() => this.void(sector, entry));
+    return entry !== undefined;
   }
 
   /** Only the first of two length bytes was written. The smallest length that it allows always fits. */
   #completeLength(sector: number, offset: number): void {
     const bytes = this.read(sector, 0, this.size(sector));
     const { format } = this;
-    const { eraseValue, writeBlockSize } = this.#area;
+    const { eraseValue, writeBlockSize } = this.area;
     const torn = format.decodeLength(offset, readU8(bytes, offset), eraseValue);
     if (!torn || bytes[offset + 1] !== eraseValue) return;
     const entry = format.place(offset, torn.length & 0x7f, 2);
@@ -184,7 +182,7 @@ export class FcbSectors {
 
   #stamp(offset: number, size: number): number | undefined {
     try {
-      return this.#area.stamp(offset, size);
+      return this.area.stamp(offset, size);
     } catch (error) {
       throw asIoError(error);
     }

@@ -221,7 +221,7 @@ export class FileSystem {
     const { area, recovery = this.#options.recovery, eraseForeign = this.#options.eraseForeign } = options;
     const user = [...this.#mounts.values()].find((mount) => area && mount.area && overlap(area, mount.area));
     if (user) throw new BrownoutError('EBUSY', `${area?.name} is mounted at ${showPath(user.path)}`);
-    return { ...options, recovery, eraseForeign };
+    return { ...options, recovery, eraseForeign, zephyr: options.zephyr ?? this.#options.zephyr };
   }
 
   #listsMounts(path: string): boolean {

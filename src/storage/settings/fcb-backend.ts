@@ -4,6 +4,7 @@ import { Fcb, type FcbEntry, type FcbLocation } from '../fcb/fcb.js';
 import { FcbFormat, HEADER_BYTES, MAX_ENTRY_BYTES } from '../fcb/format.js';
 import { isHalfRetired } from '../fcb/ring.js';
 import type { FlashArea, Sector } from '../flash-area.js';
+import { isWatched, noteFault } from '../known-faults.js';
 import type { RecoveryOptions } from '../recovery.js';
 import type { Setting, SettingsBackend } from './backend.js';
 import { type FcbIndex, type LastRecord, moveToEnd, readIndex } from './fcb-index.js';
@@ -98,7 +99,19 @@ export class FcbBackend implements SettingsBackend {
 
   #mountAsZephyr(): void {
     this.#fcb.init();
-    while (this.#fcb.freeSectorCount() === 0) this.#fcb.discardActive();
+    while (this.#fcb.freeSectorCount() === 0) {
+      if (isWatched(this.#area)) this.#noteOnlyCopy();
+      this.#fcb.discardActive();
+    }
+  }
+
+  #noteOnlyCopy(): void {
+    try {
+      if (!this.#areOriginalsWhole()) noteFault(this.#area, 'settings-fcb-erases-only-copy');
+    } catch (error) {
+      // Zephyr does not look here, so what the look meets must not change the mount.
+      if (!hasCode(error, 'EIO', 'NEVER_RETURNS')) throw error;
+    }
   }
 
   // No free sector means an interrupted compaction. Zephyr always erases the copies, even when they are all that is left.

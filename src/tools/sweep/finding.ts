@@ -1,4 +1,5 @@
 // What a judge says of a cut that fails.
+import type { KnownFault } from '../../storage/known-faults.js';
 
 export const SYMPTOMS = {
   'mount-fails': 'the store does not mount',
@@ -26,18 +27,6 @@ export type Symptom = keyof typeof SYMPTOMS;
 export interface Evidence {
   readonly title: string;
   readonly lines: readonly string[];
-}
-
-/** A fault of Zephyr's own code that is known to cause a failure. */
-export interface KnownFault {
-  /** Continues "Known fault of Zephyr:". */
-  readonly summary: string;
-  /** Its number in Zephyr's public tracker, if it has been reported. */
-  readonly issue?: number;
-  /** Those that have it. */
-  readonly releases: readonly string[];
-  /** One sentence on what avoids it. */
-  readonly remedy: string;
 }
 
 export interface Finding {

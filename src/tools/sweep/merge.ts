@@ -13,10 +13,11 @@ import {
   text,
 } from '../../board/schema.js';
 import { readText } from '../../images/text.js';
+import type { KnownFault } from '../../storage/known-faults.js';
 import { PROFILE_NAMES, type ZephyrProfile } from '../../storage/releases.js';
 import { joinBoots } from './boots.js';
 import { FAULT_NAMES, isCutId } from './cuts.js';
-import { type Evidence, type KnownFault, SYMPTOMS, type Symptom } from './finding.js';
+import { type Evidence, SYMPTOMS, type Symptom } from './finding.js';
 import { FailureGroups } from './groups.js';
 import type { BootSummary, FailureGroup, FlashRange, Mark, PageTally, SweepResult, Timeline } from './result.js';
 import { type Scope, SUBJECT_KINDS } from './subject.js';

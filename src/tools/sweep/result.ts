@@ -1,6 +1,7 @@
+import type { KnownFault } from '../../storage/known-faults.js';
 import type { ZephyrProfile } from '../../storage/releases.js';
 import type { Fault } from './cuts.js';
-import type { Evidence, KnownFault, Symptom } from './finding.js';
+import type { Evidence, Symptom } from './finding.js';
 import type { BootReads, Scope } from './subject.js';
 
 /** Bytes of one of the result's `devices`. For a store, offsets count from the start of its partition. */

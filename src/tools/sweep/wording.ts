@@ -1,6 +1,7 @@
 // A sweep's result in words, the same for the terminal, the page and JUnit.
+
+import type { KnownFault } from '../../storage/known-faults.js';
 import { counted, formatCount } from '../workload/units.js';
-import type { KnownFault } from './finding.js';
 import type { BootSummary, SweepResult } from './result.js';
 
 export function verdictOf({ cuts, failures }: SweepResult): string {

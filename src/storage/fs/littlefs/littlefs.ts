@@ -1,5 +1,6 @@
 // The littlefs type: its options, and what a mount accepts.
 import { BrownoutError, checkInteger, deviceFailure, hasCode } from '../../../base/errors.js';
+import { type ReleaseOptions, traitsOf } from '../../releases.js';
 import { areaOf, checkMayFormat } from '../mount-policy.js';
 import type { FileSystemType, VolumeOptions } from '../volume.js';
 import { BlockDevice, type GeometryOptions } from './block-device.js';
@@ -22,7 +23,8 @@ function logFormat({ blockSize, programSize, area }: BlockDevice, version: numbe
   return { blockSize, programSize, eraseValue: area.eraseValue, hasForwardCrc: version >= DISK_VERSIONS['2.1'] };
 }
 
-function newestVersion({ diskVersion = '2.1' }: LittleFsOptions): number {
+function newestVersion(options: LittleFsOptions & ReleaseOptions): number {
+  const { diskVersion = traitsOf(options.zephyr).littlefsDiskVersion } = options;
   if (Object.hasOwn(DISK_VERSIONS, diskVersion)) return DISK_VERSIONS[diskVersion];
   throw new BrownoutError('EINVAL', `diskVersion must be the text "2.0" or "2.1", not ${diskVersion}`);
 }
