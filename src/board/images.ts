@@ -54,7 +54,7 @@ export async function loadImages(hardware: Hardware, config: ImageConfig): Promi
   for (const [key, image] of Object.entries(config)) await loadInto(hardware, [key], image, `image.${key}`);
 }
 
-/** The extension gives the form: Intel HEX, S-records, or else raw binary. */
+/** The extension gives the form: Intel HEX, S-records, UF2, or else raw binary. */
 export async function saveImage(
   hardware: Hardware,
   path: string,
@@ -63,5 +63,5 @@ export async function saveImage(
   const { device, baseAddress, offset, size } = targetNamed(hardware, of, 'of');
   const region = { address: baseAddress + offset, bytes: hardware.device(device).snapshot(offset, size) };
   const { encodeImage, formOfName } = await import('../images/dump/write.js');
-  await writeFileAtomically(path, encodeImage([region], formOfName(path) ?? 'binary'));
+  await writeFileAtomically(path, encodeImage([region], formOfName(path) ?? 'binary'), { ownerOnly: true });
 }

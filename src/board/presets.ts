@@ -30,6 +30,10 @@ export interface Preset {
   readonly uidBytes: UidBytes;
   /** Whether the CPU's `char` is signed, which changes the ZMS hash of some names. By default it is. */
   readonly signedChar?: boolean;
+  /** A serial chip, whose place among the CPU's addresses depends on the board. */
+  readonly isExternal?: boolean;
+  /** What its UF2 bootloaders look for. */
+  readonly uf2Family?: number;
   /** Figures for which no source on this very part was found. */
   readonly assumed: readonly Figure[];
 }
@@ -73,6 +77,7 @@ export const PRESETS = {
   nrf52840: {
     part: 'nRF52840',
     zephyrBoard: 'nrf52840dk',
+    uf2Family: 0xada5_2840,
     flash: {
       size: MiB,
       pageSize: 4 * KiB,
@@ -215,6 +220,7 @@ export const PRESETS = {
   },
   mx25r6435f: {
     part: 'MX25R6435F',
+    isExternal: true,
     flash: {
       size: 8 * MiB,
       pageSize: 4 * KiB,
@@ -229,6 +235,7 @@ export const PRESETS = {
   },
   w25q64jv: {
     part: 'W25Q64JV',
+    isExternal: true,
     flash: {
       size: 8 * MiB,
       pageSize: 4 * KiB,

@@ -10,7 +10,7 @@ import { type BuildLayout, layoutOfBuild } from './layout.js';
 import { type Release, releaseOf } from './release.js';
 import { obstaclesOf, type Sections, statedSections, usualSections } from './sections.js';
 
-export interface BuildTarget extends Pick<BuildLayout, 'chips'> {
+export interface BuildTarget extends Pick<BuildLayout, 'chips' | 'omissions'> {
   readonly build?: BuildFolder;
   /** For a board. */
   readonly config: BoardConfig;
@@ -134,6 +134,7 @@ export function targetOf(build: BuildFolder | undefined, given: BoardConfig = {}
       obstacles: {},
       release,
       chips: new Map(),
+      omissions: [],
       notes: [],
     };
   }
@@ -165,6 +166,7 @@ export function targetOf(build: BuildFolder | undefined, given: BoardConfig = {}
     release,
     build,
     chips: layout.chips,
+    omissions: layout.omissions,
     notes,
   };
 }

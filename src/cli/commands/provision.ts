@@ -1,7 +1,9 @@
 import { type Command, Option } from 'commander';
+import { defined } from '../../base/objects.js';
 import { PRESET_NAMES, type PresetName } from '../../board/presets.js';
 import { describeRange } from '../../images/memory-image.js';
-import type { CommonOptions } from '../../tools/provision/provision.js';
+import type { CommonOptions, Remarks } from '../../tools/provision/recipe.js';
+import { zephyrOption } from '../board-options.js';
 import { parseBytes } from '../number-option.js';
 import { Progress } from '../progress.js';
 import { print, printError, printJson } from '../terminal.js';
@@ -9,7 +11,7 @@ import { print, printError, printJson } from '../terminal.js';
 const MOUNT_POINTS = { littlefs: '/lfs', fat: '/NAND:' } as const;
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
-interface BuildFlags {
+interface BuildFlags extends Pick<CommonOptions, 'zephyr' | 'wholeFlash' | 'uf2Family'> {
   readonly output: string;
   readonly buildDir?: string;
   readonly preset?: PresetName;
@@ -25,20 +27,27 @@ interface BuildFlags {
   readonly sectorSize?: number;
   readonly sectorCount?: number;
   readonly fcbMagic?: number;
+  readonly baseAddress?: number;
+  readonly pageSize?: number;
+  readonly writeBlock?: number;
+  readonly eraseValue?: number;
+  readonly erase: boolean;
 }
 
 /** A section only if one of its flags was given, so that the build's own stands otherwise. */
 function given<Section extends object>(section: Section): Section | undefined {
-  const entries = Object.entries(section).filter(([, value]) => value !== undefined);
-  return entries.length > 0 ? (Object.fromEntries(entries) as Section) : undefined;
+  const options = defined(section);
+  return Object.keys(options).length > 0 ? options : undefined;
 }
 
 function optionsFrom(values: string, flags: BuildFlags): CommonOptions & { readonly output: string } {
   const { output, buildDir, preset, merge, encoding, partition, sectorSize, sectorCount } = flags;
+  const { zephyr, wholeFlash, uf2Family, baseAddress, pageSize, writeBlock: writeBlockSize, eraseValue } = flags;
   const store = given({ sectorSize, sectorCount });
   const type = flags.fs ?? 'littlefs';
   return {
-    ...{ values, output, buildDir, preset, merge, encoding, partition },
+    ...{ values, output, buildDir, preset, merge, encoding, partition, zephyr, wholeFlash, uf2Family },
+    part: given({ baseAddress, pageSize, writeBlockSize, eraseValue, explicitErase: flags.erase && undefined }),
     settings: flags.settings && { backend: flags.settings },
     nvs: store,
     zms: store,
@@ -47,14 +56,19 @@ function optionsFrom(values: string, flags: BuildFlags): CommonOptions & { reado
   };
 }
 
+function printNotes({ notes, warnings }: Remarks): void {
+  for (const note of notes) printError(warnings.includes(note) ? `warning: ${note}` : note);
+}
+
 async function buildOne(values: string, flags: BuildFlags): Promise<void> {
   const { buildImage } = await import('../../tools/provision/provision.js');
   const result = await buildImage({ ...optionsFrom(values, flags), deviceId: flags.deviceId });
-  for (const note of result.notes) printError(note);
+  printNotes(result);
   if (flags.json) return printJson(result);
   print(
     `Wrote ${result.file}: ${result.size} bytes, read back, sha256 ${result.sha256}`,
     ...result.partitions.map((partition) => `  ${partition.name} at ${describeRange(partition)}`),
+    result.zephyr.description,
   );
 }
 
@@ -71,9 +85,13 @@ async function buildMany(values: string, devices: string, flags: BuildFlags): Pr
     for (const signal of STOP_SIGNALS) process.off(signal, stop);
     if (stopper.signal.aborted) process.kill(process.pid, stopper.signal.reason);
   });
-  for (const note of result.notes) printError(note);
+  printNotes(result);
   if (flags.json) printJson(result);
-  else print(`Images built and read back: ${result.images.length}. Their checksums are in ${result.manifest}`);
+  else
+    print(
+      `Images built and read back: ${result.images.length}. Their checksums are in ${result.manifest}`,
+      result.zephyr.description,
+    );
 }
 
 export function addBuildCommand(program: Command): void {
@@ -81,14 +99,20 @@ export function addBuildCommand(program: Command): void {
     .command('build')
     .description('build the storage image that a factory flashes')
     .argument('<values>', 'CSV, JSON or YAML with the columns kind, name, encoding and value')
-    .requiredOption('-o, --output <path>', 'a .bin, .hex or .s37 file; with --devices, a folder or out/{{column}}.hex')
+    .requiredOption(
+      '-o, --output <path>',
+      'a .bin, .hex, .s37 or .uf2 file; with --devices, a folder or out/{{column}}.hex',
+    )
     .option('--build-dir <dir>', 'take the partitions and storage options from a Zephyr build folder')
     .addOption(new Option('--preset <name>', 'take them from a preset').choices(PRESET_NAMES))
+    .addOption(zephyrOption())
     .addOption(
       new Option('--device-id <hex>', 'the id from which secure storage derives its keys').conflicts('devices'),
     )
     .option('--devices <file>', "make one image for each row, with that row's values and device id")
-    .option('--merge <firmware>', 'join the image to this .hex or .s37')
+    .option('--merge <firmware>', 'join the image to this .hex, .s37 or .uf2')
+    .option('--whole-flash', 'write a .bin of the whole device, which native_sim can boot, not of the partition')
+    .option('--uf2-family <id>', "for a .uf2 (default: the merged firmware's, or the build's)", parseBytes)
     .option('--encoding <name>', 'the code page of files that are not Unicode, such as windows-1251')
     .option('--workers <count>', 'threads for --devices (default: one for each core)', parseBytes)
     .option('--json', 'print JSON')
@@ -99,6 +123,12 @@ export function addBuildCommand(program: Command): void {
     .option('--sector-size <bytes>', 'for nvs and zms values (default: a flash page)', parseBytes)
     .option('--sector-count <count>', 'for nvs and zms values (default: all that fit)', parseBytes)
     .option('--fcb-magic <number>', 'for fcb values (default: 0xfcb00001)', parseBytes)
+    .optionsGroup('The flash that gets the values, where it was guessed:')
+    .option('--base-address <address>', 'where the CPU or the programmer sees its first byte', parseBytes)
+    .option('--page-size <bytes>', 'the unit of an erase', parseBytes)
+    .option('--write-block <bytes>', 'the unit of a write', parseBytes)
+    .option('--erase-value <byte>', '0xff or 0x00', parseBytes)
+    .option('--no-erase', 'memory such as RRAM, where a write replaces the bytes')
     .action((values: string, flags: BuildFlags) =>
       flags.devices ? buildMany(values, flags.devices, flags) : buildOne(values, flags),
     );

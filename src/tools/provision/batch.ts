@@ -1,22 +1,24 @@
 // One image for each device. They are built in a hidden folder, and moved into place only when all have succeeded.
-import { lstat, mkdir, mkdtemp, rename, rm, rmdir, writeFile } from 'node:fs/promises';
+import { lstat, mkdir, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { Piscina } from 'piscina';
 import { toHex } from '../../base/bytes.js';
-import { at, BrownoutError, checkInteger, messageOf, refuse } from '../../base/errors.js';
+import { at, BrownoutError, checkInteger, refuse } from '../../base/errors.js';
+import { fileError, isMarkedReadOnly, OWNER_ONLY } from '../../base/files.js';
+import { checkNotInput } from '../../base/outputs.js';
+import { makeScratchFolder } from '../../base/scratch.js';
 import { formOfName } from '../../images/dump/write.js';
-import { checkNotInput } from '../../images/output.js';
-import type { BatchData, Outcome } from './batch-worker.js';
-import { type Device, type DeviceInput, readDevices } from './devices.js';
+import { quoted } from '../../images/refusal.js';
+import type { BatchData, DeviceResult, Outcome, TaskResult } from './batch-worker.js';
+import { type Device, type DeviceInput, readDevices, unevenHexValues } from './devices.js';
 import type { BuiltImage } from './image.js';
-import { type BuildResult, type CommonOptions, readFirmware } from './provision.js';
-import { readRows } from './rows.js';
-import { resolveTarget } from './target.js';
+import { type CommonOptions, Notebook, prepare, type Remarks } from './recipe.js';
 
 const MANIFEST = 'manifest.csv';
 const DEVICES_PER_TASK = 16;
 const MAX_WORKERS = 64;
+const STALE_NAMED = 3;
 
 export interface BatchOptions extends CommonOptions {
   /** The path of a CSV, JSON or YAML file with one row for each device, or its rows. */
@@ -30,11 +32,10 @@ export interface BatchOptions extends CommonOptions {
   readonly signal?: AbortSignal;
 }
 
-export interface BatchResult {
+export interface BatchResult extends Remarks {
   /** In the order of the devices. */
-  readonly images: readonly (Omit<BuildResult, 'notes'> & { readonly deviceId?: string })[];
+  readonly images: readonly (BuiltImage & { readonly file: string; readonly deviceId?: string })[];
   readonly manifest: string;
-  readonly notes: readonly string[];
 }
 
 /** File names cannot start a formula or hold a separator. The `0x` keeps a spreadsheet from making a number of an id. */
@@ -50,7 +51,7 @@ async function runPool(
   workerData: BatchData,
   devices: readonly Device[],
   { workers, onProgress, signal }: Pick<BatchOptions, 'onProgress' | 'signal'> & { readonly workers: number },
-): Promise<BuiltImage[]> {
+): Promise<TaskResult> {
   const tasks = Array.from({ length: Math.ceil(devices.length / DEVICES_PER_TASK) }, (_, index) =>
     devices.slice(index * DEVICES_PER_TASK, (index + 1) * DEVICES_PER_TASK),
   );
@@ -62,16 +63,18 @@ async function runPool(
     const running = tasks.map((task): Promise<Outcome> => pool.run(task));
     // Once one fails, the rest are cancelled, and their rejections mean nothing.
     for (const task of running) task.catch(() => undefined);
-    const images: BuiltImage[] = [];
+    const results: DeviceResult[] = [];
+    const sources = new Set<string>();
     // In order, so that of several wrong rows it is always the first that is reported.
     for (const task of running) {
       const outcome = await task;
       signal?.throwIfAborted();
       if ('refusal' in outcome) throw new BrownoutError('BAD_INPUT', outcome.refusal);
-      images.push(...outcome.images);
-      onProgress?.(images.length, devices.length);
+      results.push(...outcome.results);
+      for (const source of outcome.sources) sources.add(source);
+      onProgress?.(results.length, devices.length);
     }
-    return images;
+    return { results, sources: [...sources] };
   } finally {
     await pool.destroy();
   }
@@ -87,11 +90,12 @@ async function publish<Result>(
   let hidden: string | undefined;
   try {
     for (const name of names) {
-      if ((await lstat(join(folder, name)).catch(() => undefined))?.isDirectory())
-        refuse(join(folder, name), 'is a folder');
+      const existing = await lstat(join(folder, name)).catch(() => undefined);
+      if (existing?.isDirectory()) refuse(join(folder, name), 'is a folder');
+      if (existing && isMarkedReadOnly(existing)) refuse(join(folder, name), 'is marked read-only');
     }
     created = await mkdir(resolve(folder), { recursive: true });
-    hidden = await mkdtemp(join(folder, '.brownout-'));
+    hidden = await makeScratchFolder(folder);
     const result = await make(hidden);
     // A manifest is there only while all that it lists is.
     await rm(join(folder, MANIFEST), { force: true });
@@ -102,47 +106,64 @@ async function publish<Result>(
     if (hidden) await rm(hidden, { recursive: true, force: true });
     for (let made = resolve(folder); created && made.startsWith(created); made = dirname(made))
       await rmdir(made).catch(() => undefined);
-    throw (error as NodeJS.ErrnoException)?.syscall
-      ? new BrownoutError('BAD_INPUT', `cannot write into ${folder}: ${messageOf(error)}`)
-      : error;
+    throw (error as NodeJS.ErrnoException)?.syscall ? fileError('write into', folder, error) : error;
   }
+}
+
+/** An image of an earlier batch could be taken for one of this. */
+async function staleImages(
+  folder: string,
+  names: readonly string[],
+  firmware: string | undefined,
+): Promise<string | undefined> {
+  const own = new Set([...names.map((name) => resolve(folder, name)), firmware && resolve(firmware)]);
+  const stale = (await readdir(folder)).filter((name) => formOfName(name) && !own.has(resolve(folder, name))).sort();
+  if (stale.length === 0) return undefined;
+  const more = stale.length > STALE_NAMED ? ` and ${stale.length - STALE_NAMED} more` : '';
+  const list = stale.slice(0, STALE_NAMED).map(quoted).join(', ');
+  return `${folder} also holds stale images, which are not of this batch or in its manifest: ${list}${more}`;
 }
 
 /** Builds an image for each device, in parallel, and a manifest of their checksums. */
 export async function buildImages(options: BatchOptions): Promise<BatchResult> {
   const { workers = Math.min(availableParallelism(), MAX_WORKERS), onProgress, signal, ...rest } = options;
-  const { values, devices: deviceSource, output, merge, encoding, ...targetOptions } = rest;
+  const { devices: deviceSource, output, ...common } = rest;
   checkInteger('workers', workers, 1, MAX_WORKERS, 'BAD_INPUT');
   if (typeof output !== 'string' || output === '') refuse('the output', 'must be a folder, or a file name in one');
   const form = formOfName(output);
   const folder = form ? dirname(output) : output;
   if (folder.includes('{{'))
-    refuse('the output', 'may have {{column}} only in a file name that ends in .bin, .hex or .s37');
+    refuse('the output', 'may have {{column}} only in a file name that ends in .bin, .hex, .s37 or .uf2');
   const naming = form
     ? { stem: basename(output, extname(output)), extension: extname(output) }
     : { stem: '', extension: '.hex' };
 
-  const notes: string[] = [];
-  const text = { encoding, onNote: (note: string): void => void notes.push(note) };
-  const target = await resolveTarget(targetOptions, text.onNote);
-  const rows = await readRows(values, text);
-  const devices = await readDevices(deviceSource, rows, naming, text);
+  const notebook = new Notebook();
+  const { recipe, rows } = await prepare(common, form ?? 'intel-hex', notebook);
+  const devices = await readDevices(deviceSource, rows, naming, { encoding: common.encoding, onNote: notebook.note });
+  unevenHexValues(devices, rows).forEach(notebook.warn);
   const names = [...devices.map(({ fileName }) => fileName), MANIFEST];
-  checkNotInput(
-    names.map((name) => join(folder, name)),
-    [values, deviceSource, merge],
-  );
-  const recipe = { target, form: form ?? 'intel-hex', firmware: await readFirmware(merge) };
+  const outputs = names.map((name) => join(folder, name));
+  checkNotInput(outputs, [common.values, deviceSource, common.merge, ...recipe.target.sources]);
 
   const built = await publish(folder, names, async (hidden) => {
-    const images = await runPool({ recipe, rows, folder: hidden }, devices, { workers, onProgress, signal });
-    await writeFile(join(hidden, MANIFEST), manifestOf(devices, images), { flush: true });
+    const { results, sources } = await runPool({ recipe, rows, folder: hidden }, devices, {
+      workers,
+      onProgress,
+      signal,
+    });
+    checkNotInput(outputs, sources);
+    for (const { warnings } of results) warnings.forEach(notebook.warn);
+    const images = results.map((result) => result.built);
+    await writeFile(join(hidden, MANIFEST), manifestOf(devices, images), { flush: true, mode: OWNER_ONLY });
     return images;
   });
+  const stale = await staleImages(folder, names, common.merge);
+  if (stale) notebook.note(stale);
   const images = devices.map(({ fileName, deviceId }, index) => ({
     file: join(folder, fileName),
     ...(deviceId && { deviceId: toHex(deviceId) }),
     ...at(built, index),
   }));
-  return { images, manifest: join(folder, MANIFEST), notes };
+  return { images, manifest: join(folder, MANIFEST), ...notebook.remarksOn(recipe.target) };
 }

@@ -3,7 +3,8 @@ import { toHex } from '../../base/bytes.js';
 import { tryDeviceId } from '../../board/device-id.js';
 import { describePlace, type Place, quoted, refuseAt } from '../../images/refusal.js';
 import type { TextOptions } from '../../images/text.js';
-import { canonicalName } from './entries.js';
+import { unusedColumns } from './columns.js';
+import { canonicalName, decodeHex, describeEntry } from './entries.js';
 import { type Row, tableOf } from './rows.js';
 import { cellOf, folded, readTable, type TableRow } from './table.js';
 
@@ -70,6 +71,23 @@ function checkDistinct(devices: readonly Device[]): void {
       seen.set(`${what} ${key}`, place);
     }
   }
+}
+
+/** A hex value that is shorter for one device than for another has often lost its leading zeros in a spreadsheet. */
+export function unevenHexValues(devices: readonly Device[], rows: readonly Row[]): string[] {
+  const varying = new Set(devices.flatMap(({ ownRows }) => [...ownRows.keys()]));
+  return [...rows.entries()].flatMap(([index, row]) => {
+    if (row.encoding !== 'hex' || !varying.has(index)) return [];
+    const sizes = devices.map(({ place, ownRows }) => {
+      const own = ownRows.get(index) ?? row;
+      return { at: describePlace(place), bytes: decodeHex(own.value, own.place).length };
+    });
+    const longest = sizes.reduce((most, size) => (size.bytes > most.bytes ? size : most));
+    const short = sizes.find(({ bytes }) => bytes < longest.bytes);
+    if (!short) return [];
+    const lengths = `${short.bytes} bytes, but ${longest.bytes} at ${longest.at}`;
+    return `${short.at}: ${describeEntry(row)} differs in length: it has ${lengths}; a spreadsheet may have dropped leading zeros`;
+  });
 }
 
 export interface FileNaming {
@@ -147,8 +165,9 @@ export async function readDevices(
   const list = new DeviceList(rows, naming);
   const shape = { isKnown: list.isKnown, expected: 'device_id, file, or the name of a value' };
   const table = typeof source === 'string' ? await readTable(source, shape, options) : tableOf(source, 'devices');
-  for (const column of new Set(table.flatMap(({ cells }) => [...cells.keys()]))) {
-    if (!list.isKnown(column)) options.onNote?.(`the column ${quoted(column)} of the devices is not used by any value`);
+  const names = ['device_id', FILE, ...rows.flatMap(({ name, value }) => [name, ...placeholdersIn(value)])];
+  for (const column of unusedColumns(table, list.isKnown, names)) {
+    options.onNote?.(`the column ${quoted(column)} of the devices is not used by any value`);
   }
   const devices = table.map((row, index) => list.device(row, index, table.length));
   checkDistinct(devices);

@@ -75,7 +75,7 @@ async function checkedName(row: Row): Promise<string> {
   return name;
 }
 
-function decodeHex(text: string, place: Place): Uint8Array {
+export function decodeHex(text: string, place: Place): Uint8Array {
   const groups = text.split(/[\s:,-]+/).map((group) => group.replace(/^0x/i, ''));
   if (groups.some((group) => /[^0-9a-f]/i.test(group)))
     refuseAt(place, 'the value is not hex: it has other characters than 0-9 and a-f');
@@ -172,6 +172,8 @@ class Resolver {
     if (this.entries.push(entry) > MAX_ROWS) refuseAt(entry.place, `there are more than ${MAX_ROWS} values`);
   }
 }
+
+export const isSecure = ({ kind }: Entry): boolean => kind === 'its' || kind === 'ps' || kind === 'key';
 
 export const describeEntry = ({ kind, name }: Pick<Entry, 'kind' | 'name'>): string =>
   kind === 'fcb' ? 'the fcb entry' : `${kind} ${quoted(name)}`;

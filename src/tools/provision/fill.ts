@@ -75,7 +75,7 @@ function resized(job: Job, target: Target, sectorSize: number, count: number): [
   const stages = job.stages.map((stage) => ({ ...stage, sections: widen(stage.sections) }));
   return [
     { ...job, partition, stages },
-    { preset: target.layout.preset, flash, partitions: [partition] },
+    { ...target.layout, flash, devices: undefined, partitions: [partition] },
   ];
 }
 

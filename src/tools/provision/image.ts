@@ -1,6 +1,7 @@
 // One image: stored, joined to the firmware, encoded and read back.
 import { createHash } from 'node:crypto';
-import { BrownoutError } from '../../base/errors.js';
+import { at, BrownoutError } from '../../base/errors.js';
+import { sizeOf } from '../../drivers/flash/spec.js';
 import { parseDump } from '../../images/dump/read.js';
 import { encodeImage, type ImageForm } from '../../images/dump/write.js';
 import {
@@ -12,6 +13,7 @@ import {
   rangeOf,
 } from '../../images/memory-image.js';
 import { INTERNAL_FLASH } from '../../workers/hardware.js';
+import { checkUsable, isMapped } from './checks.js';
 import type { Entry } from './entries.js';
 import { fill } from './fill.js';
 import { type Job, planJobs } from './jobs.js';
@@ -22,6 +24,7 @@ export interface Firmware {
   readonly file: string;
   readonly regions: readonly Region[];
   readonly entryPoint?: number;
+  readonly familyId?: number;
 }
 
 /** What the images of a batch have in common. */
@@ -29,6 +32,8 @@ export interface Recipe {
   readonly target: Target;
   readonly form: ImageForm;
   readonly firmware?: Firmware;
+  readonly familyId?: number;
+  readonly wholeFlash?: boolean;
 }
 
 export interface BuiltImage {
@@ -51,11 +56,13 @@ function refuse(problem: string): never {
   throw new BrownoutError('BAD_INPUT', problem);
 }
 
-function checkPlaces(jobs: readonly Job[], { form, firmware }: Recipe): void {
-  const unmapped = jobs.find(({ partition, spec }) => partition.device !== INTERNAL_FLASH && spec.baseAddress === 0);
+function checkPlaces(jobs: readonly Job[], { target, form, firmware, wholeFlash }: Recipe): void {
+  const unmapped = jobs.find((job) => job.partition.device !== INTERNAL_FLASH && !isMapped(job, target));
   if (unmapped && (firmware || jobs.some(({ partition }) => partition.device !== unmapped.partition.device))) {
     const { name, device } = unmapped.partition;
-    refuse(`${name} is on ${device}, which has no address beside the internal flash; build its image on its own`);
+    refuse(
+      `${name} is on ${device}, which has no address beside the internal flash; build its image on its own, or give --base-address`,
+    );
   }
   for (const job of jobs) {
     const [overlap] = (firmware?.regions ?? []).flatMap(
@@ -67,22 +74,32 @@ function checkPlaces(jobs: readonly Job[], { form, firmware }: Recipe): void {
   const hasGap = ranges.some(
     ({ address, size }, index) => (ranges[index + 1]?.address ?? address + size) > address + size,
   );
-  if (form === 'binary' && hasGap && !firmware) {
+  if (form === 'binary' && hasGap && !firmware && !wholeFlash) {
     refuse(
       `${jobs.map(({ partition }) => partition.name).join(' and ')} lie apart, and a raw binary would overwrite what is between them; use .hex or .s37`,
     );
   }
 }
 
+/** The whole device that the jobs lie on, erased where the regions leave it. */
+function wholeDevice(jobs: readonly Job[], regions: readonly Region[]): Region {
+  const { spec } = at(jobs, 0);
+  const range = { address: spec.baseAddress, size: sizeOf(spec.pages) };
+  const outside = regions.map(rangeOf).find((each) => intersection(each, range)?.size !== each.size);
+  if (outside) refuse(`a whole flash runs from ${describeRange(range)}, and cannot hold ${describeRange(outside)}`);
+  return { address: range.address, bytes: new MemoryImage(regions).read(range, spec.eraseValue) };
+}
+
 export async function makeImage(
   recipe: Recipe,
   entries: readonly Entry[],
   deviceId: Uint8Array | undefined,
-): Promise<{ content: Uint8Array; built: BuiltImage }> {
-  const { target, form, firmware } = recipe;
+): Promise<{ content: Uint8Array; built: BuiltImage; warnings: string[] }> {
+  const { target, form, firmware, familyId, wholeFlash } = recipe;
   const jobs = planJobs(entries, target, deviceId !== undefined).sort(
     (a, b) => rangeOfJob(a).address - rangeOfJob(b).address,
   );
+  const warnings = checkUsable(jobs, target, deviceId);
   checkPlaces(jobs, recipe);
   const regions: Region[] = [];
   for (const job of jobs) {
@@ -92,11 +109,13 @@ export async function makeImage(
     await checkReadBack(image, job, target, deviceId);
     regions.push(region);
   }
-  const options = { cache, entryPoint: firmware?.entryPoint, fill: jobs[0]?.spec.eraseValue };
-  const content = encodeImage([...(firmware?.regions ?? []), ...regions], form, options);
+  const options = { cache, familyId, entryPoint: firmware?.entryPoint, fill: jobs[0]?.spec.eraseValue };
+  const all = [...(firmware?.regions ?? []), ...regions];
+  const content = encodeImage(wholeFlash ? [wholeDevice(jobs, all)] : all, form, options);
   const partitions = jobs.map((job) => ({ name: job.partition.name, ...rangeOfJob(job) }));
   return {
     content,
     built: { size: content.length, sha256: createHash('sha256').update(content).digest('hex'), partitions },
+    warnings,
   };
 }

@@ -1,14 +1,15 @@
-// Decides which store on which partition takes each value.
+// Gathers values by the partition that takes them.
+import { defined } from '../../base/objects.js';
 import type { Sections } from '../../board/build-folder/sections.js';
-import { resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
+import { resolveLayout } from '../../board/layout.js';
 import type { FlashSpec } from '../../drivers/flash/spec.js';
 import { refuseAt } from '../../images/refusal.js';
 import { findPartition, type Partition, type PartitionKey } from '../../storage/flash-map.js';
-import type { MountConfig } from '../../workers/fs-mounts.js';
 import { isSettingsId } from '../inspect/formats/id-settings.js';
 import { type DeviceLayout, layoutsOf } from '../inspect/layout.js';
 import type { StoreFormat } from '../inspect/result.js';
-import { checkUnique, describeEntry, type Entry } from './entries.js';
+import { destinationOf } from './destinations.js';
+import { checkUnique, describeEntry, type Entry, isSecure } from './entries.js';
 import type { Target } from './target.js';
 
 const KEY_RECORD_BYTES = 36;
@@ -28,49 +29,8 @@ export interface Job {
   readonly stages: Stage[];
 }
 
-interface Destination {
-  /** Values with the same key share a stage. */
-  readonly key: string;
-  readonly format: StoreFormat;
-  readonly partition: PartitionKey | undefined;
-  readonly sections: Sections;
-  /** Where it differs from the row's. */
-  readonly name?: string;
-}
-
-const isUnder = (path: string, mount: MountConfig): boolean => `${path}/`.startsWith(`${mount.path}/`);
-const formatOf = ({ type }: MountConfig): StoreFormat => (type === 'fat' ? 'fat' : 'littlefs');
-
-/** A path that names no mount point is taken to lie in the first volume. */
-function volumeFor(path: string, { sections }: Target, entry: Entry): Destination {
-  const { mounts = [] } = sections.fs;
-  const mount =
-    mounts.find((each) => isUnder(path, each)) ?? mounts[0] ?? refuseAt(entry.place, 'there is no file system');
-  const name = isUnder(path, mount) ? path : mount.path + path.replace(/\/$/, '');
-  return {
-    key: mount.path,
-    format: formatOf(mount),
-    partition: mount.partition,
-    sections: { fs: { mounts: [mount] } },
-    name,
-  };
-}
-
-function settingsDestination(target: Target, entry: Entry): Destination {
-  const { settings, secure } = target.sections;
-  if (target.obstacles.settings)
-    refuseAt(entry.place, `${describeEntry(entry)} cannot be stored: ${target.obstacles.settings}`);
-  const sections = { settings, ...(secure.store !== 'zms' && { secure }) };
-  if (settings.backend !== 'file')
-    return { key: 'settings', format: settings.backend as StoreFormat, partition: settings.partition, sections };
-  const { name: _, ...volume } = volumeFor(settings.path ?? '', target, entry);
-  return { ...volume, key: 'settings', sections: { ...volume.sections, ...sections } };
-}
-
-function secureDestination(target: Target, entry: Entry, hasDeviceId: boolean): Destination {
-  const { secure } = target.sections;
+function checkSealable(entry: Entry, { sections: { secure } }: Target, hasDeviceId: boolean): void {
   const { place, kind, data } = entry;
-  if (target.obstacles.secure) refuseAt(place, `${describeEntry(entry)} cannot be stored: ${target.obstacles.secure}`);
   if (!hasDeviceId && secure.keyProvider !== 'entry-uid') {
     refuseAt(
       place,
@@ -84,22 +44,21 @@ function secureDestination(target: Target, entry: Entry, hasDeviceId: boolean): 
       `${describeEntry(entry)} has ${data.length} bytes, ${data.length - limit} more than CONFIG_SECURE_STORAGE_ITS_MAX_DATA_SIZE allows`,
     );
   }
-  return secure.store === 'zms'
-    ? { key: 'secure', format: 'zms', partition: secure.partition, sections: { secure } }
-    : settingsDestination(target, entry);
 }
 
-function destinationOf(entry: Entry, target: Target, hasDeviceId: boolean): Destination {
-  const { kind } = entry;
-  if (kind === 'setting') return settingsDestination(target, entry);
-  if (kind === 'file' || kind === 'folder') return volumeFor(entry.name, target, entry);
-  if (kind !== 'nvs' && kind !== 'zms' && kind !== 'fcb') return secureDestination(target, entry, hasDeviceId);
-  return {
-    key: kind,
-    format: kind,
-    partition: target.sections[kind].partition,
-    sections: { [kind]: target.sections[kind] },
-  };
+function refuseMissing(
+  entry: Entry,
+  wanted: PartitionKey,
+  partitions: readonly Partition[],
+  { omissions }: Target,
+): never {
+  const names = partitions.map(({ name }) => name).join(', ');
+  const causes = omissions.map((omission) => `; ${omission}`).join('');
+  const advice = causes && '; --page-size corrects a page size';
+  return refuseAt(
+    entry.place,
+    `${describeEntry(entry)} goes into ${wanted}, but the partitions are ${names}${causes}${advice}`,
+  );
 }
 
 /** A job's partition, and the store that its first stage puts there. */
@@ -125,14 +84,30 @@ function shareWithSettings(job: Job, stage: Stage, settings: Stage, target: Targ
   if (taken)
     refuseAt(taken.place, `${describeEntry(taken)} is among the ids that the settings in ${partition.name} use`);
   const [plan] = layoutOf({ ...job, stages: [settings] }, target).stores;
-  const { dataCrc } = settings.sections.settings as { dataCrc?: boolean };
+  const { dataCrc, idBits } = settings.sections.settings as { dataCrc?: boolean; idBits?: number };
   const geometry = {
     partition: partition.name,
     sectorSize: plan?.sectors[0]?.size,
     sectorCount: plan?.sectors.length,
-    dataCrc,
+    ...defined({ dataCrc, idBits }),
   };
   return { ...stage, sections: { [format]: geometry } };
+}
+
+/** The build's settings decide the sectors of their partition, also in an image that has none of them. */
+function besideSettings(job: Job, settings: Stage | undefined, target: Target): Job {
+  if (settings && job.stages.includes(settings)) {
+    const others = job.stages.filter((stage) => stage !== settings);
+    return { ...job, stages: [settings, ...others.map((stage) => shareWithSettings(job, stage, settings, target))] };
+  }
+  const { format, partition } = job;
+  const isShared =
+    target.expected.owners.get(partition.name)?.use === 'settings' && target.sections.settings.backend === format;
+  if (!isShared || (format !== 'nvs' && format !== 'zms')) return job;
+  const { sectorSize, sectorCount } = target.sections[format];
+  if ((sectorSize ?? sectorCount) !== undefined) return job;
+  const absent = { sections: { settings: target.sections.settings }, entries: [] };
+  return { ...job, stages: job.stages.map((stage) => shareWithSettings(job, stage, absent, target)) };
 }
 
 export function planJobs(entries: readonly Entry[], target: Target, hasDeviceId: boolean): Job[] {
@@ -140,21 +115,11 @@ export function planJobs(entries: readonly Entry[], target: Target, hasDeviceId:
   const jobs = new Map<string, Job>();
   const stages = new Map<string, Stage>();
   for (const entry of entries) {
-    const {
-      key,
-      format,
-      partition: wanted = STORAGE_PARTITION,
-      sections,
-      name = entry.name,
-    } = destinationOf(entry, target, hasDeviceId);
+    const { key, format, partition: wanted, sections, name = entry.name } = destinationOf(entry, target);
+    if (isSecure(entry)) checkSealable(entry, target, hasDeviceId);
     const partition = findPartition(partitions, wanted);
     const spec = devices.find((device) => device.name === partition?.device)?.spec;
-    if (!partition || !spec) {
-      refuseAt(
-        entry.place,
-        `${describeEntry(entry)} goes into ${wanted}, but the partitions are ${partitions.map((each) => each.name).join(', ')}`,
-      );
-    }
+    if (!partition || !spec) refuseMissing(entry, wanted, partitions, target);
     const job = jobs.get(partition.name) ?? { partition, spec, format, stages: [] };
     // Secure storage's own ZMS uses every id.
     const isExclusive = [sections, ...job.stages.map((stage) => stage.sections)].some(
@@ -175,12 +140,5 @@ export function planJobs(entries: readonly Entry[], target: Target, hasDeviceId:
   }
   // Two paths may have turned out to be one.
   checkUnique([...stages.values()].flatMap((stage) => stage.entries));
-  const settings = stages.get('settings');
-  return [...jobs.values()].map((job) => {
-    if (!settings || !job.stages.includes(settings)) return job;
-    const others = job.stages
-      .filter((stage) => stage !== settings)
-      .map((stage) => shareWithSettings(job, stage, settings, target));
-    return { ...job, stages: [settings, ...others] };
-  });
+  return [...jobs.values()].map((job) => besideSettings(job, stages.get('settings'), target));
 }

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { type Place, quoted, refuseAt } from '../../images/refusal.js';
 import type { TextOptions } from '../../images/text.js';
 import { VALUE_TYPES } from '../../storage/settings/values.js';
+import { unusedColumns } from './columns.js';
 import { cellOf, folded, readTable, type TableRow } from './table.js';
 
 const KINDS = ['setting', 'its', 'ps', 'key', 'nvs', 'zms', 'fcb', 'file'] as const;
@@ -73,17 +74,22 @@ export function tableOf(objects: readonly object[], subject: string): TableRow[]
   });
 }
 
-export async function readRows(source: string | readonly ValueInput[], options: TextOptions): Promise<Row[]> {
+const isColumn = (column: string): boolean => COLUMNS.includes(folded(column));
+
+async function readValues(source: string | readonly ValueInput[], options: TextOptions): Promise<TableRow[]> {
   if (typeof source !== 'string') {
     const withHex = source?.map?.((row) => (row?.value instanceof Uint8Array ? { ...row, encoding: 'hex' } : row));
-    return tableOf(withHex, 'values').map((row) => toRow(row, '.'));
+    return tableOf(withHex, 'values');
   }
-  const shape = {
-    isKnown: (column: string) => COLUMNS.includes(folded(column)),
-    expected: 'kind, name, encoding and value',
-  };
-  const table = await readTable(source, shape, options);
+  const table = await readTable(source, { isKnown: isColumn, expected: 'kind, name, encoding and value' }, options);
   const rows = table.filter((row) => !cellOf(row, 'kind')?.startsWith('#'));
-  if (rows.length === 0) refuseAt({ file: source }, 'it has no rows but comments');
-  return rows.map((row) => toRow(row, dirname(source)));
+  return rows.length > 0 ? rows : refuseAt({ file: source }, 'it has no rows but comments');
+}
+
+export async function readRows(source: string | readonly ValueInput[], options: TextOptions): Promise<Row[]> {
+  const table = await readValues(source, options);
+  for (const column of unusedColumns(table, isColumn, COLUMNS)) {
+    options.onNote?.(`the column ${quoted(column)} of the values is not used`);
+  }
+  return table.map((row) => toRow(row, typeof source === 'string' ? dirname(source) : '.'));
 }

@@ -1,29 +1,49 @@
 // The part that images are built for.
 import { refuse } from '../../base/errors.js';
+import { defined } from '../../base/objects.js';
+import { guessedGeometry } from '../../board/build-folder/guesses.js';
+import type { BuildTarget } from '../../board/build-folder/overlay.js';
 import type { Sections } from '../../board/build-folder/sections.js';
 import { describeTarget } from '../../board/build-folder/target.js';
 import { type BoardConfig, checkConfig } from '../../board/config.js';
-import { type LayoutConfig, presetOf, STORAGE_PARTITION } from '../../board/layout.js';
-import type { PartitionKey } from '../../storage/flash-map.js';
+import { type LayoutConfig, presetOf, resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
+import type { FlashOptions } from '../../drivers/flash/spec.js';
+import { deviceIdBytesOf } from '../../images/zephyr/parts.js';
+import { findPartition, INTERNAL_FLASH, type PartitionKey } from '../../storage/flash-map.js';
+import type { ReleaseOptions, ZephyrProfile } from '../../storage/releases.js';
 import { DEFAULT_SETTINGS_PATH } from '../../storage/settings/file-backend.js';
 import type { MountConfig } from '../../workers/fs-mounts.js';
+import { type Expectations, expectationsOf } from './expectations.js';
 
 type Settings = NonNullable<Sections['settings']>;
 
 /** As for `Board.start`. One of `buildDir`, `preset` and `flash` is needed. */
-export interface TargetOptions extends Omit<LayoutConfig, 'devices'>, Sections, Pick<BoardConfig, 'buildDir'> {
+export interface TargetOptions
+  extends Omit<LayoutConfig, 'devices'>,
+    Sections,
+    Pick<BoardConfig, 'buildDir' | 'zephyr'> {
   /** A board's `devices`: further flash chips by name. */
   readonly flashDevices?: LayoutConfig['devices'];
   /** Takes the nvs, zms, fcb and file values, in place of the partitions that their sections name. */
   readonly partition?: PartitionKey;
 }
 
+export type PartFigures = Pick<
+  FlashOptions,
+  'baseAddress' | 'pageSize' | 'writeBlockSize' | 'eraseValue' | 'explicitErase'
+>;
+
 /** Plain data, which can go to another thread. */
-export interface Target {
-  readonly layout: LayoutConfig;
+export interface Target extends Pick<BuildTarget, 'obstacles' | 'chips' | 'omissions'> {
+  readonly layout: LayoutConfig & ReleaseOptions;
+  readonly zephyr: ZephyrProfile;
   /** Complete: there is one for each kind of value. */
   readonly sections: Required<Sections>;
-  readonly obstacles: { readonly settings?: string; readonly secure?: string };
+  readonly expected: Expectations;
+  /** The sections whose place or format the user chose, and not the build. */
+  readonly redirected: readonly (keyof Sections)[];
+  /** The build folder's files. */
+  readonly sources: readonly string[];
 }
 
 /** A volume is formatted and written here, whatever the firmware is allowed to do. */
@@ -58,18 +78,31 @@ function withVolumes(
   };
 }
 
-export async function resolveTarget(
-  { partition, flashDevices, ...rest }: TargetOptions,
-  onNote: (note: string) => void,
-): Promise<Target> {
+function redirectedBy({ partition, settings, secure, fs, nvs, zms, fcb }: TargetOptions): (keyof Sections)[] {
+  const choices = {
+    settings: settings?.backend ?? settings?.partition,
+    secure: secure?.store ?? secure?.partition,
+    fs: partition ?? fs,
+    nvs: partition ?? nvs?.partition,
+    zms: partition ?? zms?.partition,
+    fcb: partition ?? fcb?.partition,
+  };
+  return Object.keys(defined(choices)) as (keyof Sections)[];
+}
+
+function describe({ partition: _, flashDevices, ...rest }: TargetOptions): Promise<BuildTarget> {
   const options = { ...rest, devices: flashDevices };
   checkConfig(options);
   if ((options.buildDir ?? options.preset ?? options.flash) === undefined)
     refuse('building an image', 'needs a build folder or a preset');
-  const { config, stated, usual, obstacles, notes } = await describeTarget(options);
-  for (const note of notes) onNote(note);
+  return describeTarget(options);
+}
+
+function targetFrom(options: TargetOptions, described: BuildTarget): Target {
+  const { partition } = options;
+  const { config, stated, usual, obstacles, chips, omissions, build, release } = described;
   checkBuiltIn(stated);
-  const { preset, flash, devices, partitions } = config;
+  const { preset, flash, devices, partitions, zephyr } = config;
   const settings = {
     ...stated.settings,
     backend: stated.settings?.backend ?? presetOf(config).settingsBackend,
@@ -82,5 +115,51 @@ export async function resolveTarget(
     zms: { ...(stated.zms ?? usual.zms), ...chosen },
     fcb: { partition: STORAGE_PARTITION, ...stated.fcb, ...chosen },
   };
-  return { layout: { preset, flash, devices, partitions }, sections, obstacles };
+  const ofPreset = { deviceIdBytes: preset && deviceIdBytesOf(preset), uf2Family: presetOf(config).uf2Family };
+  return {
+    layout: { preset, flash, devices, partitions, zephyr },
+    zephyr: release.profile,
+    sections,
+    obstacles,
+    chips,
+    omissions,
+    expected: { owners: new Map(), unbuilt: [], ...ofPreset, ...(build && defined(expectationsOf(build))) },
+    redirected: redirectedBy(options),
+    sources: build?.sources ?? [],
+  };
+}
+
+export async function resolveTarget(options: TargetOptions, onNote: (note: string) => void): Promise<Target> {
+  const described = await describe(options);
+  // A guess matters only for a flash that gets values, and is then a warning.
+  const guesses = [...described.chips.values()].flatMap(guessedGeometry);
+  for (const note of described.notes) if (!guesses.includes(note)) onNote(note);
+  return targetFrom(options, described);
+}
+
+/** The options, with `figures` laid over the flash under the partitions that get values. */
+export async function withFigures(
+  options: TargetOptions,
+  figures: PartFigures,
+  partitionsOf: (target: Target) => PartitionKey[],
+): Promise<TargetOptions> {
+  const described = await describe(options);
+  const { build, config } = described;
+  const { partitions } = resolveLayout(config);
+  // A partition that is not whole pages of a guessed size is only among the build's.
+  const deviceOf = (key: PartitionKey): string | undefined =>
+    (
+      findPartition(partitions, key) ??
+      build?.partitions.find(({ name, aliases }) => [name, ...aliases].includes(String(key)))
+    )?.device;
+  const external = [...new Set(partitionsOf(targetFrom(options, described)))]
+    .map(deviceOf)
+    .find((device) => device && device !== INTERNAL_FLASH && device !== build?.devices[0]?.name);
+  if (external) {
+    const device = { ...options.flashDevices?.[external], ...defined(figures) };
+    return { ...options, flashDevices: { ...options.flashDevices, [external]: device } };
+  }
+  // With new pages and no partitions, a preset's storage would cover all of its flash.
+  const kept = !build && figures.pageSize !== undefined && { partitions };
+  return { ...options, ...kept, flash: { ...options.flash, ...defined(figures) } };
 }
