@@ -24,8 +24,9 @@ function nvsOptions(config: Kconfig): NonNullable<Sections['nvs']> {
   return { dataCrc: config.flag('NVS_DATA_CRC'), initBadMemoryRegion: config.flag('NVS_INIT_BAD_MEMORY_REGION') };
 }
 
-function zmsOptions(config: Kconfig): Omit<NonNullable<Sections['zms']>, 'idBits'> {
+function zmsOptions(config: Kconfig): NonNullable<Sections['zms']> {
   return {
+    idBits: config.flag('ZMS_ID_64BIT') ? 64 : undefined,
     dataCrc: config.flag('ZMS_DATA_CRC'),
     skipUnchanged: config.flag('ZMS_NO_DOUBLE_WRITE'),
     lookupCacheSize: config.number('ZMS_LOOKUP_CACHE_SIZE'),
@@ -50,6 +51,7 @@ function settingsOf(build: BuildFolder): Sections['settings'] {
       hash: config.flag('SYS_HASH_FUNC32_CHOICE_DJB2') ? 'djb2' : 'murmur3',
       collisionBits: config.number('SETTINGS_ZMS_MAX_COLLISIONS_BITS'),
       signedChar: !isArchitecture(config, 'arm', 'arm64', 'riscv', 'xtensa', 'arc'),
+      forceMount: config.flag('SETTINGS_ZMS_FORCE_MOUNT') || undefined,
       keepListNodes: config.flag('SETTINGS_ZMS_NO_LL_DELETE'),
       loadSubtreePath: config.flag('SETTINGS_ZMS_LOAD_SUBTREE_PATH'),
       lookupCacheForSettings: config.flag('ZMS_LOOKUP_CACHE_FOR_SETTINGS'),
@@ -91,7 +93,7 @@ function secureOf(build: BuildFolder, zephyr: string | undefined): Sections['sec
   if (!config.flag('SECURE_STORAGE')) return undefined;
   const aead = 'SECURE_STORAGE_ITS_TRANSFORM_AEAD';
   const keyBytes = config.number(`${aead}_KEY_SIZE`);
-  const aes = keyBytes === 16 ? 'aes-128-gcm' : keyBytes === 24 ? 'aes-192-gcm' : 'aes-256-gcm';
+  const aes = `aes-${keyBytes === 16 || keyBytes === 24 ? ((8 * keyBytes) as 128 | 192) : 256}-gcm` as const;
   const common = {
     maxDataSize: config.number('SECURE_STORAGE_ITS_MAX_DATA_SIZE'),
     uidBytes: uidBytesOf(config, zephyr),
@@ -101,7 +103,7 @@ function secureOf(build: BuildFolder, zephyr: string | undefined): Sections['sec
     warnInsecureKeys: !config.flag(`${aead}_NO_INSECURE_KEY_WARNING`),
   } as const;
   if (!config.flag('SECURE_STORAGE_ITS_STORE_IMPLEMENTATION_ZMS')) {
-    return { ...common, prefix: config.text('SECURE_STORAGE_ITS_STORE_SETTINGS_PREFIX') || undefined };
+    return { ...common, prefix: config.text('SECURE_STORAGE_ITS_STORE_SETTINGS_PREFIX') };
   }
   const chosen = named(tree.chosen('secure_storage_its_partition'));
   const sectorSize = config.number('SECURE_STORAGE_ITS_STORE_ZMS_SECTOR_SIZE');
@@ -183,7 +185,7 @@ export function usualSections(build: BuildFolder): Required<Pick<Sections, 'nvs'
   const usual = (name: string): string => partitionAmong(build, name, STORAGE_PARTITION) ?? STORAGE_PARTITION;
   return {
     nvs: { partition: usual('nvs_storage'), ...nvsOptions(config) },
-    zms: { partition: usual('zms_storage'), ...zmsOptions(config), idBits: config.flag('ZMS_ID_64BIT') ? 64 : 32 },
+    zms: { partition: usual('zms_storage'), ...zmsOptions(config) },
     fs: { mounts: [littleFsMount(config, '/lfs', usual('littlefs_storage'))] },
   };
 }
@@ -197,16 +199,15 @@ export function obstaclesOf(
   const unsupported = (option: string | undefined): string | undefined =>
     option && `the build has CONFIG_${option}, whose format Brownout cannot write`;
   const its = 'SECURE_STORAGE_ITS';
-  const wideIds = (isZms: boolean): string | undefined => (isZms ? isOn('ZMS_ID_64BIT') : undefined);
   const isCounted =
     settings?.backend === 'zms' &&
     config.flag('SETTINGS_ZMS_NAME_CACHE') !== undefined &&
     config.number('SETTINGS_ZMS_MAX_COLLISIONS_BITS') === undefined;
+  const olderLayout = isCounted
+    ? "the build has the nRF Connect SDK's older settings on ZMS, which Brownout cannot write"
+    : undefined;
   const ofSettings = settings
-    ? (unsupported(isOn('SETTINGS_ZMS_LEGACY', 'SETTINGS_USE_BASE64') ?? wideIds(settings.backend === 'zms')) ??
-      (isCounted
-        ? "the build has the nRF Connect SDK's older settings on ZMS, which Brownout cannot write"
-        : undefined))
+    ? (unsupported(isOn('SETTINGS_ZMS_LEGACY', 'SETTINGS_USE_BASE64')) ?? olderLayout)
     : 'the build has no settings back end';
   const custom = isOn(
     `${its}_IMPLEMENTATION_CUSTOM`,
@@ -219,7 +220,7 @@ export function obstaclesOf(
     `${its}_STORE_SETTINGS_NAME_CUSTOM`,
   );
   const ofSecure = secure
-    ? unsupported(custom ?? wideIds(secure.store === 'zms'))
+    ? unsupported(custom)
     : (unsupported(isOn('BUILD_WITH_TFM', 'TRUSTED_STORAGE')) ?? 'the build has no CONFIG_SECURE_STORAGE');
   return { settings: ofSettings, secure: ofSecure };
 }

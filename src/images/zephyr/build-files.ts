@@ -10,6 +10,8 @@ export interface BuildFiles {
   nameOf(path?: string): string;
 }
 
+export const MAX_BUILD_FILE_BYTES = 16 * 1024 * 1024;
+
 const USED_FILE = /(^|\/)(zephyr\.dts|\.config|(ncs_)?version\.h|domains\.yaml|partitions\.yml|pm_static\.yml)$/;
 
 /** Whether a file is one of the few in a build folder that are read. */

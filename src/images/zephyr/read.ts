@@ -3,9 +3,8 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { refuseAt } from '../refusal.js';
 import { readText } from '../text.js';
+import { MAX_BUILD_FILE_BYTES } from './build-files.js';
 import { type BuildFolder, parseBuildFolder } from './build-folder.js';
-
-const MAX_FILE_BYTES = 16 * 1024 * 1024;
 
 /** `folder` is a build folder, its `zephyr` subfolder, or the top folder of a sysbuild. */
 export async function readBuildFolder(folder: string): Promise<BuildFolder> {
@@ -14,7 +13,7 @@ export async function readBuildFolder(folder: string): Promise<BuildFolder> {
   return parseBuildFolder({
     folders: readdirSync(folder),
     has: (path) => existsSync(join(folder, path)),
-    read: (path) => readText(join(folder, path), { asciiOnly: true }, MAX_FILE_BYTES),
+    read: (path) => readText(join(folder, path), { asciiOnly: true }, MAX_BUILD_FILE_BYTES),
     nameOf: (path) => (path === undefined ? folder : join(folder, path)),
   });
 }

@@ -5,7 +5,7 @@ import { folded, type TableRow } from './table.js';
 const SHORTEST_COMPARED = 4;
 const LONG_NAME = 8;
 
-/** One letter added, dropped or changed, or two swapped. In a long name, any two in a row. */
+/** One letter added, dropped or changed, or two swapped. In a long name, also two in a row changed. */
 function isNearly(name: string, known: string): boolean {
   if (known.length < SHORTEST_COMPARED) return false;
   const shared = Math.min(name.length, known.length);
@@ -15,9 +15,8 @@ function isNearly(name: string, known: string): boolean {
   const [given, meant] = [name.slice(start, name.length - end), known.slice(start, known.length - end)];
   const differing = Math.max(given.length, meant.length);
   const isSwap = differing === 2 && given === [...meant].reverse().join('');
-  const isAbbreviation =
-    known.length >= LONG_NAME && name.length >= 3 && /^[a-z]+$/.test(known) && known.startsWith(name);
-  return differing <= (known.length < LONG_NAME ? 1 : 2) || isSwap || isAbbreviation;
+  const isLongSlip = differing === 2 && known.length >= LONG_NAME && given !== '' && meant !== '';
+  return differing <= 1 || isSwap || isLongSlip;
 }
 
 /** Refuses a column that is nearly one of `names` which the table lacks, and gives the other unused ones. */

@@ -21,7 +21,7 @@ const ID_RANGES: Partial<Record<Kind, readonly [bigint, bigint]>> = {
   ps: [1n, 2n ** 64n - 1n],
   key: [1n, 0x3fff_ffffn],
   nvs: [0n, 0xfffen],
-  zms: [0n, 0xffff_fffen],
+  zms: [0n, 2n ** 64n - 2n],
 };
 
 export interface Entry {

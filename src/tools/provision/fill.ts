@@ -17,7 +17,8 @@ const MAX_FCB_SECTORS = 255;
 async function store(board: Board, { kind, name, data, flags, policy }: Entry): Promise<unknown> {
   if (kind === 'setting') return board.settings.save(name, data);
   if (kind === 'its' || kind === 'ps') return board[kind].set(BigInt(name), data, flags);
-  if (kind === 'nvs' || kind === 'zms') return board[kind].write(Number(name), data);
+  if (kind === 'nvs') return board.nvs.write(Number(name), data);
+  if (kind === 'zms') return board.zms.write(BigInt(name), data);
   if (kind === 'fcb') return board.fcb.append(data);
   if (policy) return board.keys.import(Number(name), policy, data);
   const folder = kind === 'folder' ? name : name.slice(0, name.lastIndexOf('/'));
