@@ -49,6 +49,12 @@ export class Kconfig {
     return this.#read(name, /^"(.*)"$/, 'text in double quotes')?.replace(/\\(.)/g, '$1');
   }
 
+  /** The options that are set, as the build gives them to C: `CONFIG_NAME=value`. */
+  macros(): string[] {
+    const set = [...this.#options].filter(([, { value }]) => value !== 'n' && value !== '');
+    return set.map(([name, { value }]) => `CONFIG_${name}=${value === 'y' ? 1 : value}`);
+  }
+
   #read(name: string, pattern: RegExp, expected: string): string | undefined {
     const option = this.#options.get(name);
     if (!option) return undefined;
