@@ -18,6 +18,8 @@ const MODULES: readonly [names: readonly string[], load: () => Promise<AddComman
   [['build'], async () => (await import('./commands/provision.js')).addBuildCommand],
   [['sweep', 'merge'], async () => (await import('./commands/sweep.js')).addSweepCommands],
   [['wear'], async () => (await import('./commands/wear.js')).addWearCommand],
+  [['init'], async () => (await import('./commands/init.js')).addInitCommand],
+  [['cc'], async () => (await import('./commands/cc.js')).addCcCommand],
 ];
 
 /** Loading takes longer than most commands run, so only the help and a misspelt command load every module. */

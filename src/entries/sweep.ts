@@ -1,3 +1,4 @@
+export type { COptions } from '../tools/c/options.js';
 export { sweepJunit } from '../tools/report/junit.js';
 export { sweepPage } from '../tools/report/sweep-page.js';
 export { unpackImage } from '../tools/sweep/groups.js';

@@ -5,8 +5,8 @@ import type { FlashSpec } from '../drivers/flash/spec.js';
 import type { Processor } from './fault.js';
 import { deviceAddressOf, type GuestLayout } from './layout.js';
 
-/** An access takes about as long as this many turns of a loop, and one more for each `BYTES_PER_FUEL`. */
-const FUEL_PER_ACCESS = 20;
+/** A read takes about as long as this many turns of a loop. A change costs more, since a sweep must keep it. */
+const FUEL = { read: 20, write: 400, erase: 400 } as const;
 const BYTES_PER_FUEL = 16;
 
 /**
@@ -64,8 +64,8 @@ export class GuestFlash implements FlashDevice {
     throw this.#processor.fault('stray write', `${verb}s ${size} bytes of flash at ${address}, outside ${place}`);
   }
 
-  #begin(verb: string, offset: number, size: number): void {
-    this.#processor.spend(FUEL_PER_ACCESS);
+  #begin(verb: keyof typeof FUEL, offset: number, size: number): void {
+    this.#processor.spend(FUEL[verb]);
     checkRange(verb, offset, size, this.layout.size, 'the flash');
     this.#processor.spend(size / BYTES_PER_FUEL);
   }

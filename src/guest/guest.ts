@@ -23,14 +23,16 @@ const STACK_FRAMES = 40;
 const FUEL_ADDRESS = 0;
 const LOADED_ADDRESS = 8;
 
-export interface GuestLimits {
+/** All that a guest needs but its flash, as plain data. */
+export interface GuestSetup {
+  readonly program: Program;
+  readonly layout: GuestLayout;
   /** The function calls and turns of loops that one call into the C may take. */
   readonly fuel?: number;
   readonly stackBytes?: number;
 }
 
-export interface GuestOptions extends GuestLimits {
-  readonly layout: GuestLayout;
+export interface GuestOptions extends Omit<GuestSetup, 'program'> {
   /** The whole device, or just the layout's partition. */
   readonly flash: FlashDevice;
   /** Laid over those of the board and of the program's API. */

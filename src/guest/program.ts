@@ -1,7 +1,7 @@
 // A compiled program is a WebAssembly module whose last section, "brownout", holds a manifest as JSON and then the
 // SHA-256 of every byte before it.
 import { createHash } from 'node:crypto';
-import { bytesEqual, concatBytes, toBytes, toText } from '../base/bytes.js';
+import { bytesEqual, concatBytes, toBytes, toHex, toText } from '../base/bytes.js';
 import { refuse } from '../base/errors.js';
 import { API_NAMES, type ApiName } from './api-names.js';
 import { encodeSection, SectionId, sectionsOf, withLength } from './wasm/binary.js';
@@ -22,6 +22,8 @@ export interface Program extends Manifest {
   /** For messages and reports, such as `store.c`. */
   readonly name: string;
   readonly wasm: Uint8Array;
+  /** Its SHA-256, in hex. */
+  readonly digest: string;
   /** The functions that it defines, of those that the board may call. */
   readonly functions: readonly string[];
 }
@@ -59,5 +61,5 @@ export function openProgram(wasm: Uint8Array, name: string): Program {
   const { format, api, flash } = JSON.parse(json) as Manifest & { format: number };
   if (format !== FORMAT || (api && !API_NAMES.includes(api))) refuse(name, 'was made by a later release of Brownout');
   const functions = Wasm.Module.exports(module).flatMap((one) => (one.kind === 'function' ? [one.name] : []));
-  return { name, wasm, functions, api, flash };
+  return { name, wasm, digest: toHex(wasm.subarray(-DIGEST_BYTES)), functions, api, flash };
 }

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { SweepOptions } from '../../tools/sweep/options.js';
 import type { SweepResult } from '../../tools/sweep/result.js';
 import { STORE_NAMES } from '../../tools/workload/store.js';
+import { addCOptions, type CFlags, cOptionsFrom, workloadAmong } from '../c-options.js';
 import { DEVICE_FLAG, needsDeviceSweep, sweepDevice } from '../device-sweep.js';
 import { Progress } from '../progress.js';
 import { replayCommand } from '../replay-command.js';
@@ -25,7 +26,7 @@ const PASSED_ON = [
   'workers',
 ] as const;
 
-interface SweepFlags extends TargetFlags, OutputFlags, Pick<SweepOptions, (typeof PASSED_ON)[number]> {
+interface SweepFlags extends TargetFlags, CFlags, OutputFlags, Pick<SweepOptions, (typeof PASSED_ON)[number]> {
   readonly faults?: true | SweepOptions['faults'];
   readonly timeout?: number;
 }
@@ -42,11 +43,13 @@ function shardOf(text: string): SweepOptions['shard'] {
   return { index: Number(index), count: Number(count) };
 }
 
-function optionsFrom(file: string | undefined, flags: SweepFlags): SweepOptions {
+function optionsFrom(files: readonly string[], flags: SweepFlags): SweepOptions {
+  const file = workloadAmong(files);
   return given({
     ...targetFrom(flags),
     ...Object.fromEntries(PASSED_ON.map((name) => [name, flags[name]])),
     [SCRIPT.test(file ?? '') ? 'scenario' : 'workload']: file,
+    c: cOptionsFrom(files, flags),
     faults: flags.faults === true ? ['unstable', 'ecc'] : flags.faults,
     timeoutSeconds: flags.timeout,
   });
@@ -65,7 +68,7 @@ async function stoppable(run: (signal: AbortSignal) => Promise<SweepResult>): Pr
   }
 }
 
-async function runSweep(file: string | undefined, flags: SweepFlags, command: Command): Promise<void> {
+async function runSweep(files: readonly string[], flags: SweepFlags, command: Command): Promise<void> {
   const [{ sweep }, { reportSweep }] = await Promise.all([
     import('../../tools/sweep/sweep.js'),
     import('../sweep-output.js'),
@@ -76,7 +79,7 @@ async function runSweep(file: string | undefined, flags: SweepFlags, command: Co
     const groups = result.groups.map((group) => ({ ...group, replay: replayCommand(command, group.cut, addedFlags) }));
     return { ...result, groups };
   };
-  const options = optionsFrom(file, flags);
+  const options = optionsFrom(files, flags);
   const result = await (flags.exec === undefined ? run(options) : stoppable((signal) => run({ ...options, signal })));
   const isForPeople = !flags.json || flags.html !== undefined;
   const device =
@@ -107,9 +110,9 @@ export function addSweepCommands(program: Command): void {
   const sweep = program
     .command('sweep')
     .description('cut the power at every point of a workload, and check what is left')
-    .argument('[workload]', 'a .ts or .js scenario, or a JSON or YAML list of operations (default: random writes)')
+    .argument('[files...]', 'your .c files or .wasm; a .ts or .js scenario; a JSON or YAML list of operations')
     .addOption(new Option('--store <name>', "the store (default: the part's settings)").choices(STORE_NAMES));
-  addTargetOptions(sweep)
+  addCOptions(addTargetOptions(sweep))
     .optionsGroup('The workload:')
     .option('--writes <count>', 'random writes, or steps with a rate (default: 200, more on large flash)', wholeNumber)
     .option('--keys <count>', 'keys that the random writes use (default: 4)', wholeNumber)

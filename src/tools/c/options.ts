@@ -1,4 +1,4 @@
-import { type Fields, integer, listOf, matching, oneOf, text } from '../../board/schema.js';
+import { type Fields, integer, listOf, matching, oneOf, section, text } from '../../board/schema.js';
 import { API_NAMES, type ApiName } from '../../guest/api-names.js';
 import { MAX_STACK_BYTES } from '../../guest/layout.js';
 
@@ -24,7 +24,7 @@ export interface COptions {
   readonly onWarnings?: (text: string) => void;
 }
 
-export const C_FIELDS: Fields<COptions> = {
+const FIELDS: Fields<COptions> = {
   sources: listOf(text),
   api: oneOf(API_NAMES),
   includes: listOf(text),
@@ -38,3 +38,5 @@ export const C_FIELDS: Fields<COptions> = {
   ),
   onWarnings: matching('a function', (value) => typeof value === 'function'),
 };
+
+export const C_SCHEMA = section(FIELDS, ['sources']);

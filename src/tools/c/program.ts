@@ -1,20 +1,22 @@
 // From the user's options to a program that is ready for a guest, and to the flash that it will see.
 import { basename } from 'node:path';
-import { at, refuse } from '../../base/errors.js';
+import { bytesEqual } from '../../base/bytes.js';
+import { at, hasCode, refuse } from '../../base/errors.js';
 import { readUserFile } from '../../base/files.js';
 import { describeTarget } from '../../board/build-folder/target.js';
 import { type BoardConfig, checkConfig } from '../../board/config.js';
-import { presetOf, resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
-import { check, section } from '../../board/schema.js';
-import type { FlashSpec } from '../../drivers/flash/spec.js';
-import type { GuestLimits } from '../../guest/guest.js';
+import { presetOf, resolveLayout } from '../../board/layout.js';
+import { check } from '../../board/schema.js';
+import { Flash } from '../../drivers/flash/flash.js';
+import { type FlashSpec, sizeOf } from '../../drivers/flash/spec.js';
+import { Guest, type GuestSetup } from '../../guest/guest.js';
 import type { GuestLayout } from '../../guest/layout.js';
 import { openProgram, type Program, sealProgram } from '../../guest/program.js';
-import { findPartition, type PartitionKey } from '../../storage/flash-map.js';
-import { describeFlash } from '../workload/target.js';
+import type { PartitionKey } from '../../storage/flash-map.js';
+import { describeFlash, partitionOf } from '../workload/target.js';
 import { compileAndLink, type Platform } from './compile.js';
 import { flashMacros } from './macros.js';
-import { C_FIELDS, type COptions } from './options.js';
+import { C_SCHEMA, type COptions } from './options.js';
 
 const MAX_WASM_BYTES = 16 * 1024 * 1024;
 
@@ -25,27 +27,27 @@ export interface CPlace {
   readonly board?: BoardConfig;
   /** By default `storage_partition`. */
   readonly partition?: PartitionKey;
+  /** A device that is all one partition, in place of the board's. */
+  readonly spec?: FlashSpec;
 }
 
-/** All that a guest needs but its flash, as plain data. */
-export interface GuestSetup extends GuestLimits {
-  readonly program: Program;
-  readonly layout: GuestLayout;
-}
+export type { GuestSetup };
 
-async function resolvePlace({ board = {}, partition: key }: CPlace): Promise<Platform & { layout: GuestLayout }> {
+async function resolvePlace({
+  board = {},
+  partition: key,
+  spec: other,
+}: CPlace): Promise<Platform & { layout: GuestLayout }> {
   checkConfig(board);
   const { config } = await describeTarget(board);
-  const { devices, partitions } = resolveLayout(config);
-  const partition = findPartition(partitions, key ?? STORAGE_PARTITION);
-  if (!partition) {
-    refuse(
-      'partition',
-      `must be one of ${partitions.map(({ name }) => name).join(', ')}, not ${key ?? STORAGE_PARTITION}`,
-    );
-  }
+  const hardware = resolveLayout(config);
+  const { devices, partitions } = hardware;
+  const partition = partitionOf(hardware, key);
   const spec = devices.find(({ name }) => name === partition.device)?.spec as FlashSpec;
-  const layout = { spec, partition, partitions: partitions.filter(({ device }) => device === partition.device) };
+  const whole = other && { ...partition, offset: 0, size: sizeOf(other.pages) };
+  const layout = whole
+    ? { spec: other, partition: whole, partitions: [whole] }
+    : { spec, partition, partitions: partitions.filter(({ device }) => device === partition.device) };
   // Where no part is named, most firmware is for Arm.
   const isArm = config.preset === undefined || presetOf(config).signedChar === false;
   return { layout, isArm, macros: flashMacros(layout) };
@@ -56,7 +58,7 @@ function describeLayout({ spec, partition }: GuestLayout): string {
 }
 
 function checkOptions(options: COptions): void {
-  check(section(C_FIELDS, ['sources']), options, 'c');
+  check(C_SCHEMA, options, 'c');
   const { sources, includes, defines, flags } = options;
   if (sources.length === 0) refuse('c.sources', 'is empty');
   const wasm = sources.find(isWasmFile);
@@ -89,4 +91,25 @@ export async function prepareGuest(options: COptions, place: CPlace): Promise<Gu
     ? await readProgram(first, options, layout)
     : openProgram(sealProgram(await compileAndLink(options, platform), { api }), basename(first));
   return { program, layout, fuel, stackBytes };
+}
+
+/** A `.wasm` to keep. It runs on any flash if the C compiles to the same code without the flash's macros. */
+export async function buildWasm(options: COptions, place: CPlace): Promise<Uint8Array> {
+  checkOptions(options);
+  const { layout, ...platform } = await resolvePlace(place);
+  const { sources, api } = options;
+  const linked = await compileAndLink(options, platform);
+  const general = await compileAndLink({ ...options, onWarnings: undefined }, { ...platform, macros: [] }).catch(
+    (error: unknown) => {
+      if (!hasCode(error, 'BAD_INPUT')) throw error;
+    },
+  );
+  const flash = { description: describeLayout(layout), macros: platform.macros };
+  const wasm = sealProgram(linked, general && bytesEqual(general, linked) ? { api } : { api, flash });
+  // Loading it names any function that nothing defines.
+  new Guest(openProgram(wasm, basename(at(sources, 0))), {
+    layout,
+    flash: new Flash(layout.spec, { isShared: false }),
+  });
+  return wasm;
 }

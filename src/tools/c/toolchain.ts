@@ -1,9 +1,9 @@
 // Finds a clang that builds for WebAssembly: the system's, or else the one in the package @yowasp/clang.
 import { execFile } from 'node:child_process';
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { BrownoutError, refuse } from '../../base/errors.js';
+import { makeScratchFolder } from '../../base/scratch.js';
 import type { Invocation, Outcome, Toolchain } from './invocation.js';
 import { PACKAGE_NAME, packagedClang } from './packaged-clang.js';
 
@@ -26,7 +26,7 @@ function prerequisites(rule: string): string[] {
 }
 
 async function runSystemClang(command: string, { args, files, inputs }: Invocation): Promise<Outcome> {
-  const scratch = await mkdtemp(join(tmpdir(), 'brownout-cc-'));
+  const scratch = await makeScratchFolder();
   try {
     for (const [name, bytes] of Object.entries(inputs)) await writeFile(join(scratch, name), bytes);
     const [output, rule] = [join(scratch, 'output'), join(scratch, 'rule')];

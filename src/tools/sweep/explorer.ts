@@ -152,11 +152,12 @@ export class Explorer {
     this.#cuts++;
     if (boot)
       this.#boots = joinBoots(this.#boots, { count: 1, total: boot, slowest: { ...boot, cut: idOfPath(path) } });
+    const where = (): string => (finding?.isWithoutCut ? `${title}, the workload ended.` : describePath(path, title));
     if (this.#wanted) {
       const image = packImage(this.#imageAfter(path));
       this.#replayed = {
         cut: idOfPath(path),
-        where: describePath(path, title),
+        where: where(),
         image,
         ...(shown && { evidence: shown }),
       };
@@ -167,10 +168,11 @@ export class Explorer {
     const last = at(path, path.length - 1);
     const { entry } = last;
     const when = `a cut ${placeOf(last)}${path.length > 1 ? ' of a recovery' : ''}`;
-    const cause = `After ${when}, ${SYMPTOMS[symptom]}${tag ? ` (${tag})` : ''}.`;
+    const opening = finding.isWithoutCut ? 'With no power cut at all' : `After ${when}`;
+    const cause = `${opening}, ${SYMPTOMS[symptom]}${tag ? ` (${tag})` : ''}.`;
     this.#groups.note({ cause, knownFault }, idOfPath(path), () => ({
       symptom,
-      where: describePath(path, title),
+      where: where(),
       detail: detail.slice(0, MAX_DETAIL_CHARACTERS),
       evidence,
       range: entry && { device: entry.device, offset: entry.offset, size: entry.size },

@@ -37,4 +37,6 @@ export interface Finding {
   readonly detail: string;
   readonly evidence?: readonly Evidence[];
   readonly knownFault?: KnownFault;
+  /** The workload itself ended in this, on good power. */
+  readonly isWithoutCut?: boolean;
 }

@@ -76,7 +76,7 @@ const schema = section<SweepOptions>({
 
 /** Each option, and those that mean nothing beside it. */
 const CONFLICTS = [
-  ['scenario', ['store', 'itsStore', 'partition', 'workload', 'writes', 'keys', 'valueSize', 'furtherWrites']],
+  ['scenario', ['c', 'store', 'itsStore', 'partition', 'workload', 'writes', 'keys', 'valueSize', 'furtherWrites']],
   ['workload', ['keys', 'valueSize']],
   ['replay', ['shard']],
 ] as const;

@@ -1,10 +1,14 @@
 // The built-in check: the store mounts, every acknowledged value is there, the write in flight is old or new, and
 // further writes survive another reboot.
 import { bytesEqual } from '../../base/bytes.js';
-import { at, BrownoutError, hasCode, messageOf } from '../../base/errors.js';
+import { at, BrownoutError, messageOf } from '../../base/errors.js';
 import { describeValue } from '../../base/printable.js';
 import { Flash } from '../../drivers/flash/flash.js';
+import { GuestFault } from '../../guest/fault.js';
 import { FlashArea } from '../../storage/flash-area.js';
+import { findingOfFault } from '../c/findings.js';
+import { BlankStore, isNoRoom } from '../workload/blank-store.js';
+import { CallFailure } from '../workload/c-store.js';
 import { Random } from '../workload/random.js';
 import {
   applyChanges,
@@ -12,17 +16,17 @@ import {
   type Contents,
   type Mount,
   type MountedStore,
+  type SizeRange,
   type StoreTarget,
-  type WriteStep,
 } from '../workload/store.js';
 import { STORES } from '../workload/stores.js';
-import type { Finding, Symptom } from './finding.js';
+import type { Finding } from './finding.js';
 import { Rig } from './rig.js';
 import type { Judge, Trial } from './subject.js';
 
 /** A key that the workload leaves alone, so that the check can add a new one. */
 export const SPARE_KEY = 'spare';
-const FURTHER_VALUE_BYTES = 20;
+export const FURTHER_SIZES: SizeRange = [1, 20];
 const SHOWN_BYTES = 32;
 
 export interface StoreExpectation {
@@ -30,6 +34,8 @@ export interface StoreExpectation {
   readonly inFlight: readonly Change[];
   /** Whether the changes in flight must happen all together or not at all. */
   readonly isAtomic?: boolean;
+  /** Why the workload ended here, on good power. */
+  readonly fault?: Finding;
 }
 
 type Value = Uint8Array | undefined;
@@ -72,15 +78,20 @@ function compare(found: Contents, expectation: StoreExpectation): Finding | unde
   return { symptom: 'write-torn', detail: `After the reboot the step is half done: ${halves}.` };
 }
 
-const FAILED_ACTION: Partial<Record<Symptom, string>> = {
+/** The stages of a check, by the symptom of an error in each. */
+const STAGES = {
   'mount-fails': 'The mount',
   'read-fails': 'The first read',
   'write-fails': 'A further write',
   'remount-fails': 'The load after a second reboot',
-};
+} as const;
 
-function findingFor(error: unknown, stage: Symptom): Finding {
-  const detail = `${FAILED_ACTION[stage]} fails with ${messageOf(error)}.`;
+function findingFor(error: unknown, stage: keyof typeof STAGES): Finding {
+  if (error instanceof GuestFault) return findingOfFault(error, `In ${STAGES[stage].toLowerCase()}`);
+  if (error instanceof CallFailure) {
+    return { symptom: stage, tag: error.result, detail: `${STAGES[stage]} fails: ${error.message}.` };
+  }
+  const detail = `${STAGES[stage]} fails with ${messageOf(error)}.`;
   if (!(error instanceof BrownoutError)) return { symptom: 'crash', detail };
   return error.code === 'NEVER_RETURNS' ? { symptom: 'hang', detail } : { symptom: stage, tag: error.code, detail };
 }
@@ -91,6 +102,7 @@ export class StoreJudge implements Judge<StoreExpectation> {
   readonly #area: FlashArea;
   readonly #mount: Mount;
   readonly #furtherWrites: number;
+  #blank: BlankStore | undefined;
 
   constructor(target: StoreTarget, furtherWrites: number) {
     const flash = new Flash(target.spec);
@@ -102,13 +114,14 @@ export class StoreJudge implements Judge<StoreExpectation> {
   }
 
   check(expectation: StoreExpectation, trial: Trial): Finding | undefined {
+    if (expectation.fault) return expectation.fault;
     const random = new Random(trial.seed);
-    let stage: Symptom = 'mount-fails';
+    let stage: keyof typeof STAGES = 'mount-fails';
     try {
       const store = this.#boot(random);
       stage = 'read-fails';
       const contents = store.read();
-      trial.recovered();
+      trial.recovered(store.reads?.());
       const finding = compare(contents, expectation);
       if (finding) return finding;
       stage = 'write-fails';
@@ -128,35 +141,22 @@ export class StoreJudge implements Judge<StoreExpectation> {
 
   /** Half of the time it begins with the interrupted key, as firmware that tries again would. */
   #writeMore(store: MountedStore, contents: Contents, inFlight: readonly Change[], random: Random): void {
-    const { keys } = this.#target;
+    const { valueSizes, keepsToWorkload } = this.#target;
+    const sizes = keepsToWorkload ? valueSizes : undefined;
+    const keys = sizes ? [...sizes.keys()] : this.#target.keys;
     const interrupted = random.below(2) === 0 ? keys.find((key) => key === inFlight[0]?.key) : undefined;
+    const firstKeys = [interrupted, sizes ? undefined : SPARE_KEY];
     for (let count = 0; count < this.#furtherWrites; count++) {
-      const chosen = count === 0 ? interrupted : count === 1 ? SPARE_KEY : undefined;
-      const key = chosen ?? at(keys, random.below(keys.length));
-      const step: WriteStep = { op: 'set', key, value: random.bytes(1 + random.below(FURTHER_VALUE_BYTES)) };
+      const key = firstKeys[count] ?? at(keys, random.below(keys.length));
+      const [least, most] = sizes?.get(key) ?? FURTHER_SIZES;
+      const value = random.bytes(least + random.below(most - least + 1));
       try {
-        applyChanges(contents, store.perform(step, contents));
+        applyChanges(contents, store.perform({ op: 'set', key, value }, contents));
       } catch (error) {
-        if (!isNoRoom(error, this.#target) || this.#hasAmpleRoom(contents, step)) throw error;
+        if (!isNoRoom(error, this.#target)) throw error;
+        this.#blank ??= new BlankStore(this.#target);
+        if (this.#blank.hasAmpleRoom([...contents, [key, value]])) throw error;
       }
-    }
-  }
-
-  /** A store may be full. It may not say so while a blank one would take all its values twice over. */
-  #hasAmpleRoom(contents: Contents, refused: WriteStep): boolean {
-    const values = [...contents, [refused.key, refused.value] as const];
-    const steps = values.flatMap(([key, value], index): WriteStep[] => [
-      { op: 'set', key, value },
-      { op: 'set', key: `twin${index}`.padEnd(key.length, '-'), value },
-    ]);
-    const target = { ...this.#target, keys: [...new Set(steps.map(({ key }) => key))] };
-    try {
-      const store = STORES[target.store].prepare(target)(new FlashArea(new Flash(target.spec)), 0);
-      for (const step of steps) store.perform(step, new Map());
-      return true;
-    } catch (error) {
-      if (!isNoRoom(error, this.#target)) throw error;
-      return false;
     }
   }
 }
@@ -165,10 +165,4 @@ export function createJudge({ target, furtherWrites }: { target: StoreTarget; fu
   // Stores report absent keys by throwing, and nothing on this thread reads the stack.
   Error.stackTraceLimit = 0;
   return new StoreJudge(target, furtherWrites);
-}
-
-function isNoRoom(error: unknown, { options }: StoreTarget): boolean {
-  if (hasCode(error, 'ENOSPC', 'ENOMEM', 'PSA_ERROR_INSUFFICIENT_STORAGE')) return true;
-  // Zephyr's settings on FCB report a full store as EINVAL, which its ITS turns into a storage failure.
-  return options.recovery === 'zephyr' && hasCode(error, 'EINVAL', 'PSA_ERROR_STORAGE_FAILURE');
 }

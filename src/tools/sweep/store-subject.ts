@@ -15,12 +15,12 @@ const TYPICAL_RECORD_BYTES = 28;
 const DEFAULT_WRITES = { least: 200, most: 5000 };
 
 /** Enough to go twice round the partition. */
-function defaultWrites(partitionBytes: number): number {
+export function defaultWrites(partitionBytes: number): number {
   const twiceRound = Math.ceil((2 * partitionBytes) / TYPICAL_RECORD_BYTES);
   return Math.min(Math.max(twiceRound, DEFAULT_WRITES.least), DEFAULT_WRITES.most);
 }
 
-function checksOf(furtherWrites: number): string[] {
+export function checksOf(furtherWrites: number): string[] {
   return [
     'The store mounts, every acknowledged value is there, and the write in flight is old or new.',
     `It holds the same after ${counted(furtherWrites, 'further write')} and another reboot.`,
@@ -31,7 +31,7 @@ export async function storeSubject(options: SweepOptions, seed: number): Promise
   const operations = options.workload === undefined ? undefined : await loadOperations(options.workload);
   const { target: place, area } = await resolveTarget(options);
   const { writes = defaultWrites(area.size), keys = 4, valueSize = [4, 24], furtherWrites = 2 } = options;
-  if (operations) checkStoreCanRun(place.store, operations);
+  if (operations) checkStoreCanRun(place, operations);
   const workload = operations
     ? listedWorkload(operations, writes, seed)
     : randomWorkload(place, { writes, keys, valueSize, seed });

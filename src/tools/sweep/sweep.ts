@@ -21,6 +21,7 @@ const JOBS_PER_WORKER = 2;
 
 /** Each subject imports much that the others have no use for. */
 async function subjectOf(options: SweepOptions, seed: number): Promise<Subject> {
+  if (options.c) return (await import('../c/subject.js')).cSubject(options.c, options, seed);
   if (options.scenario !== undefined) {
     return (await import('./scenario.js')).scenarioSubject(options.scenario, options, seed);
   }

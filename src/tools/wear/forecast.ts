@@ -3,6 +3,8 @@ import { Piscina } from 'piscina';
 import { at, refuse } from '../../base/errors.js';
 import { anything, check, type Fields, integer, listOf, matching, oneOf, section } from '../../board/schema.js';
 import type { SectorOptions } from '../../storage/key-value/sectors.js';
+import { prepareGuest } from '../c/program.js';
+import { resolveCStore } from '../c/store-target.js';
 import { loadOperations } from '../workload/file.js';
 import { keysOf, type Operation } from '../workload/operations.js';
 import { sectorNotes } from '../workload/sector-notes.js';
@@ -12,6 +14,7 @@ import { titleOf } from '../workload/stores.js';
 import {
   describeFlash,
   MAX_TARGET_BYTES,
+  type ResolvedTarget,
   resolveTarget,
   TARGET_FIELDS,
   type TargetOptions,
@@ -83,14 +86,21 @@ interface Plan extends Simulation {
   readonly notes: readonly string[];
 }
 
+async function resolveStore(options: WearOptions): Promise<ResolvedTarget> {
+  return options.c ? resolveCStore(await prepareGuest(options.c, options), options) : resolveTarget(options);
+}
+
 async function plan(options: WearOptions, operations: readonly Operation[], pageCount?: number): Promise<Plan> {
   const { maxSteps = DEFAULT_MAX_STEPS, seed = 1 } = options;
-  const resolved = await resolveTarget(options);
-  const target = { ...resolved.target, keys: keysOf(operations) };
-  checkStoreCanRun(target.store, operations);
+  const resolved = await resolveStore(options);
+  const whole = { ...resolved.target, keys: keysOf(operations) };
+  checkStoreCanRun(whole, operations);
+  const target = pageCount === undefined ? whole : resized(whole, pageCount);
+  // C has the size of its flash compiled in.
+  const c = options.c && target !== whole ? await prepareGuest(options.c, { ...options, spec: target.spec }) : target.c;
   const assumed = resolved.assumed.filter((figure) => WEAR_FIGURES.includes(figure));
-  const other = pageCount === undefined ? undefined : resized(target, pageCount);
-  return { target: other ?? target, operations, maxSteps, seed, assumed, notes: sectorNotes(target, other) };
+  const notes = sectorNotes(whole, target === whole ? undefined : target);
+  return { target: { ...target, c }, operations, maxSteps, seed, assumed, notes };
 }
 
 function candidateOf({ target }: Simulation): WearCandidate {

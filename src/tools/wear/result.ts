@@ -32,7 +32,7 @@ export interface KeyCost {
 
 /** What a forecast is for. */
 export interface WearCandidate {
-  readonly store: StoreName;
+  readonly store: StoreName | 'c';
   readonly title: string;
   readonly flash: string;
   readonly partitionBytes: number;

@@ -1,10 +1,11 @@
 // The steps of a workload, made one at a time so that a long one takes no memory.
 import { at, BrownoutError, messageOf, refuse } from '../../base/errors.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
+import { isStoreFailure } from './blank-store.js';
 import { fixedValueOf, keysOf, leavesOf, type Operation, type SimpleOperation, stepCountOf } from './operations.js';
 import { mixSeed, Random } from './random.js';
-import type { Step, StoreName, StoreTarget } from './store.js';
-import { STORES } from './stores.js';
+import type { Step, StoreTarget } from './store.js';
+import { opsOf } from './stores.js';
 import { parsePeriod } from './units.js';
 
 /** A smaller littlefs has no blocks to spare for a directory, or for files that grow. */
@@ -24,20 +25,29 @@ export interface RandomWorkloadOptions {
   readonly seed: number;
 }
 
+type Place = Pick<StoreTarget, 'store' | 'spec' | 'c'>;
+
+const isRoomy = ({ spec }: Place): boolean => new PageLayout(spec.pages).count >= ROOMY_BLOCKS;
+
+function keyPrefixOf(target: Place): string {
+  if (target.store === 'littlefs') return isRoomy(target) ? 'app/file' : 'file';
+  if (target.store === 'c') return 'key';
+  return target.store.startsWith('settings') ? 'app/key' : '';
+}
+
+export function randomKeys(target: Place, count: number): string[] {
+  return Array.from({ length: count }, (_, index) => `${keyPrefixOf(target)}${index + 1}`);
+}
+
 /**
  * Random writes and a few deletes, with a taste for edges. Half of the keys are seldom written, so garbage collection
  * has to move them. Some values end in the erase value, which makes them look cut short. Every other sector is filled to
  * its last byte.
  */
-export function randomWorkload(
-  { store, spec }: Pick<StoreTarget, 'store' | 'spec'>,
-  options: RandomWorkloadOptions,
-): Workload {
+export function randomWorkload(target: Place, options: RandomWorkloadOptions): Workload {
   const { writes, valueSize, seed } = options;
-  const isRoomy = new PageLayout(spec.pages).count >= ROOMY_BLOCKS;
-  const prefix = store === 'littlefs' ? `${isRoomy ? 'app/' : ''}file` : store.startsWith('settings') ? 'app/key' : '';
-  const keys = Array.from({ length: options.keys }, (_, index) => `${prefix}${index + 1}`);
-  const { ops } = STORES[store];
+  const keys = randomKeys(target, options.keys);
+  const ops = opsOf(target).filter((op) => op !== 'append' || isRoomy(target));
   function* steps(room: () => number | undefined): Generator<Step> {
     const [least, most] = valueSize;
     let chancesToFill = 0;
@@ -54,7 +64,7 @@ export function randomWorkload(
       const fills = free >= least && free <= most && chancesToFill++ % 2 === 0;
       const value = random.bytes(fills ? free : least + random.below(most - least + 1));
       const choice = present.has(key) && !fills ? random.below(isRare ? 4 : 12) : -1;
-      if (random.below(8) === 0) value.fill(spec.eraseValue, random.below(value.length));
+      if (random.below(8) === 0) value.fill(target.spec.eraseValue, random.below(value.length));
       present.delete(key);
       if (choice === 0 && ops.includes('delete')) yield { op: 'delete', key };
       else if (choice === 1 && ops.includes('rename') && to !== key) {
@@ -62,7 +72,7 @@ export function randomWorkload(
         yield { op: 'rename', key, to };
       } else {
         present.add(key);
-        yield { op: choice === 2 && isRoomy && ops.includes('append') ? 'append' : 'set', key, value };
+        yield { op: choice === 2 && ops.includes('append') ? 'append' : 'set', key, value };
       }
     }
   }
@@ -82,8 +92,9 @@ function stepMaker(operation: SimpleOperation, seed: number): () => Step {
   return () => ({ op, key, value: fixed ?? random.bytes(size).fill(count++ & 0xff, 0, 1) });
 }
 
-export function checkStoreCanRun(store: StoreName, operations: readonly Operation[]): void {
-  const { ops } = STORES[store];
+export function checkStoreCanRun(target: Place, operations: readonly Operation[]): void {
+  const ops = opsOf(target);
+  const store = target.c?.program.name ?? target.store;
   for (const [{ op }, field] of leavesOf(operations)) {
     if (op !== 'reboot' && !ops.includes(op)) refuse(field, `is a ${op}, but ${store} has only ${ops.join(' and ')}`);
   }
@@ -157,6 +168,6 @@ export function listedWorkload(operations: readonly Operation[], writes: number,
 
 /** A step that a store refuses on good power is a mistake in the workload, or in the choice of flash. */
 export function refusedStep(step: string, error: unknown): unknown {
-  if (!(error instanceof BrownoutError)) return error;
+  if (!isStoreFailure(error)) return error;
   return new BrownoutError('BAD_INPUT', `${step} fails with no power cut at all: ${messageOf(error)}`);
 }

@@ -1,5 +1,6 @@
 // Every store seen the same way: steps go in, and named values come out.
 import type { FlashSpec } from '../../drivers/flash/spec.js';
+import type { GuestSetup } from '../../guest/guest.js';
 import type { FlashArea } from '../../storage/flash-area.js';
 import type { RecoveryOptions } from '../../storage/recovery.js';
 import type { FileBackendOptions } from '../../storage/settings/file-backend.js';
@@ -20,9 +21,14 @@ export type StoreName = (typeof STORE_NAMES)[number];
 export const ITS_STORE_NAMES = ['zms', 'settings-fcb', 'settings-nvs', 'settings-zms', 'settings-file'] as const;
 export type ItsStoreName = (typeof ITS_STORE_NAMES)[number];
 
+/** The least and the most bytes. */
+export type SizeRange = readonly [number, number];
+
 /** A store on its partition, as plain data that can cross threads. */
 export interface StoreTarget {
-  readonly store: StoreName;
+  readonly store: StoreName | 'c';
+  /** For the store `c`. */
+  readonly c?: GuestSetup;
   /** What ITS keeps its entries in. */
   readonly itsStore: ItsStoreName;
   /** A part with just the partition's pages. */
@@ -37,6 +43,10 @@ export interface StoreTarget {
   readonly secure: object;
   /** Every key that the workload uses. */
   readonly keys: readonly string[];
+  /** For C: the sizes that the workload writes to each key. */
+  readonly valueSizes?: ReadonlyMap<string, SizeRange>;
+  /** For C with limits: a check writes no other keys or sizes than those. */
+  readonly keepsToWorkload?: boolean;
 }
 
 export type WriteStep = { readonly op: 'set' | 'append'; readonly key: string; readonly value: Uint8Array };
@@ -60,7 +70,9 @@ export interface MountedStore {
   /** `contents` is what the store holds before the step. */
   perform(step: StoreStep, contents: Contents): readonly Change[];
   /** The size of the value that would exactly fill the sector being written, where the store can tell. */
-  room?(): number;
+  room?(): number | undefined;
+  /** What it has read from the flash since the reboot, where the store can tell. */
+  reads?(): { readonly reads: number; readonly bytes: number };
 }
 
 /** Boots a store. `seed` stands in for the device's random source. */

@@ -1,7 +1,8 @@
+import { cStore } from './c-store.js';
 import { littleFs } from './file-store.js';
 import { its, nvs, settings, zms } from './keyed-stores.js';
 import { fcbLog } from './log-store.js';
-import type { Mount, Step, StoreName, StoreTarget } from './store.js';
+import type { Mount, Step, StoreTarget } from './store.js';
 
 interface StoreKind {
   readonly title: string;
@@ -12,7 +13,7 @@ interface StoreKind {
 
 const KEYED = ['set', 'delete'] as const;
 
-export const STORES: Readonly<Record<StoreName, StoreKind>> = {
+export const STORES: Readonly<Record<StoreTarget['store'], StoreKind>> = {
   fcb: { title: 'FCB', ops: ['set', 'append'], prepare: fcbLog },
   nvs: { title: 'NVS', ops: KEYED, prepare: nvs },
   zms: { title: 'ZMS', ops: KEYED, prepare: zms },
@@ -26,8 +27,14 @@ export const STORES: Readonly<Record<StoreName, StoreKind>> = {
     ops: [...KEYED, 'append', 'rename'],
     prepare: littleFs,
   },
+  c: { title: 'C', ops: KEYED, prepare: cStore },
 };
 
-export function titleOf({ store, itsStore }: Pick<StoreTarget, 'store' | 'itsStore'>): string {
+export function opsOf({ store, c }: Pick<StoreTarget, 'store' | 'c'>): readonly Step['op'][] {
+  return c?.program.functions.includes('store_delete') === false ? ['set'] : STORES[store].ops;
+}
+
+export function titleOf({ store, itsStore, c }: Pick<StoreTarget, 'store' | 'itsStore' | 'c'>): string {
+  if (c) return c.program.name;
   return store === 'its' ? `ITS on ${STORES[itsStore].title.replace('Settings', 'settings')}` : STORES[store].title;
 }

@@ -9,8 +9,10 @@ import { partitionKey } from '../../board/module.js';
 import { anything, type Fields, oneOf } from '../../board/schema.js';
 import type { FlashSpec, PageRun } from '../../drivers/flash/spec.js';
 import type { FlashArea } from '../../storage/flash-area.js';
-import { findPartition, type PartitionKey } from '../../storage/flash-map.js';
+import { findPartition, type Partition, type PartitionKey } from '../../storage/flash-map.js';
 import { itsZmsSectorSize } from '../../storage/zms/its-sectors.js';
+import type { HardwareData } from '../../workers/hardware.js';
+import { C_SCHEMA, type COptions } from '../c/options.js';
 import { ITS_STORE_NAMES, STORE_NAMES, type StoreTarget } from './store.js';
 import { chooseStore, type StoreWishes } from './store-choice.js';
 import { counted, formatBytes } from './units.js';
@@ -18,12 +20,15 @@ import { counted, formatBytes } from './units.js';
 export interface TargetOptions extends StoreWishes {
   /** By default the one that the board gives that store, or else `storage_partition`. */
   readonly partition?: PartitionKey;
+  /** Your own C, in place of a built-in store. */
+  readonly c?: COptions;
 }
 
 export const TARGET_FIELDS: Fields<TargetOptions> = {
   store: oneOf(STORE_NAMES),
   itsStore: oneOf(ITS_STORE_NAMES),
   partition: partitionKey,
+  c: C_SCHEMA,
   board: anything as Fields<TargetOptions>['board'],
 };
 
@@ -54,41 +59,55 @@ async function startBoard(given: BoardConfig, partition: string): Promise<Board>
   return Board.start({ ...config, image: { [partition]: image } }).catch(() => Board.start(config));
 }
 
+/** A partition with its starting image. `key` must name one. */
+export async function openPartition(
+  given: BoardConfig,
+  key: string,
+): Promise<Omit<ResolvedTarget, 'target'> & Pick<StoreTarget, 'spec' | 'image'>> {
+  const { config } = await describeTarget(given);
+  const board = await startBoard(given, key);
+  try {
+    const area = board.flashMap.open(key);
+    if (area.size > MAX_TARGET_BYTES) refuse(area.name, `has ${area.size} bytes; the limit is ${MAX_TARGET_BYTES}`);
+    return { area, spec: specOf(area), image: area.read(0, area.size), assumed: assumedFigures(config) };
+  } finally {
+    await board.stop();
+  }
+}
+
+export function partitionOf({ partitions }: HardwareData, key: PartitionKey = STORAGE_PARTITION): Partition {
+  const partition = findPartition(partitions, key);
+  return (
+    partition ?? refuse('partition', `must be one of ${partitions.map(({ name }) => name).join(', ')}, not ${key}`)
+  );
+}
+
 export async function resolveTarget(options: TargetOptions): Promise<ResolvedTarget> {
-  checkConfig(options.board ?? {});
-  const build = await describeTarget(options.board ?? {});
+  const { board = {} } = options;
+  checkConfig(board);
+  const build = await describeTarget(board);
   const { config } = build;
   const { recovery = 'safe', eraseForeign, deviceId = new Uint8Array(8) } = config;
   const { secure = {} } = build.stated;
   const { section, ...choice } = chooseStore(options, build);
   const { store } = choice;
   const isOnOwnZms = store === 'its' && choice.itsStore === 'zms';
-
-  const key = options.partition ?? section.partition ?? STORAGE_PARTITION;
-  const { partitions } = resolveLayout(config);
-  const partition = findPartition(partitions, key);
-  if (!partition) refuse('partition', `must be one of ${partitions.map(({ name }) => name).join(', ')}, not ${key}`);
-  const board = await startBoard(options.board ?? {}, partition.name);
-  try {
-    const area = board.flashMap.open(key);
-    if (area.size > MAX_TARGET_BYTES) refuse(area.name, `has ${area.size} bytes; the limit is ${MAX_TARGET_BYTES}`);
-    const target = {
-      ...choice,
-      spec: specOf(area),
-      image: area.read(0, area.size),
-      options: {
-        ...section,
-        ...(isOnOwnZms && { sectorSize: secure.sectorSize ?? itsZmsSectorSize(area) }),
-        recovery,
-        eraseForeign,
-      },
-      secure:
-        store === 'its' ? { uidBytes: presetOf(config).uidBytes, ...secure, deviceId: parseDeviceId(deviceId) } : {},
-    };
-    return { target, area, assumed: assumedFigures(config) };
-  } finally {
-    await board.stop();
-  }
+  const partition = partitionOf(resolveLayout(config), options.partition ?? section.partition);
+  const { area, spec, image, assumed } = await openPartition(board, partition.name);
+  const target = {
+    ...choice,
+    spec,
+    image,
+    options: {
+      ...section,
+      ...(isOnOwnZms && { sectorSize: secure.sectorSize ?? itsZmsSectorSize(area) }),
+      recovery,
+      eraseForeign,
+    },
+    secure:
+      store === 'its' ? { uidBytes: presetOf(config).uidBytes, ...secure, deviceId: parseDeviceId(deviceId) } : {},
+  };
+  return { target, area, assumed };
 }
 
 /** As in "3 × 512 B, write block 4". */
