@@ -42,8 +42,10 @@ const LINK_FLAGS = [
 
 /** What the part adds to the user's options. */
 export interface Platform {
-  /** Each as NAME=VALUE. */
+  /** The flash's figures, each as NAME=VALUE. */
   readonly macros: readonly string[];
+  /** Likewise, the options of a Zephyr build. */
+  readonly kconfig: readonly string[];
   /** Whether `char` is unsigned and enums are short, as on Arm. */
   readonly isArm: boolean;
 }
@@ -66,7 +68,8 @@ function unitsOf(
   const lastFolders = [INCLUDE, own('libc')];
   const preludes = api?.prelude ? [own(api.prelude)] : [];
   const nameOf = (macro: string): string | undefined => macro.split('=')[0];
-  const macros = [...platform.macros.filter((macro) => !defines.map(nameOf).includes(nameOf(macro))), ...defines];
+  const given = [...platform.macros, ...platform.kconfig];
+  const macros = [...given.filter((macro) => !defines.map(nameOf).includes(nameOf(macro))), ...defines];
   const common = [...(platform.isArm ? ['-funsigned-char', '-fshort-enums'] : []), ...macros.map((one) => `-D${one}`)];
   // Flags that change the layout of types must hold on both sides of the API.
   const layoutFlags = flags.filter((flag) => /^-f(no-)?(short-enums|(un)?signed-char)$/.test(flag));

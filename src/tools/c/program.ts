@@ -3,9 +3,8 @@ import { basename } from 'node:path';
 import { bytesEqual } from '../../base/bytes.js';
 import { at, hasCode, refuse } from '../../base/errors.js';
 import { readUserFile } from '../../base/files.js';
-import { describeTarget } from '../../board/build-folder/target.js';
-import { type BoardConfig, checkConfig } from '../../board/config.js';
-import { presetOf, resolveLayout } from '../../board/layout.js';
+import type { BoardConfig } from '../../board/config.js';
+import { presetOf } from '../../board/layout.js';
 import { check } from '../../board/schema.js';
 import { Flash } from '../../drivers/flash/flash.js';
 import { type FlashSpec, sizeOf } from '../../drivers/flash/spec.js';
@@ -13,7 +12,7 @@ import { Guest, type GuestSetup } from '../../guest/guest.js';
 import type { GuestLayout } from '../../guest/layout.js';
 import { openProgram, type Program, sealProgram } from '../../guest/program.js';
 import type { PartitionKey } from '../../storage/flash-map.js';
-import { describeFlash, partitionOf } from '../workload/target.js';
+import { describeFlash, findPlacement, type Placement } from '../workload/target.js';
 import { compileAndLink, type Platform } from './compile.js';
 import { flashMacros } from './macros.js';
 import { C_SCHEMA, type COptions } from './options.js';
@@ -33,24 +32,23 @@ export interface CPlace {
 
 export type { GuestSetup };
 
-async function resolvePlace({
-  board = {},
-  partition: key,
-  spec: other,
-}: CPlace): Promise<Platform & { layout: GuestLayout }> {
-  checkConfig(board);
-  const { config } = await describeTarget(board);
-  const hardware = resolveLayout(config);
-  const { devices, partitions } = hardware;
-  const partition = partitionOf(hardware, key);
+function layoutOf({ hardware: { devices, partitions }, partition }: Placement, other?: FlashSpec): GuestLayout {
+  if (other) {
+    const whole = { ...partition, offset: 0, size: sizeOf(other.pages) };
+    return { spec: other, partition: whole, partitions: [whole] };
+  }
   const spec = devices.find(({ name }) => name === partition.device)?.spec as FlashSpec;
-  const whole = other && { ...partition, offset: 0, size: sizeOf(other.pages) };
-  const layout = whole
-    ? { spec: other, partition: whole, partitions: [whole] }
-    : { spec, partition, partitions: partitions.filter(({ device }) => device === partition.device) };
+  return { spec, partition, partitions: partitions.filter(({ device }) => device === partition.device) };
+}
+
+async function resolvePlace({ api }: COptions, place: CPlace): Promise<Platform & { layout: GuestLayout }> {
+  const placement = await findPlacement(place.board ?? {}, place.partition);
+  const { config, build } = placement.build;
+  const layout = layoutOf(placement, place.spec);
   // Where no part is named, most firmware is for Arm.
   const isArm = config.preset === undefined || presetOf(config).signedChar === false;
-  return { layout, isArm, macros: flashMacros(layout) };
+  const kconfig = api === 'zephyr' ? (build?.config.macros() ?? []) : [];
+  return { layout, isArm, macros: flashMacros(layout), kconfig };
 }
 
 function describeLayout({ spec, partition }: GuestLayout): string {
@@ -84,7 +82,7 @@ async function readProgram(path: string, { api }: COptions, layout: GuestLayout)
 /** Compiles the C, or reads the `.wasm`. */
 export async function prepareGuest(options: COptions, place: CPlace): Promise<GuestSetup> {
   checkOptions(options);
-  const { layout, ...platform } = await resolvePlace(place);
+  const { layout, ...platform } = await resolvePlace(options, place);
   const { sources, api, fuel, stackBytes } = options;
   const first = at(sources, 0);
   const program = isWasmFile(first)
@@ -96,7 +94,7 @@ export async function prepareGuest(options: COptions, place: CPlace): Promise<Gu
 /** A `.wasm` to keep. It runs on any flash if the C compiles to the same code without the flash's macros. */
 export async function buildWasm(options: COptions, place: CPlace): Promise<Uint8Array> {
   checkOptions(options);
-  const { layout, ...platform } = await resolvePlace(place);
+  const { layout, ...platform } = await resolvePlace(options, place);
   const { sources, api } = options;
   const linked = await compileAndLink(options, platform);
   const general = await compileAndLink({ ...options, onWarnings: undefined }, { ...platform, macros: [] }).catch(

@@ -8,7 +8,7 @@ import type { SweepOptions } from '../sweep/options.js';
 import { Rig } from '../sweep/rig.js';
 import type { Judge, Phase, Subject, Trial } from '../sweep/subject.js';
 import { CallFailure } from '../workload/c-store.js';
-import { MAX_TARGET_BYTES, openPartition } from '../workload/target.js';
+import { findPlacement, MAX_TARGET_BYTES, openPartition } from '../workload/target.js';
 import { findingOfFault, findingOnGoodPower, withRefusal } from './findings.js';
 import { identityOf, scopeOfC } from './scope.js';
 import { showingTraces, type Traced, traceForReplay, withTrace } from './trace.js';
@@ -122,7 +122,7 @@ export async function cScenarioSubject(c: GuestSetup, options: SweepOptions): Pr
   const hasCheck = functions.includes('scenario_check');
   if (!hasCheck && options.exec === undefined) refuse(name, 'must define scenario_check, its invariant');
   const { partition, spec } = c.layout;
-  const { area } = await openPartition(options.board ?? {}, partition.name);
+  const { area, notes } = await openPartition(await findPlacement(options.board ?? {}, partition.name));
   return {
     recording: {
       title: name,
@@ -132,7 +132,7 @@ export async function cScenarioSubject(c: GuestSetup, options: SweepOptions): Pr
       ...record(c, (area.device as Flash).snapshot(), options.replay),
     },
     judge: { module: import.meta.url, data: c },
-    scope: scopeOfC(c, hasCheck ? ['After a reboot, scenario_check returns 0.'] : [], []),
+    scope: scopeOfC(c, hasCheck ? ['After a reboot, scenario_check returns 0.'] : [], notes),
     identity: identityOf(c),
     cutsPerJob: 512,
     keepsTime: true,

@@ -70,7 +70,7 @@ export async function cStoreSubject(c: GuestSetup, options: SweepOptions, seed: 
     judge: { module: new URL('./store-judge.js', import.meta.url).href, data: { target, furtherWrites } },
     // The recording runs as it is read, so this is complete only at the end.
     get scope() {
-      return scopeOfC(c, checksOf(furtherWrites), [...plan.assumed, ...describeRefusals(recording)]);
+      return scopeOfC(c, checksOf(furtherWrites), [...plan.assumed, ...describeRefusals(recording), ...resolved.notes]);
     },
     identity: [identityOf(c), furtherWrites],
     cutsPerJob: 1024,

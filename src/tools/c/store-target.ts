@@ -8,7 +8,7 @@ import { guestOn } from '../workload/c-store.js';
 import { fixedValueOf, leavesOf, MAX_VALUE_BYTES, type Operation } from '../workload/operations.js';
 import { Random } from '../workload/random.js';
 import type { SizeRange, StoreTarget } from '../workload/store.js';
-import { openPartition, type ResolvedTarget, type TargetOptions } from '../workload/target.js';
+import { findPlacement, openPartition, type ResolvedTarget, type TargetOptions } from '../workload/target.js';
 
 const STORE_FUNCTIONS = ['store_mount', 'store_set', 'store_get'];
 /** A trial with more keys would more likely find the store full than find a limit. */
@@ -25,9 +25,9 @@ export async function resolveCStore(
   const { name, functions } = c.program;
   const missing = STORE_FUNCTIONS.filter((one) => !functions.includes(one));
   if (missing.length > 0) refuse(name, `must define ${missing.join(', ')}; "brownout init" writes a file that does`);
-  const { area, spec, image, assumed } = await openPartition(board, c.layout.partition.name);
+  const { spec, image, ...partition } = await openPartition(await findPlacement(board, c.layout.partition.name));
   const target = { store: 'c', itsStore: 'zms', c, spec, image, options: {}, file: {}, secure: {} } as const;
-  return { target, area, assumed };
+  return { ...partition, target };
 }
 
 function statedSize(target: StoreTarget, c: GuestSetup): number | undefined {

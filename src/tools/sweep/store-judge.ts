@@ -6,6 +6,7 @@ import { describeValue } from '../../base/printable.js';
 import { Flash } from '../../drivers/flash/flash.js';
 import { GuestFault } from '../../guest/fault.js';
 import { FlashArea } from '../../storage/flash-area.js';
+import { FaultWatch } from '../../storage/known-faults.js';
 import { findingOfFault } from '../c/findings.js';
 import { BlankStore, isNoRoom } from '../workload/blank-store.js';
 import { CallFailure } from '../workload/c-store.js';
@@ -102,6 +103,7 @@ export class StoreJudge implements Judge<StoreExpectation> {
   readonly #area: FlashArea;
   readonly #mount: Mount;
   readonly #furtherWrites: number;
+  readonly #faults: FaultWatch;
   #blank: BlankStore | undefined;
 
   constructor(target: StoreTarget, furtherWrites: number) {
@@ -111,10 +113,17 @@ export class StoreJudge implements Judge<StoreExpectation> {
     this.#area = new FlashArea(flash, { name: 'the partition' });
     this.#mount = STORES[target.store].prepare(target);
     this.#furtherWrites = furtherWrites;
+    this.#faults = new FaultWatch(flash);
   }
 
   check(expectation: StoreExpectation, trial: Trial): Finding | undefined {
-    if (expectation.fault) return expectation.fault;
+    this.#faults.clear();
+    const finding = expectation.fault ?? this.#examine(expectation, trial);
+    const knownFault = finding && this.#faults.cause();
+    return knownFault ? { ...finding, knownFault } : finding;
+  }
+
+  #examine(expectation: StoreExpectation, trial: Trial): Finding | undefined {
     const random = new Random(trial.seed);
     let stage: keyof typeof STAGES = 'mount-fails';
     try {

@@ -1,6 +1,5 @@
 // A store and a workload as the subject of a sweep.
 import type { Flash } from '../../drivers/flash/flash.js';
-import { profileOf, type ReleaseOptions } from '../../storage/releases.js';
 import { loadOperations } from '../workload/file.js';
 import { sectorNotes } from '../workload/sector-notes.js';
 import { checkStoreCanRun, listedWorkload, randomWorkload } from '../workload/steps.js';
@@ -29,7 +28,7 @@ export function checksOf(furtherWrites: number): string[] {
 
 export async function storeSubject(options: SweepOptions, seed: number): Promise<Subject> {
   const operations = options.workload === undefined ? undefined : await loadOperations(options.workload);
-  const { target: place, area } = await resolveTarget(options);
+  const { target: place, area, notes, zephyr } = await resolveTarget(options);
   const { writes = defaultWrites(area.size), keys = 4, valueSize = [4, 24], furtherWrites = 2 } = options;
   if (operations) checkStoreCanRun(place, operations);
   const workload = operations
@@ -40,12 +39,15 @@ export async function storeSubject(options: SweepOptions, seed: number): Promise
     spec: { ...place.spec, failWhenWorn: false },
     keys: [...new Set([...workload.keys, SPARE_KEY])],
   };
-  const zephyr = profileOf((target.options as ReleaseOptions).zephyr);
   const scope: Scope = {
     kind: 'model',
     about: "This is about Brownout's model of the store. Your code did not run.",
     checked: checksOf(furtherWrites),
-    assumed: [...(operations ? [] : ['Random writes stand in for those of your application.']), ...sectorNotes(target)],
+    assumed: [
+      ...(operations ? [] : ['Random writes stand in for those of your application.']),
+      ...sectorNotes(target),
+      ...notes,
+    ],
   };
   const needsDevice = options.exec !== undefined || options.wholeFlash;
   return {
@@ -53,7 +55,7 @@ export async function storeSubject(options: SweepOptions, seed: number): Promise
     judge: { module: new URL('./store-judge.js', import.meta.url).href, data: { target, furtherWrites } },
     scope,
     zephyr,
-    identity: zephyr.release === undefined ? furtherWrites : [furtherWrites, zephyr.release],
+    identity: zephyr?.release === undefined ? furtherWrites : [furtherWrites, zephyr.release],
     cutsPerJob: 1024,
     // On the caller's thread a board's device is the cells themselves.
     surroundings: needsDevice ? { image: (area.device as Flash).snapshot(), offset: area.offset } : undefined,

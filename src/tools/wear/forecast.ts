@@ -81,7 +81,7 @@ function resized(target: StoreTarget, count: number): StoreTarget {
   return { ...target, spec, options, image: new Uint8Array(size).fill(spec.eraseValue) };
 }
 
-interface Plan extends Simulation {
+interface Plan extends Simulation, Pick<WearForecast, 'zephyr'> {
   readonly assumed: readonly string[];
   readonly notes: readonly string[];
 }
@@ -99,8 +99,8 @@ async function plan(options: WearOptions, operations: readonly Operation[], page
   // C has the size of its flash compiled in.
   const c = options.c && target !== whole ? await prepareGuest(options.c, { ...options, spec: target.spec }) : target.c;
   const assumed = resolved.assumed.filter((figure) => WEAR_FIGURES.includes(figure));
-  const notes = sectorNotes(whole, target === whole ? undefined : target);
-  return { target: { ...target, c }, operations, maxSteps, seed, assumed, notes };
+  const notes = [...resolved.notes, ...sectorNotes(whole, target === whole ? undefined : target)];
+  return { target: { ...target, c }, operations, maxSteps, seed, assumed, notes, zephyr: resolved.zephyr };
 }
 
 function candidateOf({ target }: Simulation): WearCandidate {
@@ -109,8 +109,16 @@ function candidateOf({ target }: Simulation): WearCandidate {
 }
 
 function forecastOf(simulation: Plan, { years, ...rest }: Measurement): WearForecast {
-  const { target, assumed, notes } = simulation;
-  return { ...candidateOf(simulation), years, endurance: target.spec.endurance, assumed, notes, ...rest };
+  const { target, assumed, notes, zephyr } = simulation;
+  return {
+    ...candidateOf(simulation),
+    years,
+    endurance: target.spec.endurance,
+    assumed,
+    notes,
+    ...(zephyr && { zephyr }),
+    ...rest,
+  };
 }
 
 /** Runs a workload with rates until its wear is steady, and works out how long the flash lasts. */

@@ -1,7 +1,7 @@
 import { hexNumber, NO_BYTES } from '../../base/bytes.js';
 import { hasCode } from '../../base/errors.js';
 import type { FlashArea } from '../../storage/flash-area.js';
-import { Nvs } from '../../storage/nvs/nvs.js';
+import { Nvs, type NvsOptions } from '../../storage/nvs/nvs.js';
 import { Its } from '../../storage/secure/its.js';
 import { CounterNonces } from '../../storage/secure/nonces.js';
 import { SecureStorage } from '../../storage/secure/secure-storage.js';
@@ -17,6 +17,7 @@ import { assignIds } from './key-ids.js';
 import { Random } from './random.js';
 import type { Contents, Mount, MountedStore, StoreTarget } from './store.js';
 
+const NVS_CRC_BYTES = 4;
 const BACKENDS = { 'settings-fcb': FcbBackend, 'settings-nvs': NvsBackend, 'settings-zms': ZmsBackend };
 type SettingsName = keyof typeof BACKENDS | 'settings-file';
 
@@ -94,14 +95,14 @@ function byIds<Id extends number | bigint>(
 export function nvs({ keys, options }: StoreTarget): Mount {
   return byIds(keys, Number, (area) => {
     const store = new Nvs(area, options);
-    return { store, room: () => store.sectorMaxDataSize() };
+    return { store, room: () => store.gap - ((options as NvsOptions).dataCrc ? NVS_CRC_BYTES : 0) };
   });
 }
 
 export function zms({ keys, options }: StoreTarget): Mount {
   return byIds<number | bigint>(keys, (options as ZmsOptions).idBits === 64 ? BigInt : Number, (area) => {
     const store = new Zms(area, options);
-    return { store, room: () => store.activeSectorFreeSpace() };
+    return { store, room: () => store.gap };
   });
 }
 

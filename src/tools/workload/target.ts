@@ -1,7 +1,8 @@
 // From a part, a build folder or a dump to the store and the partition that a workload runs on.
 import { refuse } from '../../base/errors.js';
 import { Board } from '../../board/board.js';
-import { describeTarget } from '../../board/build-folder/target.js';
+import { guessesAbout } from '../../board/build-folder/guesses.js';
+import { type BuildTarget, describeTarget } from '../../board/build-folder/target.js';
 import { type BoardConfig, checkConfig } from '../../board/config.js';
 import { parseDeviceId } from '../../board/device-id.js';
 import { assumedFigures, presetOf, resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
@@ -10,8 +11,10 @@ import { anything, type Fields, oneOf } from '../../board/schema.js';
 import type { FlashSpec, PageRun } from '../../drivers/flash/spec.js';
 import type { FlashArea } from '../../storage/flash-area.js';
 import { findPartition, type Partition, type PartitionKey } from '../../storage/flash-map.js';
+import type { ZephyrProfile } from '../../storage/releases.js';
+import { uidBytesFor } from '../../storage/secure/identity.js';
 import { itsZmsSectorSize } from '../../storage/zms/its-sectors.js';
-import type { HardwareData } from '../../workers/hardware.js';
+import { type HardwareData, INTERNAL_FLASH } from '../../workers/hardware.js';
 import { C_SCHEMA, type COptions } from '../c/options.js';
 import { ITS_STORE_NAMES, STORE_NAMES, type StoreTarget } from './store.js';
 import { chooseStore, type StoreWishes } from './store-choice.js';
@@ -35,12 +38,19 @@ export const TARGET_FIELDS: Fields<TargetOptions> = {
 /** The largest partition, or for a scenario all flash together, that is copied from thread to thread. */
 export const MAX_TARGET_BYTES = 64 * 1024 * 1024;
 
-export interface ResolvedTarget {
-  readonly target: Omit<StoreTarget, 'keys'>;
+interface OpenPartition extends Pick<StoreTarget, 'spec' | 'image'> {
   /** The partition on a board that has stopped. */
   readonly area: FlashArea;
   /** The figures of its part that are assumptions. */
   readonly assumed: readonly string[];
+  /** Sentences on what was assumed or left out of a build folder. */
+  readonly notes: readonly string[];
+}
+
+export interface ResolvedTarget extends Omit<OpenPartition, 'spec' | 'image'> {
+  readonly target: Omit<StoreTarget, 'keys'>;
+  /** The release that a built-in store behaves as. */
+  readonly zephyr?: ZephyrProfile;
 }
 
 function specOf(area: FlashArea): FlashSpec {
@@ -59,27 +69,49 @@ async function startBoard(given: BoardConfig, partition: string): Promise<Board>
   return Board.start({ ...config, image: { [partition]: image } }).catch(() => Board.start(config));
 }
 
-/** A partition with its starting image. `key` must name one. */
-export async function openPartition(
-  given: BoardConfig,
-  key: string,
-): Promise<Omit<ResolvedTarget, 'target'> & Pick<StoreTarget, 'spec' | 'image'>> {
-  const { config } = await describeTarget(given);
-  const board = await startBoard(given, key);
+/** A board's configuration and one of its partitions. */
+export interface Placement {
+  readonly board: BoardConfig;
+  readonly build: BuildTarget;
+  readonly hardware: HardwareData;
+  readonly partition: Partition;
+}
+
+/** Whoever corrects a figure of a build's flash means the chip that the partition is on, be it an external one. */
+export async function findPlacement(board: BoardConfig, key: PartitionKey = STORAGE_PARTITION): Promise<Placement> {
+  checkConfig(board);
+  const build = await describeTarget(board);
+  const hardware = resolveLayout(build.config);
+  const partition = findPartition(hardware.partitions, key);
+  if (!partition) {
+    refuse('partition', `must be one of ${hardware.partitions.map(({ name }) => name).join(', ')}, not ${key}`);
+  }
+  const { flash, ...rest } = board;
+  const hasOnlyFigures = flash && !(flash.pages ?? flash.size ?? flash.pageSize);
+  if (!hasOnlyFigures || !board.buildDir || board.devices || partition.device === INTERNAL_FLASH) {
+    return { board, build, hardware, partition };
+  }
+  return findPlacement({ ...rest, devices: { [partition.device]: flash } }, key);
+}
+
+export async function openPartition({ board: given, build, partition }: Placement): Promise<OpenPartition> {
+  const board = await startBoard(given, partition.name);
   try {
-    const area = board.flashMap.open(key);
+    const area = board.flashMap.open(partition.name);
     if (area.size > MAX_TARGET_BYTES) refuse(area.name, `has ${area.size} bytes; the limit is ${MAX_TARGET_BYTES}`);
-    return { area, spec: specOf(area), image: area.read(0, area.size), assumed: assumedFigures(config) };
+    const notes = new Set([...build.notes, ...guessesAbout(build, partition.name)]);
+    // The profile's description says the same.
+    notes.delete(build.release.note ?? '');
+    return {
+      area,
+      spec: specOf(area),
+      image: area.read(0, area.size),
+      assumed: assumedFigures(build.config),
+      notes: [...notes].map((note) => `${note}.`),
+    };
   } finally {
     await board.stop();
   }
-}
-
-export function partitionOf({ partitions }: HardwareData, key: PartitionKey = STORAGE_PARTITION): Partition {
-  const partition = findPartition(partitions, key);
-  return (
-    partition ?? refuse('partition', `must be one of ${partitions.map(({ name }) => name).join(', ')}, not ${key}`)
-  );
 }
 
 export async function resolveTarget(options: TargetOptions): Promise<ResolvedTarget> {
@@ -87,27 +119,29 @@ export async function resolveTarget(options: TargetOptions): Promise<ResolvedTar
   checkConfig(board);
   const build = await describeTarget(board);
   const { config } = build;
-  const { recovery = 'safe', eraseForeign, deviceId = new Uint8Array(8) } = config;
+  const { recovery = 'safe', zephyr, eraseForeign, deviceId = new Uint8Array(8) } = config;
   const { secure = {} } = build.stated;
   const { section, ...choice } = chooseStore(options, build);
   const { store } = choice;
   const isOnOwnZms = store === 'its' && choice.itsStore === 'zms';
-  const partition = partitionOf(resolveLayout(config), options.partition ?? section.partition);
-  const { area, spec, image, assumed } = await openPartition(board, partition.name);
+  const { spec, image, ...partition } = await openPartition(
+    await findPlacement(board, options.partition ?? section.partition),
+  );
+  const uidBytes = uidBytesFor(zephyr, presetOf(config).uidBytes);
   const target = {
     ...choice,
     spec,
     image,
     options: {
       ...section,
-      ...(isOnOwnZms && { sectorSize: secure.sectorSize ?? itsZmsSectorSize(area) }),
+      ...(isOnOwnZms && { sectorSize: secure.sectorSize ?? itsZmsSectorSize(partition.area) }),
       recovery,
+      zephyr,
       eraseForeign,
     },
-    secure:
-      store === 'its' ? { uidBytes: presetOf(config).uidBytes, ...secure, deviceId: parseDeviceId(deviceId) } : {},
+    secure: store === 'its' ? { uidBytes, ...secure, deviceId: parseDeviceId(deviceId) } : {},
   };
-  return { target, area, assumed };
+  return { ...partition, target, zephyr: build.release.profile };
 }
 
 /** As in "3 × 512 B, write block 4". */
