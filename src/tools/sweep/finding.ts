@@ -19,6 +19,7 @@ export const SYMPTOMS = {
   'firmware-crash': 'the firmware crashes',
   'firmware-exit': 'the firmware ends otherwise than on clean flash',
   'firmware-error': 'the firmware prints an error',
+  'zephyr-fails': "Zephyr's own code would fail on the flash",
   'output-missing': 'the expected output is missing',
 } as const;
 export type Symptom = keyof typeof SYMPTOMS;
