@@ -4,10 +4,11 @@ import { declareFiles } from '../base/outputs.js';
 
 /** The names of the options and arguments that say where to write. Any other may name an input. */
 const OUTPUT_NAME = /^(output|html|junit|images|extract|save-.+)$/;
+/** These take a command line with files of its own, as in `--exec 'zephyr.exe --flash=a.bin'`. */
+const COMMAND_LINE_NAME = /^(exec|firmware|check)$/;
 
 const textsIn = (value: unknown): string[] => [value].flat().filter((item) => typeof item === 'string');
 
-/** A value may be a command line with files of its own, as in `--exec 'zephyr.exe --flash=a.bin'`. */
 const pathsIn = (text: string): string[] => [text, ...text.split(/[\s='",]+/)];
 
 /** Runs before every command's action. */
@@ -23,7 +24,7 @@ export function guardFiles(command: Command): void {
   const inputs: string[] = [];
   for (const { name, texts } of [...operands, ...options]) {
     if (OUTPUT_NAME.test(name)) outputs.push(...texts);
-    else inputs.push(...(name === 'exec' ? texts.flatMap(pathsIn) : texts));
+    else inputs.push(...(COMMAND_LINE_NAME.test(name) ? texts.flatMap(pathsIn) : texts));
   }
   declareFiles(outputs, inputs);
 }
