@@ -4,7 +4,7 @@ import { encodeImage, readDump } from 'brownout/images';
 import MemoryMap from 'nrf-intel-hex';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { parseDump } from '#dist/images/dump/read.js';
+import { parseDump } from '#dist/images/dump/parse.js';
 import { MemoryImage } from '#dist/images/memory-image.js';
 import { rejectsCode, sameBytes, throwsCode } from '../support/assertions.js';
 import { scratchFolder } from '../support/processes.js';
@@ -141,11 +141,8 @@ test('wrong records are refused with file, line and cause', () => {
   refuses('S10500000102F7\nS5030002FA\n', /line 2: it counts 2 data records, but there are 1/);
   refuses('Dear colleague,\nplease find attached\n', /it is text, but not Intel HEX/);
   refuses('', /it is empty/);
-  const octal = Array.from(
-    { length: 64 },
-    (_, line) => `${(line * 16).toString(8).padStart(7, '0')} ${'00 '.repeat(16)}\n`,
-  );
-  refuses(octal.join(''), /addresses must be in hex/);
+  const byWords = Array.from({ length: 64 }, (_, line) => `0x${(line * 32).toString(16)}: ${'00 '.repeat(16)}\n`);
+  refuses(byWords.join(''), /its lines do not follow on from each other/);
   refuses('\x7fELF\x01\x01\0\0\0\0\0', /it is an ELF file/);
 });
 

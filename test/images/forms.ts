@@ -23,9 +23,16 @@ const halves = (row) =>
   chunks(row, 8)
     .map((half) => inOrder(half, 1).join(' '))
     .join('  ');
+const spaced = (row, gap = ' ') => inOrder(row, 1).join(gap);
+/** pyOCD shows each number's bytes as text from the highest down. */
+const pyocd = (size) => (at, row) => {
+  const groups = asNumbers(row, size);
+  return `${at}:  ${groups.join(' ')}    |${shown(Buffer.from(groups.join(''), 'hex'))}|`;
+};
+const clock = (index) => `11:31:${10 + (index % 50)},${100 + index}`;
 const listing = (perLine, line) => (bytes, address) =>
   `${chunks(bytes, perLine)
-    .map((row, index) => line(hex(address + index * perLine, 8), row))
+    .map((row, index) => line(hex(address + index * perLine, 8), row, index))
     .join('\n')}\n`;
 
 export const LISTINGS = {
@@ -41,6 +48,53 @@ export const LISTINGS = {
   'OpenOCD mdh': listing(32, (at, row) => `0x${at}: ${asNumbers(row, 2).join(' ')} `),
   'gdb words': listing(16, (at, row) => `0x${at} <storage+16>:\t0x${asNumbers(row, 4).join('\t0x')}`),
   'gdb bytes': listing(8, (at, row) => `0x${at}:\t0x${inOrder(row, 1).join('\t0x')}`),
+  'pyOCD read8': listing(16, pyocd(1)),
+  'pyOCD read16': listing(16, pyocd(2)),
+  'pyOCD read32': listing(16, pyocd(4)),
+  'STM32CubeProgrammer -r8': listing(16, (at, row) => `0x${at.toUpperCase()} : ${spaced(row).toUpperCase()}`),
+  'STM32CubeProgrammer -r32': listing(16, (at, row) => `0x${at} : ${asNumbers(row, 4).join(' ').toUpperCase()}`),
+  'words with no colon': listing(16, (at, row) => `${at} ${asNumbers(row, 4).join(' ')}`),
+  "RIOT's od in pyterm": listing(
+    16,
+    (at, row, index) => `2023-07-06 ${clock(index)} # ${`${at}  ${spaced(row, '  ')}`.toUpperCase()}  ${shown(row)}`,
+  ),
+  ESP_LOG_BUFFER_HEXDUMP: listing(
+    16,
+    (at, row, index) => `\x1b[0;32mI (${300 + index}) nvs: 0x${at}   ${halves(row)}  |${shown(row)}|\x1b[0m`,
+  ),
+  'a logger with brackets': listing(16, (at, row, index) => `00> [${clock(index)}] dump[0x${at}] ${spaced(row)}`),
+  'unspaced bytes': listing(16, (at, row) => `${at}: ${spaced(row, row.length > 8 ? '' : ' ')}`),
+};
+
+export const BARE_LISTINGS = {
+  'minimal LOG_HEXDUMP': listing(16, (_, row) => `I: ${spaced(row).padEnd(48)}|${shown(row).padEnd(16)}`),
+  'deferred LOG_HEXDUMP': listing(16, (_, row, index) => {
+    const heading = index % 4 === 0 ? `[00:00:01.${100 + index},000] <inf> app: part ${10 + index}\n` : '';
+    return `${heading}${' '.repeat(30)}${halves(row).padEnd(49)}|${shown(row).replace(/^.{8}/, '$& ')}`;
+  }),
+  'LOG_HEXDUMP in RTT Viewer': listing(16, (_, row) => `00> D: ${spaced(row).padEnd(48)}|${shown(row)}`),
+  'a shell that rubs out its prompt': listing(16, (_, row) => `uart:~$ \x1b[8D\x1b[JI: ${spaced(row)}`),
+  ESP_LOG_BUFFER_HEX: listing(16, (_, row, index) => `I (${990 + index}) nvs: ${spaced(row)} `),
+  NRF_LOG_HEXDUMP: listing(8, (_, row) => `<info> app:  ${spaced(row).toUpperCase().padEnd(23)}|${shown(row)}`),
+  'a clock': listing(16, (_, row, index) => `11:31:${10 + (index % 50)} ${spaced(row)}`),
+  'a tick count': listing(16, (_, row, index) => `${123_456 + 7 * index}: ${spaced(row)}`),
+  'no gap after the prefix': listing(16, (_, row, index) => `[${clock(index)}]RX:${spaced(row)}`),
+  'words in pairs': listing(64, (_, row) =>
+    chunks(row, 8)
+      .map((pair) => asNumbers(pair, 4).join(' ').toUpperCase())
+      .join('  '),
+  ),
+  'one word a line': listing(4, (_, row) => `0x${asNumbers(row, 4)}`),
+  'logged words': listing(16, (_, row, index) => `[${clock(index)}] <inf> app: ${asNumbers(row, 4).join(' ')}`),
+  'xxd -p': listing(30, (_, row) => spaced(row, '')),
+  'logged strings': listing(32, (_, row) => `<inf> app: data=${spaced(row, '')}`),
+  'a C array': listing(12, (_, row) => `  0x${spaced(row, ', 0x')},`),
+};
+
+/** RIOT's flashpage test, before and after it took to od_hex_dump. */
+export const RIOT_PAGES = {
+  old: listing(16, (_, row) => `0x${spaced(row, ' 0x')} \n  ${[...shown(row)].join('    ').replaceAll('.', '??')}`),
+  new: listing(16, (at, row) => `${at}  ${spaced(row, '  ')}`.toUpperCase()),
 };
 
 /** One Intel HEX record, with its checksum. */

@@ -1,6 +1,6 @@
 import type { MemoryImage } from '../memory-image.js';
 
-export type DumpForm = 'binary' | 'intel-hex' | 's-record' | 'hex-log' | 'words';
+export type DumpForm = 'binary' | 'intel-hex' | 's-record' | 'uf2' | 'hex-log' | 'words';
 
 export interface Dump {
   readonly form: DumpForm;
@@ -12,6 +12,8 @@ export interface Dump {
   /** The kind of chip that a UF2 file is for, if it names just one. */
   readonly familyId?: number;
 }
+
+export const MAX_LINE_LENGTH = 1024 * 1024;
 
 /** Reads one text form. It is given each line that is not blank, trimmed. */
 export interface LineReader {

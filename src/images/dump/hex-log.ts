@@ -1,112 +1,88 @@
 // A terminal log of hex bytes, or a debugger's words. Lines that are not part of the listing are passed over.
+// Until the lines have shown whether they have addresses, they are held back, and also read as if they had none.
 import { hexNumber } from '../../base/bytes.js';
 import { refuseAt } from '../refusal.js';
-import { Collector } from './collector.js';
+import { AddressedListing, LONE_ADDRESS, REPEAT_MARK } from './addressed-listing.js';
+import { type AddressingFit, IN_PREFIX, looksAddressed, possibleFits } from './addressing.js';
+import { BareListing } from './bare-listing.js';
 import type { Dump, LineReader } from './form.js';
-import { HexLine } from './hex-line.js';
+import { HexLine, MIN_TELLING_BYTES } from './hex-line.js';
 
-// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what a terminal log is littered with.
-const TERMINAL_NOISE = /\x1b\[[0-?]*[ -/]*[@-~]|[\0-\x08\x0b-\x1f]/g;
-/** A listing without addresses starts with a line of at least this many bytes. */
-const MIN_BARE_BYTES = 8;
-/** Text columns have settled the byte order once they agree this often. */
-const ENOUGH_EVIDENCE = 64;
-
-/** With octal or decimal addresses, nearly every line is a region of its own. */
-const MIN_SCATTERED_LINES = 32;
+/** This many addresses in a row settle it. */
+const CONVINCING_STREAK = 64;
+const MAX_HELD_LINES = 20_000;
+/** In so short a log, addresses are believed even if none follows on from another. */
+const FEW_LINES = 8;
+/** RIOT's flashpage test names each page's address, and then counts from 0 or not at all. */
+const PAGE_HEADING = /Flash page \d+ at address (?:0x)?([0-9a-f]+)$|Local page buffer/i;
+const PAGE_LINE_BYTES = 16;
 
 export class HexLogReader implements LineReader {
   readonly #file: string;
-  readonly #parsed = new HexLine();
-  readonly #addressed: Collector;
-  readonly #bare: Collector;
-  readonly #groupSizes = new Set<number>();
-  #bareBytes = 0;
-  #lineCount = 0;
-  #orderEvidence = 0;
-  /** The last line with an address, and the length of the one before it. */
-  #last = { address: 0, count: 0, line: 0, usualCount: 0 };
-  #repeated: Uint8Array | undefined;
+  readonly #row = new HexLine();
+  readonly #fits = possibleFits();
+  readonly #bare: BareListing;
+  #addressed: AddressedListing | undefined;
+  #held: { readonly text: string; readonly line: number }[] = [];
+  #hasSeenAddress = false;
+  #firstRepeatLine: number | undefined;
+  #page: { readonly address: number; lines: number } | undefined;
 
   constructor(file: string) {
     this.#file = file;
-    this.#addressed = new Collector(file);
-    this.#bare = new Collector(file);
+    this.#bare = new BareListing(file);
   }
 
   get hasAddresses(): boolean {
-    return !this.#addressed.isEmpty;
+    return this.#hasSeenAddress;
   }
 
-  read(raw: string, line: number): void {
-    // A log that went through a browser or a chat has no-break spaces, which are two bytes in UTF-8.
-    const text = raw.replace(TERMINAL_NOISE, '').replaceAll('\xc2\xa0', ' ').trim();
-    const parsed = this.#parsed;
-    // hexdump and od print `*` for lines that repeat the last, and end with a lone address.
-    if (text === '*' && this.#last.count > 0) this.#repeated = parsed.bytes.slice(0, this.#last.count);
-    else if (this.#repeated && /^[0-9a-f]{4,16}$/i.test(text)) this.#repeatUpTo(Number.parseInt(text, 16), line);
-    else if (parsed.parseWithAddress(text)) this.#addLine(line);
-    else if (parsed.parseBare(text)) this.#addBare(line);
+  read(shown: string, line: number): void {
+    const text = this.#placedInPage(shown);
+    if (this.#addressed) this.#addressed.read(text, line);
+    else this.#consider(text, line);
   }
 
   finish(): Dump {
-    if (!this.hasAddresses) return { form: 'hex-log', image: this.#bare.finish(), hasAddresses: false };
-    if (this.#repeated) refuseAt({ file: this.#file }, 'the listing ends in "*", so its length is unknown');
-    const image = this.#addressed.finish();
-    if (image.regions.length > MIN_SCATTERED_LINES && image.regions.length * 2 > this.#lineCount) {
-      refuseAt(
-        { file: this.#file },
-        'its lines do not follow on from each other; addresses must be in hex, as from od -Ax',
-      );
-    }
-    const groupBytes = Math.max(...this.#groupSizes);
-    if (this.#orderEvidence > 0) {
-      if (this.#groupSizes.size > 1) refuseAt({ file: this.#file }, 'it mixes listings whose groups differ in width');
-      for (const { bytes } of image.regions) {
-        for (let start = 0; start < bytes.length; start += groupBytes)
-          bytes.subarray(start, start + groupBytes).reverse();
-      }
-    }
-    return { form: groupBytes === 1 || this.#orderEvidence > 0 ? 'hex-log' : 'words', image, hasAddresses: true };
+    if (this.#addressed) return this.#addressed.finish();
+    const fit = this.#fits.reduce((best, other) => (other.lines > best.lines ? other : best));
+    const bare = this.#bare.main();
+    const isAddressed = !bare || fit.lines * 4 >= bare.lines || (this.#hasSeenAddress && bare.lines < FEW_LINES);
+    if (isAddressed) return this.#settle(fit).finish();
+    if (this.#firstRepeatLine === undefined) return this.#bare.finish(bare.kind);
+    const problem = 'no address says how many lines "*" stands for; list them all, as od and hexdump do with -v';
+    return refuseAt({ file: this.#file, line: this.#firstRepeatLine }, problem);
   }
 
-  #addLine(line: number): void {
-    const { address, bytes, count, groupBytes } = this.#parsed;
-    this.#repeatUpTo(address, line);
-    const last = this.#last;
-    // A serial line drops characters. The bytes after such a loss would land at the wrong addresses.
-    if (last.count !== last.usualCount && address === last.address + last.usualCount && last.usualCount > 0) {
-      const problem = `it has ${last.count} readable bytes at ${hexNumber(last.address)}, not ${last.usualCount}`;
-      refuseAt({ file: this.#file, line: last.line }, `${problem}; mend or delete the line`);
-    }
-    this.#addressed.add(address, bytes, 0, count, line);
-    this.#groupSizes.add(groupBytes);
-    this.#lineCount++;
-    if (groupBytes > 1 && Math.abs(this.#orderEvidence) < ENOUGH_EVIDENCE) {
-      this.#orderEvidence += this.#parsed.orderEvidence();
-    }
-    this.#last = { address, count, line, usualCount: address === last.address + last.count ? last.count : 0 };
+  /** The line with its address in flash, if it is part of a page that a heading has placed. */
+  #placedInPage(text: string): string {
+    const heading = PAGE_HEADING.exec(text);
+    if (heading) this.#page = heading[1] ? { address: Number.parseInt(heading[1], 16), lines: 0 } : undefined;
+    const row = this.#row;
+    if (heading || !this.#page || !row.parse(text) || row.count < MIN_TELLING_BYTES) return text;
+    const offset = looksAddressed(row) ? IN_PREFIX.addressOf(row) : this.#page.lines++ * PAGE_LINE_BYTES;
+    return `${hexNumber(this.#page.address + offset)}: ${text.slice(row.prefix.length)}`;
   }
 
-  #addBare(line: number): void {
-    const { bytes, count } = this.#parsed;
-    const last = this.#last;
-    if (last.count + count === last.usualCount) {
-      // The rest of a line that a log message cut in two.
-      this.#addressed.add(last.address + last.count, bytes, 0, count, line);
-      last.count += count;
-    } else if (!this.hasAddresses && (this.#bareBytes > 0 || count >= MIN_BARE_BYTES)) {
-      this.#bare.add(this.#bareBytes, bytes, 0, count, line);
-      this.#bareBytes += count;
-    }
+  #consider(text: string, line: number): void {
+    const row = this.#row;
+    const followsRepeat = this.#held.at(-1)?.text === REPEAT_MARK;
+    const isRow = !(followsRepeat && LONE_ADDRESS.test(text)) && row.parse(text);
+    if (!isRow && !followsRepeat && !(text === REPEAT_MARK && this.#held.length > 0)) return;
+    if (this.#held.length === MAX_HELD_LINES) this.#held = this.#held.slice(MAX_HELD_LINES / 2);
+    this.#held.push({ text, line });
+    if (text === REPEAT_MARK) this.#firstRepeatLine ??= line;
+    if (!isRow) return;
+    this.#hasSeenAddress ||= looksAddressed(row);
+    this.#bare.add(row, line);
+    for (const fit of this.#fits) fit.see(row, followsRepeat);
+    const convincing = this.#fits.find(({ streak }) => streak >= CONVINCING_STREAK);
+    if (convincing) this.#settle(convincing);
   }
 
-  #repeatUpTo(end: number, line: number): void {
-    const repeated = this.#repeated;
-    if (!repeated) return;
-    for (let address = this.#last.address + repeated.length; address < end; address += repeated.length) {
-      this.#addressed.add(address, repeated, 0, Math.min(repeated.length, end - address), line);
-    }
-    this.#repeated = undefined;
+  #settle(fit: AddressingFit): AddressedListing {
+    this.#addressed = new AddressedListing(this.#file, fit);
+    for (const { text, line } of this.#held.splice(0)) this.#addressed.read(text, line);
+    return this.#addressed;
   }
 }

@@ -6,6 +6,7 @@ import { refuseAt } from '../refusal.js';
 import { MAX_DUMP_BYTES } from './collector.js';
 import type { Dump } from './form.js';
 import { isText, TextDump } from './text-dump.js';
+import { parseUf2, startsUf2 } from './uf2.js';
 
 /** Of a text file, or of what gzip unpacks to. */
 export const MAX_FILE_BYTES = 1024 * 1024 * 1024;
@@ -55,6 +56,7 @@ async function* gunzip(bytes: Uint8Array, file: string): AsyncGenerator<Uint8Arr
 
 function binaryDump(bytes: Uint8Array, file: string): Dump {
   if (bytes.length === 0) refuseAt({ file }, 'it is empty');
+  if (startsUf2(bytes)) return parseUf2(bytes, file);
   if (bytes.length > MAX_DUMP_BYTES) refuseAt({ file }, `it has ${bytes.length} bytes; the limit is ${MAX_DUMP_BYTES}`);
   const container = !isWholePages(bytes) && CONTAINERS.find(([magic]) => startsWith(bytes, magic));
   if (container) refuseAt({ file }, `it is ${container[1]}`);
