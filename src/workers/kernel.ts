@@ -1,5 +1,5 @@
 import type { ActorDefinition } from '../kernel/actor.js';
-import { Cpu, type CpuHost, type KernelOptions } from '../kernel/riot/cpu.js';
+import { Cpu, type CpuHost, type KernelOptions, type Switching } from '../kernel/riot/cpu.js';
 import type { CallName } from '../kernel/riot/kernel.js';
 import { defineActor } from './context.js';
 
@@ -45,7 +45,8 @@ export const kernelActor = defineActor({
     });
     cpu.dispatch();
     return {
-      call: (pid: number, name: CallName, args: readonly unknown[]) => cpu.call(pid, name, args),
+      call: (pid: number, name: CallName, args: readonly unknown[], switching?: Switching) =>
+        cpu.call(pid, name, args, switching),
       enter: (pid: number, name: CallName, args: readonly unknown[]) => watching(cpu.enter(pid, name, args)),
       advance: (microseconds: number) => watching(cpu.advance(microseconds)),
       join: (name: string) => watching(cpu.join(name)),

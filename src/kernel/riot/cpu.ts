@@ -17,6 +17,9 @@ export interface KernelOptions {
   readonly patience?: number;
 }
 
+/** When a call that does not block gives the CPU up: always, only to a timer that is due, or never. */
+export type Switching = 'always' | 'for-timers' | 'never';
+
 /** What the CPU needs from the board. */
 export interface CpuHost {
   readonly clock: Clock;
@@ -78,14 +81,15 @@ export class Cpu {
   }
 
   /** A call from the code that has the CPU. */
-  call(pid: number, name: CallName, args: readonly unknown[]): Promise<unknown> {
+  call(pid: number, name: CallName, args: readonly unknown[], switching: Switching = 'always'): Promise<unknown> {
     const caller = this.#running;
     if (caller?.pid !== pid) throw new BrownoutError('EPERM', `thread ${pid} calls ${name} without having the CPU`);
     return new Promise((resolve, reject) => {
       // A timer that came due while the caller worked would have interrupted it, so it goes ahead of the call.
-      const isPreempted = !caller.isInterrupt && this.#kernel.timers.isDue;
+      const isPreempted = !caller.isInterrupt && switching !== 'never' && this.#kernel.timers.isDue;
       if (!isPreempted) this.#kernel.execute(caller, name, args);
-      if (caller.isInterrupt) return settle({ resolve, reject }, caller.outcome);
+      const keepsCpu = caller.isInterrupt || (switching !== 'always' && !isPreempted && !caller.wait);
+      if (keepsCpu) return settle({ resolve, reject }, caller.outcome);
       this.#calls.set(caller, { resolve, reject, deferred: isPreempted ? [name, args] : undefined });
       this.#running = undefined;
       this.dispatch();
@@ -212,7 +216,8 @@ export class Cpu {
       (error: unknown) => {
         const isPowerOff = isReset(error) && this.#host.outage();
         if (isPowerOff || this.#isHalted) return this.dispatch();
-        const failure = failureOf(thread.isInterrupt ? "a timer's callback" : thread.name, error);
+        const handler = code === this.#host.serveDevices ? "a device's interrupt" : "a timer's callback";
+        const failure = failureOf(thread.isInterrupt ? handler : thread.name, error);
         this.#scenario.noteFailure(failure);
         this.#host.onFailure(failure);
         this.#finish(thread, { error: failure });

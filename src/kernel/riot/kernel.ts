@@ -128,6 +128,18 @@ function systemCalls(kernel: Kernel) {
     subscribe: (caller: Thread, bus: string, type: number) => buses.subscribe(caller, bus, type),
     unsubscribe: (caller: Thread, bus: string, type: number) => buses.unsubscribe(caller, bus, type),
     post: (caller: Thread, bus: string, type: number, content: unknown) => buses.post(caller, bus, type, content),
+
+    // For C, which keeps some of the state itself and builds the other calls from these.
+    yieldHigher: () => undefined,
+    spin: (caller: Thread, clock: ClockName, ticks: number) => timers.spin(caller, clock, ticks),
+    compute: (caller: Thread, microseconds: number) => timers.compute(caller, microseconds),
+    nanosecondsSinceBoot: () => timers.nanosecondsSinceBoot,
+    microsecondsToNextTimer: () => timers.microsecondsToNext,
+    adoptMutex: (_: Thread, id: MutexId, holder: number) => mutexes.adopt(id, threads.find(holder)),
+    handOverMutex: (caller: Thread, id: MutexId) => mutexes.handOver(caller, id)?.pid ?? 0,
+    dismissFromMutex: (_: Thread, id: MutexId, pid: number) => mutexes.dismiss(id, threads.find(pid)),
+    awaitSignal: (caller: Thread, condition: string) => conditions.wait(caller, condition),
+    resetMbox: (_: Thread, id: MboxId) => mboxes.reset(id),
   };
 }
 

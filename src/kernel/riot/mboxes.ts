@@ -31,6 +31,10 @@ export class Mboxes {
     return this.#find(id).queue.length;
   }
 
+  reset([name]: MboxId): void {
+    this.#mboxes.delete(name);
+  }
+
   tryPut(writer: Thread, id: MboxId, draft: Draft): 1 | 0 {
     const message = seal(writer.pid, draft);
     const { readers, queue, slots } = this.#find(id);

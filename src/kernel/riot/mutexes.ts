@@ -114,6 +114,26 @@ export class Mutexes {
     if (next) this.#threads.wake(next, () => this.#lastChecks.get(next)?.());
   }
 
+  /** C keeps a mutex in its own memory, and tells the kernel only when a thread has to wait for it. */
+  adopt(id: MutexId, holder: Thread | undefined): void {
+    // C often waits for an interrupt by locking twice, which is no deadlock.
+    Object.assign(this.#find(id), { isLocked: true, isSignal: true, holder });
+  }
+
+  /** Unlocks an adopted mutex. Gives its new holder, or else forgets it. */
+  handOver(caller: Thread, id: MutexId): Thread | undefined {
+    this.unlock(caller, id);
+    const { holder, label } = this.#find(id);
+    if (!holder) this.#mutexes.delete(label);
+    return holder;
+  }
+
+  /** Ends a thread's wait without giving it the mutex. */
+  dismiss(id: MutexId, thread: Thread | undefined): void {
+    const waiters = this.#mutexes.get(id.join(' '))?.waiters;
+    if (thread && waiters?.has(thread)) this.#threads.release(thread);
+  }
+
   newCancelToken(): number {
     return ++this.#lastToken;
   }

@@ -17,7 +17,8 @@ export type Outcome = { readonly value: unknown } | { readonly error: unknown };
 
 /** Why a thread cannot run. */
 export interface Wait {
-  readonly state: BlockedState;
+  /** A thread that waits `'running'` keeps its place in the run queue, as in a loop that polls. */
+  readonly state: BlockedState | 'running';
   /** Completes "the thread waits for". */
   readonly subject: string;
   /** The one thread that is expected to end this wait, if there is one. */
@@ -39,6 +40,8 @@ export class Thread {
   outcome: Outcome = { value: undefined };
   /** The rest of that call, if RIOT runs it only once the thread has the CPU again. It may block anew. */
   remainder: (() => unknown) | undefined;
+  /** How long it has computed since it last blocked. Only C tells. */
+  busyMicroseconds = 0;
   hasExited = false;
 
   constructor(pid: number, name: string, priority: number) {
@@ -59,6 +62,10 @@ export class ThreadQueue implements Iterable<Thread> {
 
   get first(): Thread | undefined {
     return this.#threads[0];
+  }
+
+  has(thread: Thread): boolean {
+    return this.#threads.includes(thread);
   }
 
   add(thread: Thread): void {

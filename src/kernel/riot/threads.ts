@@ -63,7 +63,10 @@ export class Threads {
   pickNext(): Thread | undefined {
     const keeper = this.#keepsCpu;
     this.#keepsCpu = undefined;
-    return keeper ?? this.#runnable.first;
+    const next = keeper ?? this.#runnable.first;
+    if (!next?.wait) return next;
+    // A thread that spins holds up all that are no more urgent, but for the scenario.
+    return this.#runnable.has(this.main) ? this.main : undefined;
   }
 
   /** Where names repeat, a name means the lowest PID that has it. */
@@ -114,6 +117,7 @@ export class Threads {
     this.setAside(thread);
     this.#blocked.add(thread);
     thread.wait = wait;
+    thread.busyMicroseconds = 0;
   }
 
   waitIn(queue: ThreadQueue, thread: Thread, state: Wait['state'], subject: string): void {
@@ -125,7 +129,7 @@ export class Threads {
   release(thread: Thread, outcome: Outcome = { value: undefined }): void {
     this.#endWait(thread);
     thread.outcome = outcome;
-    this.#runnable.add(thread);
+    if (!this.#runnable.has(thread)) this.#runnable.add(thread);
   }
 
   /** Ends a thread's wait but not its call. Whatever happens before the thread next runs can change the result. */

@@ -3,8 +3,11 @@ import type { Clock } from '../clock.js';
 import { assertIsThread, type Outcome, type Thread } from './thread.js';
 import type { Threads } from './threads.js';
 
-const NANOSECONDS_PER_TICK = { usec: 1000n, msec: 1_000_000n, sec: 1_000_000_000n } as const;
+export const NANOSECONDS_PER_TICK = { usec: 1000n, msec: 1_000_000n, sec: 1_000_000_000n } as const;
 const MAX_TICKS = 0xffff_ffff;
+
+/** Code that computes for longer than this without blocking is taken to poll. */
+const POLLING_MICROSECONDS = 100_000;
 
 export type ClockName = keyof typeof NANOSECONDS_PER_TICK;
 
@@ -32,6 +35,10 @@ export class Timers {
   get microsecondsToNext(): number | undefined {
     const next = this.#armed[0];
     return next && Number(next.deadline - this.#clock.nanoseconds) / 1000;
+  }
+
+  get nanosecondsSinceBoot(): bigint {
+    return this.#clock.nanoseconds - this.#bootTime;
   }
 
   get isDue(): boolean {
@@ -91,6 +98,24 @@ export class Timers {
     this.limitWait(thread, deadline, () => ({ value }));
   }
 
+  /** Waits without giving way to less urgent threads. Interrupts and the scenario go on. */
+  spin(thread: Thread, clock: ClockName, ticks: number): void {
+    const deadline = this.deadline(clock, ticks);
+    if (thread.isInterrupt) {
+      this.#clock.advance(Number(deadline - this.#clock.nanoseconds) / 1000);
+      return;
+    }
+    thread.wait = { state: 'running', subject: 'time to pass' };
+    this.limitWait(thread, deadline, () => ({ value: undefined }));
+  }
+
+  /** Accounts for a stretch of computing. One that polls spins, or what it polls for could never come. */
+  compute(thread: Thread, microseconds: number): void {
+    thread.busyMicroseconds += microseconds;
+    if (thread.busyMicroseconds > POLLING_MICROSECONDS) this.spin(thread, 'usec', microseconds);
+    else this.#clock.advance(microseconds);
+  }
+
   /** Its result is the time of this wake-up, to be given to the next call. */
   periodicWakeup(thread: Thread, clock: ClockName, lastWakeup: number, period: number): number | undefined {
     assertIsThread(thread, 'wait for a timer');
@@ -104,6 +129,6 @@ export class Timers {
   }
 
   #ticks(clock: ClockName): bigint {
-    return (this.#clock.nanoseconds - this.#bootTime) / NANOSECONDS_PER_TICK[clock];
+    return this.nanosecondsSinceBoot / NANOSECONDS_PER_TICK[clock];
   }
 }
