@@ -133,7 +133,7 @@ function systemCalls(kernel: Kernel) {
     yieldHigher: () => undefined,
     spin: (caller: Thread, clock: ClockName, ticks: number) => timers.spin(caller, clock, ticks),
     compute: (caller: Thread, microseconds: number) => timers.compute(caller, microseconds),
-    nanosecondsSinceBoot: () => timers.nanosecondsSinceBoot,
+    bootTime: () => timers.bootTime,
     microsecondsToNextTimer: () => timers.microsecondsToNext,
     adoptMutex: (_: Thread, id: MutexId, holder: number) => mutexes.adopt(id, threads.find(holder)),
     handOverMutex: (caller: Thread, id: MutexId) => mutexes.handOver(caller, id)?.pid ?? 0,

@@ -19,16 +19,17 @@ interface Timer {
 
 /** `sys/ztimer`, on the board's virtual time. Its three clocks count 32 bits from the boot. */
 export class Timers {
+  /** The board's time at the boot, in nanoseconds. */
+  readonly bootTime: bigint;
   readonly #threads: Threads;
   readonly #clock: Clock;
-  readonly #bootTime: bigint;
   /** By deadline, and among equals in the order in which they were set. */
   readonly #armed: Timer[] = [];
 
   constructor(threads: Threads, clock: Clock) {
     this.#threads = threads;
     this.#clock = clock;
-    this.#bootTime = clock.nanoseconds;
+    this.bootTime = clock.nanoseconds;
   }
 
   /** Until the next timer is due; undefined if none is armed. */
@@ -38,7 +39,7 @@ export class Timers {
   }
 
   get nanosecondsSinceBoot(): bigint {
-    return this.#clock.nanoseconds - this.#bootTime;
+    return this.#clock.nanoseconds - this.bootTime;
   }
 
   get isDue(): boolean {
@@ -56,7 +57,7 @@ export class Timers {
   /** The board's time, in nanoseconds, at which a clock will have counted `ticks` more. */
   deadline(clock: ClockName, ticks: number): bigint {
     checkInteger(`a time on the ${clock} clock`, ticks, 0, MAX_TICKS);
-    return this.#bootTime + (this.#ticks(clock) + BigInt(ticks)) * NANOSECONDS_PER_TICK[clock];
+    return this.bootTime + (this.#ticks(clock) + BigInt(ticks)) * NANOSECONDS_PER_TICK[clock];
   }
 
   /** A timer that is already armed under this key is moved. */

@@ -1,0 +1,5 @@
+#pragma once
+
+#include "cpu.h"
+#include "mtd.h"
+#include "periph_conf.h"

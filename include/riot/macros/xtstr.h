@@ -1,0 +1,4 @@
+#pragma once
+
+#define XTSTR(macro) _XTSTR(macro)
+#define _XTSTR(text) #text

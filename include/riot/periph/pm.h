@@ -1,0 +1,6 @@
+#pragma once
+
+#include "periph_cpu.h"
+
+NORETURN void pm_reboot(void);
+NORETURN void pm_off(void);
