@@ -52,14 +52,15 @@ export class Power {
   }
 
   check(): void {
+    // A plain read costs far less, and is enough to see that all is well.
+    if (this.#words[STATE] !== State.off) return;
     const outage = this.outage();
     if (outage) throw outage;
   }
 
   /** Called as a flash operation begins. If the power fails during it, gives the share of it that is done. */
   draw(): number | undefined {
-    const state = Atomics.load(this.#words, STATE);
-    if (state === State.on) return undefined;
+    if (this.#words[STATE] === State.on) return undefined;
     this.check();
     const left = Atomics.sub(this.#words, OPERATIONS_LEFT, 1);
     if (left > 0) return undefined;

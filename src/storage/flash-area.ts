@@ -46,17 +46,26 @@ export class FlashArea {
 
   /** Whether a read would give these bytes. */
   holds(offset: number, bytes: Uint8Array): boolean {
-    const start = this.#onDevice('read', offset, bytes.length);
-    return this.device.holds?.(start, bytes) ?? bytesEqual(this.device.read(start, bytes.length), bytes);
+    if (!this.device.holds || !this.#isDirect()) return bytesEqual(this.read(offset, bytes.length), bytes);
+    return this.device.holds(this.#onDevice('read', offset, bytes.length), bytes);
   }
 
   /** While a range keeps its stamp, what was parsed from it still holds. Undefined if it must be read each time. */
   stamp(offset: number, length: number): number | undefined {
-    return this.device.stamp?.(this.#onDevice('read', offset, length), length);
+    return this.#isDirect() ? this.device.stamp?.(this.#onDevice('read', offset, length), length) : undefined;
   }
 
   write(offset: number, data: Uint8Array): void {
     this.device.write(this.#onDevice('write', offset, data.length), data);
+  }
+
+  /** Writes, and tells whether the range then reads back as written. */
+  writeAndVerify(offset: number, data: Uint8Array): boolean {
+    if (this.device.writeAndVerify && this.#isDirect()) {
+      return this.device.writeAndVerify(this.#onDevice('write', offset, data.length), data);
+    }
+    this.write(offset, data);
+    return this.holds(offset, data);
   }
 
   erase(offset: number, size: number): void {
@@ -79,6 +88,11 @@ export class FlashArea {
       .pages(this.offset, this.size)
       .filter((page) => page.offset >= this.offset)
       .map((page) => ({ offset: page.offset - this.offset, size: page.size }));
+  }
+
+  /** The device's short cuts would pass by a `read` or `write` that has been overridden, as to count calls. */
+  #isDirect(): boolean {
+    return this.read === FlashArea.prototype.read && this.write === FlashArea.prototype.write;
   }
 
   #onDevice(verb: string, offset: number, length: number): number {

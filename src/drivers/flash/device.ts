@@ -15,6 +15,8 @@ export interface FlashDevice {
   erase(offset: number, size: number): void;
   /** Whether a read would give these bytes. A device may offer it to spare the copy. */
   holds?(offset: number, bytes: Uint8Array): boolean;
+  /** `write`, and then `holds`. */
+  writeAndVerify?(offset: number, data: Uint8Array): boolean;
   /** A number that is the same for as long as a range reads the same. Undefined where that cannot be promised. */
   stamp?(offset: number, length: number): number | undefined;
 }

@@ -2,11 +2,13 @@
 // between erases; a page can be locked or worn out; and a power cut leaves the first part of an operation done.
 import { alignUp, bytesEqual, copyOf, hexNumber, isFilledWith, readU8 } from '../../base/bytes.js';
 import { BrownoutError } from '../../base/errors.js';
+import { longBytesEqual } from '../../base/host.js';
 import { Clock } from '../../kernel/clock.js';
 import { Power } from '../power.js';
 import { checkRange, type FlashDevice } from './device.js';
 import { FlashMemory, PageFlag } from './flash-memory.js';
 import { PageLayout } from './page-layout.js';
+import { Programmer } from './programmer.js';
 import { type FlashOptions, type FlashSpec, resolveFlashSpec } from './spec.js';
 
 export type FlashOperation =
@@ -41,6 +43,9 @@ export interface FlashWiring {
   readonly isShared?: boolean;
 }
 
+/** Above this length, a native comparison beats a loop. */
+const LONG_RUN = 128;
+
 const bump = (counters: Float64Array | Uint32Array, index: number, by = 1): void => {
   counters[index] = (counters[index] ?? 0) + by;
 };
@@ -53,6 +58,9 @@ export class Flash implements FlashDevice {
   readonly clock: Clock;
   probe: FlashProbe | undefined;
   readonly #memory: FlashMemory;
+  readonly #programmer: Programmer;
+  /** No other thread can see the cells until their buffer has been handed out, so until then no lock is taken. */
+  #needsLocks: boolean;
 
   constructor(options: FlashOptions, { power = new Power(), clock = new Clock(), buffer, isShared }: FlashWiring = {}) {
     this.spec = resolveFlashSpec(options);
@@ -60,6 +68,8 @@ export class Flash implements FlashDevice {
     this.power = power;
     this.clock = clock;
     this.#memory = new FlashMemory(this.spec, this.layout, buffer, isShared);
+    this.#programmer = new Programmer(this.spec, this.#memory);
+    this.#needsLocks = buffer !== undefined;
   }
 
   get size(): number {
@@ -68,7 +78,9 @@ export class Flash implements FlashDevice {
 
   /** Pass it to another thread, with the spec, to see the same cells there. */
   get buffer(): ArrayBufferLike {
-    return this.#memory.buffer;
+    const { buffer } = this.#memory;
+    this.#needsLocks = !(buffer instanceof ArrayBuffer);
+    return buffer;
   }
 
   read(offset: number, length: number): Uint8Array {
@@ -89,6 +101,7 @@ export class Flash implements FlashDevice {
     const isAtHand = readU8(flags, page) & PageFlag.filled && page === this.layout.indexAt(offset + bytes.length - 1);
     if (!isAtHand) return bytesEqual(this.snapshot(offset, bytes.length), bytes);
     // No lock: no bytes leave here, so nobody can see half of another thread's operation.
+    if (bytes.length > LONG_RUN) return longBytesEqual(cells.subarray(offset, offset + bytes.length), bytes);
     for (let index = 0; index < bytes.length; index++) if (cells[offset + index] !== bytes[index]) return false;
     return true;
   }
@@ -109,31 +122,13 @@ export class Flash implements FlashDevice {
   }
 
   write(offset: number, data: Uint8Array): void {
-    if (!(data instanceof Uint8Array)) throw new BrownoutError('EINVAL', 'the data to write must be a Uint8Array');
-    checkRange('write', offset, data.length, this.size, 'the flash');
-    const { writeBlockSize, programMicroseconds } = this.spec;
-    if (((offset | data.length) & (writeBlockSize - 1)) !== 0) {
-      const asked = `cannot write ${data.length} bytes at ${hexNumber(offset)}`;
-      throw new BrownoutError('EINVAL', `${asked}: both must be multiples of the write block size ${writeBlockSize}`);
-    }
-    if (data.length === 0) return;
-    const first = this.layout.indexAt(offset);
-    const last = this.layout.indexAt(offset + data.length - 1);
-    this.#acquire(first, last);
-    try {
-      this.#checkWritable(first, last);
-      if (this.#memory.wordWrites.length > 0) this.#checkWords(offset, data);
-      const share = this.power.draw();
-      this.#program(offset, share === undefined ? data : data.subarray(0, Math.floor(data.length * share)));
-      this.#markPages(first, last);
-      bump(this.#memory.writes, first);
-      bump(this.#memory.bytesWritten, first, data.length);
-      if (share !== undefined) throw powerLoss('write', offset, data.length);
-    } finally {
-      this.#release(first, last);
-    }
-    this.clock.advance((programMicroseconds * data.length) / writeBlockSize);
-    this.probe?.onOperation?.({ kind: 'write', offset, data: data.slice() });
+    this.#write(offset, data);
+  }
+
+  writeAndVerify(offset: number, data: Uint8Array): boolean {
+    if (this.write === Flash.prototype.write && this.#isSteady(offset, data.length)) return this.#write(offset, data);
+    this.write(offset, data);
+    return this.holds(offset, data);
   }
 
   erase(offset: number, size: number): void {
@@ -220,13 +215,46 @@ export class Flash implements FlashDevice {
     return { cycles, writes: total(writes), bytesWritten: total(bytesWritten), erases: total(erases) };
   }
 
+  /** Whether a read gives the cells as they are: no probe changes them, and nobody has overridden `read`. */
   #isSteady(offset: number, length: number): boolean {
     const { probe } = this;
+    if (this.read !== Flash.prototype.read) return false;
     return !probe?.onRead || probe.isSteady?.(offset, length) === true;
   }
 
   #markPages(first: number, last: number): void {
     for (let index = first; index <= last; index++) bump(this.#memory.changes, index);
+  }
+
+  #write(offset: number, data: Uint8Array): boolean {
+    if (!(data instanceof Uint8Array)) throw new BrownoutError('EINVAL', 'the data to write must be a Uint8Array');
+    checkRange('write', offset, data.length, this.size, 'the flash');
+    const { writeBlockSize, programMicroseconds } = this.spec;
+    if (((offset | data.length) & (writeBlockSize - 1)) !== 0) {
+      const asked = `cannot write ${data.length} bytes at ${hexNumber(offset)}`;
+      throw new BrownoutError('EINVAL', `${asked}: both must be multiples of the write block size ${writeBlockSize}`);
+    }
+    if (data.length === 0) return true;
+    let isHeld: boolean;
+    const first = this.layout.indexAt(offset);
+    const last = this.layout.indexAt(offset + data.length - 1);
+    this.#acquire(first, last);
+    try {
+      this.#checkWritable(first, last);
+      if (this.#memory.wordWrites.length > 0) this.#programmer.checkLimit(offset, data);
+      const share = this.power.draw();
+      const done = share === undefined ? data : data.subarray(0, Math.floor(data.length * share));
+      isHeld = this.#programmer.program(offset, done);
+      this.#markPages(first, last);
+      bump(this.#memory.writes, first);
+      bump(this.#memory.bytesWritten, first, data.length);
+      if (share !== undefined) throw powerLoss('write', offset, data.length);
+    } finally {
+      this.#release(first, last);
+    }
+    if (programMicroseconds > 0) this.clock.advance((programMicroseconds * data.length) / writeBlockSize);
+    this.probe?.onOperation?.({ kind: 'write', offset, data: data.slice() });
+    return isHeld;
   }
 
   #erasePages(offset: number, size: number): void {
@@ -257,45 +285,6 @@ export class Flash implements FlashDevice {
     this.probe?.onOperation?.({ kind: 'erase', offset, size });
   }
 
-  #program(offset: number, data: Uint8Array): void {
-    const { cells, wordWrites } = this.#memory;
-    if (!this.spec.explicitErase) cells.set(data, offset);
-    else if (this.spec.eraseValue === 0xff) {
-      for (let index = 0; index < data.length; index++) {
-        cells[offset + index] = readU8(cells, offset + index) & readU8(data, index);
-      }
-    } else {
-      for (let index = 0; index < data.length; index++) {
-        cells[offset + index] = readU8(cells, offset + index) | readU8(data, index);
-      }
-    }
-    if (wordWrites.length === 0) return;
-    const { rewriteUnit } = this.spec;
-    for (let word = Math.floor(offset / rewriteUnit); word * rewriteUnit < offset + data.length; word++) {
-      if (!this.spec.explicitErase || !this.#wordIs(this.spec.eraseValue, word, offset, data)) bump(wordWrites, word);
-    }
-  }
-
-  #checkWords(offset: number, data: Uint8Array): void {
-    const { explicitErase, rewriteUnit, rewriteLimit, zeroAfterLimit, eraseValue, endurance, failWhenWorn } = this.spec;
-    if (!explicitErase && !failWhenWorn) return;
-    const limit = explicitErase ? rewriteLimit : endurance;
-    for (let word = Math.floor(offset / rewriteUnit); word * rewriteUnit < offset + data.length; word++) {
-      if ((this.#memory.wordWrites[word] ?? 0) < limit) continue;
-      const name = `the word at ${hexNumber(word * rewriteUnit)}`;
-      if (!explicitErase) throw new BrownoutError('EIO', `${name} is worn out after ${limit} writes`);
-      if (this.#wordIs(eraseValue, word, offset, data) || (zeroAfterLimit && this.#wordIs(0, word, offset, data)))
-        continue;
-      throw new BrownoutError('EIO', `cannot program ${name} again: this part allows ${limit} between erases`);
-    }
-  }
-
-  /** Whether the part of `data` that falls in a word is all `value`. */
-  #wordIs(value: number, word: number, offset: number, data: Uint8Array): boolean {
-    const start = word * this.spec.rewriteUnit - offset;
-    return isFilledWith(data, value, Math.max(start, 0), Math.min(start + this.spec.rewriteUnit, data.length));
-  }
-
   #checkWritable(first: number, last: number): void {
     const { flags, writeProtection } = this.#memory;
     if (writeProtection[0] === 1) throw new BrownoutError('EACCES', 'the flash is write-protected');
@@ -309,7 +298,7 @@ export class Flash implements FlashDevice {
   #acquire(first: number, last: number): void {
     const { locks, flags, cells } = this.#memory;
     for (let index = first; index <= last; index++) {
-      locks.acquire(index);
+      if (this.#needsLocks) locks.acquire(index);
       if (readU8(flags, index) & PageFlag.filled) continue;
       const { offset, size } = this.layout.page(index);
       cells.fill(this.spec.eraseValue, offset, offset + size);
@@ -318,6 +307,7 @@ export class Flash implements FlashDevice {
   }
 
   #release(first: number, last: number): void {
+    if (!this.#needsLocks) return;
     for (let index = first; index <= last; index++) this.#memory.locks.release(index);
   }
 }

@@ -2,12 +2,17 @@ import { longBytesEqual } from '../../base/host.js';
 
 const blanks = new Map<number, Uint8Array>();
 
-/** Whether a long run of bytes is erased. One native comparison is many times faster than a loop. */
-export function isBlank(bytes: Uint8Array, eraseValue: number): boolean {
+/** So many erased bytes, to compare with. They are shared, and must not be changed. */
+export function blankOf(length: number, eraseValue: number): Uint8Array {
   let blank = blanks.get(eraseValue);
-  if (!blank || blank.length < bytes.length) {
-    blank = new Uint8Array(bytes.length).fill(eraseValue);
+  if (!blank || blank.length < length) {
+    blank = new Uint8Array(length).fill(eraseValue);
     blanks.set(eraseValue, blank);
   }
-  return longBytesEqual(bytes, blank.length === bytes.length ? blank : blank.subarray(0, bytes.length));
+  return blank.length === length ? blank : blank.subarray(0, length);
+}
+
+/** Whether a long run of bytes is erased. One native comparison is many times faster than a loop. */
+export function isBlank(bytes: Uint8Array, eraseValue: number): boolean {
+  return longBytesEqual(bytes, blankOf(bytes.length, eraseValue));
 }

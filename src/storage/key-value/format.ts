@@ -107,8 +107,15 @@ export abstract class Format<Id> {
   /** This format as safe recovery reads it. */
   abstract strict(): Format<Id>;
 
-  /** The entry at `start` of `bytes`, which is stored at `position` of `sector`. */
-  abstract decode(bytes: Uint8Array, start: number, sector: number, position: number, cycle: number): Slot<Id>;
+  /** The entry at `start` of `bytes`, which is stored at `position` of `sector`. `isOwn` vouches for its CRC. */
+  abstract decode(
+    bytes: Uint8Array,
+    start: number,
+    sector: number,
+    position: number,
+    cycle: number,
+    isOwn?: boolean,
+  ): Slot<Id>;
 
   /** Fills in `entry` for a value that goes to `offset`, or for a delete. */
   abstract encode(entry: Uint8Array, id: Id, value: Uint8Array, offset: number, cycle: number): void;

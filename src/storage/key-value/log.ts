@@ -213,28 +213,28 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
     return true;
   }
 
-  /** Writes an entry into a slot of the active sector. */
-  protected program(position: number, entry: Uint8Array): void {
-    this.sectors.write(this.active, position, entry);
+  /** Writes an entry into a slot of the active sector. True if it reads back. */
+  protected program(position: number, entry: Uint8Array): boolean {
+    return this.sectors.writeAndVerify(this.active, position, entry);
   }
 
   protected writeData(bytes: Uint8Array): void {
     const offset = this.dataEnd;
     const end = offset + this.format.pad(bytes.length);
     if (this.skipsFailedWrites) this.dataEnd = end;
-    this.sectors.write(this.active, offset, bytes);
+    const isHeld = this.sectors.writeAndVerify(this.active, offset, bytes);
     this.dataEnd = end;
-    if (!this.sectors.holds(this.active, offset, bytes)) this.#meetMismatch(offset);
+    if (!isHeld) this.#meetMismatch(offset);
   }
 
   protected commit(entry: Uint8Array): void {
     const { format, sectors, active, nextPosition: position } = this;
     if (this.skipsFailedWrites) this.nextPosition = position - format.slotBytes;
-    this.program(position, entry);
+    const isHeld = this.program(position, entry);
     this.nextPosition = position - format.slotBytes;
-    const stored = sectors.holds(active, position, entry) ? entry : sectors.read(active, position, format.entryBytes);
-    const slot = format.decode(stored, 0, active, position, this.isSafe ? this.cycle : this.readCycle);
-    if (!isValid(slot) || stored !== entry) this.#meetMismatch(position);
+    const stored = isHeld ? entry : sectors.read(active, position, format.entryBytes);
+    const slot = format.decode(stored, 0, active, position, this.isSafe ? this.cycle : this.readCycle, isHeld);
+    if (!isValid(slot) || !isHeld) this.#meetMismatch(position);
     this.index.add(slot);
     if (!this.isSafe) this.#watchFreeSlot();
   }

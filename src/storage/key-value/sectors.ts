@@ -1,7 +1,7 @@
-import { copyOf, readU8 } from '../../base/bytes.js';
+import { copyOf, NO_BYTES, readU8 } from '../../base/bytes.js';
 import { BrownoutError, checkInteger, deviceFailure } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
-import { isBlank } from './blank.js';
+import { blankOf } from './blank.js';
 import type { Geometry } from './format.js';
 
 export interface SectorOptions {
@@ -10,9 +10,6 @@ export interface SectorOptions {
   /** By default, as many as fit in the area. */
   readonly sectorCount?: number;
 }
-
-/** Below this length, a loop over bytes beats a native comparison. */
-const SCAN_STEP = 256;
 
 export const firstPageSize = (area: FlashArea): number => area.device.layout.pageAt(area.offset).size;
 
@@ -68,6 +65,14 @@ export class Sectors {
     this.area.write(start + whole, block);
   }
 
+  /** Writes, and tells whether the bytes then read back. */
+  writeAndVerify(sector: number, offset: number, bytes: Uint8Array): boolean {
+    const isWhole = (bytes.length & (this.area.writeBlockSize - 1)) === 0;
+    if (isWhole) return this.area.writeAndVerify(sector * this.#size + offset, bytes);
+    this.write(sector, offset, bytes);
+    return this.holds(sector, offset, bytes);
+  }
+
   holds(sector: number, offset: number, bytes: Uint8Array): boolean {
     return this.area.holds(sector * this.#size + offset, bytes);
   }
@@ -78,11 +83,10 @@ export class Sectors {
 
   /** The length of a range without the erased bytes at its end. */
   usedLength(sector: number, offset: number, length: number): number {
-    const bytes = this.read(sector, offset, length);
-    const { eraseValue } = this.area;
     let used = length;
-    while (used > SCAN_STEP && isBlank(bytes.subarray(used >> 1, used), eraseValue)) used >>= 1;
-    while (used > 0 && bytes[used - 1] === eraseValue) used--;
+    while (used > 0 && this.isBlank(sector, offset + (used >> 3), used - (used >> 3))) used >>= 3;
+    const bytes = used > 0 ? this.read(sector, offset, used) : NO_BYTES;
+    while (used > 0 && bytes[used - 1] === this.area.eraseValue) used--;
     return used;
   }
 
@@ -104,8 +108,8 @@ export class Sectors {
     return this.holds(sector, offset, bytes);
   }
 
-  isBlank(sector: number): boolean {
-    return isBlank(this.readAll(sector), this.area.eraseValue);
+  isBlank(sector: number, offset = 0, length = this.#size): boolean {
+    return this.holds(sector, offset, blankOf(length, this.area.eraseValue));
   }
 
   erase(sector: number): void {

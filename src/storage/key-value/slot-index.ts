@@ -114,7 +114,12 @@ export class SlotIndex<Id> {
   #currentIn(sector: number): Slot<Id>[] {
     const table = this.tableOf(sector);
     const idCount = this.#newest.size + (this.#older?.newest.size ?? 0);
-    if (idCount < table.length) return this.current().filter((slot) => slot.sector === sector);
-    return table.filter((slot) => this.get(slot.id) === slot);
+    if (idCount >= table.length) return table.filter((slot) => this.get(slot.id) === slot);
+    const current: Slot<Id>[] = [];
+    for (const slot of this.#newest.values()) if (slot.sector === sector) current.push(slot);
+    for (const slot of this.#older?.newest.values() ?? []) {
+      if (slot.sector === sector && this.get(slot.id) === slot) current.push(slot);
+    }
+    return current;
   }
 }

@@ -48,11 +48,11 @@ export class NvsFormat extends Format<number> {
     return new NvsFormat(this.geometry, true, this.crcBytes > 0, this.traits);
   }
 
-  decode(bytes: Uint8Array, start: number, sector: number, position: number): Slot<number> {
+  decode(bytes: Uint8Array, start: number, sector: number, position: number, _cycle = 0, isOwn = false): Slot<number> {
     const id = readU16(bytes, start);
     const offset = readU16(bytes, start + OFFSET);
     const length = readU16(bytes, start + LENGTH);
-    const isSound = this.#isSound(bytes, start, position);
+    const isSound = this.#isSound(bytes, start, position, isOwn);
     const state = isSound ? 'valid' : this.isBlankSlot(bytes, start) ? 'blank' : 'damaged';
     const kind = length > 0 ? 'value' : id === NVS_RESERVED_ID ? 'marker' : 'delete';
     return { sector, position, state, kind, id, offset, length };
@@ -134,14 +134,14 @@ export class NvsFormat extends Format<number> {
     return 0;
   }
 
-  #isSound(bytes: Uint8Array, start: number, position: number): boolean {
+  #isSound(bytes: Uint8Array, start: number, position: number, isOwn = false): boolean {
     const end = readU16(bytes, start + OFFSET) + readU16(bytes, start + LENGTH);
     const { nvsHasExactBounds } = this.traits;
     if (end > position && (nvsHasExactBounds || this.isStrict)) return false;
     if (end >= this.closePosition && (!nvsHasExactBounds || this.isStrict)) return false;
     // On flash that erases to 0, one torn entry in 256 passes its CRC, mostly as a delete.
     if (this.isStrict && this.geometry.eraseValue === 0 && readU16(bytes, start + PART) === 0) return false;
-    return crc8(bytes, start, start + CRC) === bytes[start + CRC];
+    return isOwn || crc8(bytes, start, start + CRC) === bytes[start + CRC];
   }
 
   #closedAt(bytes: Uint8Array): number | undefined {

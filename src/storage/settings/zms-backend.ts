@@ -56,6 +56,9 @@ export class ZmsBackend implements SettingsBackend {
   /** The store's revision at the last load that had nothing to clean up, and the id of each name that a load gives. */
   #tidyAt: number | undefined;
   readonly #loaded = new Map<string, number>();
+  /** The ids at which saves have found their names, since the last delete or surprise. */
+  readonly #found = new Map<string, number>();
+  #foundAt: number | undefined;
 
   constructor(area: FlashArea, options: ZmsBackendOptions = {}) {
     this.maxNameBytes = maxNameBytesOf(options);
@@ -106,7 +109,9 @@ export class ZmsBackend implements SettingsBackend {
     this.#checkList();
     if (this.#isSafe && value.length === 0 && this.#idOf(name) === undefined) return;
     try {
-      const { id, exists } = this.#place(name);
+      const found = this.#foundId(name);
+      const { id, exists } = found === undefined ? this.#place(name) : { id: found, exists: true };
+      if (exists && found === undefined) this.#found.set(name, id);
       if (value.length > 0) {
         this.#zms.write(valueIdOf(id), value);
         if (!exists) this.#create(id, name);
@@ -123,6 +128,7 @@ export class ZmsBackend implements SettingsBackend {
   }
 
   #openList(): void {
+    this.#found.clear();
     this.#checkedAt = undefined;
     this.#tidyAt = undefined;
     this.#list.open();
@@ -208,6 +214,13 @@ export class ZmsBackend implements SettingsBackend {
     return this.#misplaced.get(name);
   }
 
+  #foundId(name: string): number | undefined {
+    const { revision } = this.#zms;
+    if (revision !== this.#foundAt) this.#found.clear();
+    this.#foundAt = revision;
+    return this.#found.get(name);
+  }
+
   /** The id that a name has, or else the one that it would take. */
   #place(name: string): { id: number; exists: boolean } {
     const encoded = this.#encode(name);
@@ -241,6 +254,7 @@ export class ZmsBackend implements SettingsBackend {
   }
 
   #delete(id: number): void {
+    this.#found.clear();
     this.#zms.delete(id);
     this.#zms.delete(valueIdOf(id));
     if (!this.#options.keepListNodes) this.#list.remove(nodeIdOf(id));

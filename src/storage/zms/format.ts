@@ -86,7 +86,14 @@ export class ZmsFormat extends Format<ZmsId> {
     return new ZmsFormat(this.geometry, true, this.#options);
   }
 
-  decode(bytes: Uint8Array, start: number, sector: number, position: number, cycle: number): Slot<ZmsId> {
+  decode(
+    bytes: Uint8Array,
+    start: number,
+    sector: number,
+    position: number,
+    cycle: number,
+    isOwn = false,
+  ): Slot<ZmsId> {
     const low = readU32(bytes, start + ID);
     const id = this.#isWide ? BigInt(low) | (BigInt(readU32(bytes, start + ID + 4)) << 32n) : low;
     const length = readU16(bytes, start + LENGTH);
@@ -94,7 +101,7 @@ export class ZmsFormat extends Format<ZmsId> {
       length > this.inlineBytes ? 'value' : length > 0 ? 'inline' : id === this.reservedId ? 'marker' : 'delete';
     let offset = kind === 'inline' ? position + this.#payload : readU32(bytes, start + this.#payload) | 0;
     if (this.#isWide && kind === 'marker' && this.#announces(bytes, start)) offset = 0;
-    let isSound = bytes[start + CYCLE] === cycle && passesCrc(bytes, start);
+    let isSound = bytes[start + CYCLE] === cycle && (isOwn || passesCrc(bytes, start));
     if (isSound && this.isStrict) {
       isSound =
         kind === 'inline' || kind === 'delete'

@@ -2,7 +2,6 @@
 // that come back on memory with no erase, and torn entries that pass their CRC (see tear-guard.ts).
 import { readU8 } from '../../base/bytes.js';
 import { at, BrownoutError } from '../../base/errors.js';
-import { isBlank } from '../key-value/blank.js';
 import { isValid, type SectorScan } from '../key-value/format.js';
 import { recover, type SafeLog } from '../key-value/recover.js';
 import { holdsData, type StoreScan } from '../key-value/scan.js';
@@ -12,7 +11,7 @@ import { TearGuard } from './tear-guard.js';
 
 export class SafeZmsLog extends ZmsLog implements SafeLog<ZmsId> {
   readonly foreignCode = 'ENOTSUP';
-  readonly #guard = new TearGuard(this.format, this.sectors.area.device.spec);
+  readonly #guard = new TearGuard(this.format, this.sectors.area.device.spec, this.blankEntry);
 
   mount(eraseForeign: boolean): void {
     recover(this, eraseForeign);
@@ -38,14 +37,15 @@ export class SafeZmsLog extends ZmsLog implements SafeLog<ZmsId> {
   }
 
   protected prepare(sector: number): number {
-    const { format } = this;
-    const bytes = this.sectors.readAll(sector);
-    if (!this.#isClean(bytes)) {
+    const { format, sectors } = this;
+    const header = (): Uint8Array => sectors.read(sector, format.headerPosition, ENTRY_BYTES);
+    const isClean = format.leavesStaleBytes || sectors.isBlank(sector, 0, format.headerPosition);
+    if (!isClean || !format.isOurHeader(header(), 0)) {
       this.recycle(sector);
-      return readU8(this.sectors.read(sector, format.headerPosition + CYCLE, 1), 0);
+      return readU8(header(), CYCLE);
     }
-    const cycle = format.zephyrCycle(bytes);
-    if (format.leavesStaleBytes) this.#clearGhosts(sector, bytes, cycle);
+    const cycle = readU8(header(), CYCLE);
+    if (format.leavesStaleBytes) this.#clearGhosts(sector, sectors.readAll(sector), cycle);
     return cycle;
   }
 
@@ -61,13 +61,14 @@ export class SafeZmsLog extends ZmsLog implements SafeLog<ZmsId> {
     }
   }
 
-  protected override program(position: number, entry: Uint8Array): void {
+  protected override program(position: number, entry: Uint8Array): boolean {
     const { sectors, active, cycle } = this;
     const under = this.format.leavesStaleBytes ? sectors.read(active, position, ENTRY_BYTES) : this.blankEntry;
     const steps =
       this.#guard.hasValidTear(entry, under, position, cycle) && this.#guard.detour(entry, under, position, cycle);
-    if (steps) for (const { offset, bytes } of steps) sectors.write(active, position + offset, bytes);
-    else super.program(position, entry);
+    if (!steps) return super.program(position, entry);
+    for (const { offset, bytes } of steps) sectors.write(active, position + offset, bytes);
+    return sectors.holds(active, position, entry);
   }
 
   /** Zephyr does not count a torn slot as used, so neither does a safe close entry. */
@@ -89,12 +90,6 @@ export class SafeZmsLog extends ZmsLog implements SafeLog<ZmsId> {
     if (guard.alwaysHasDetour(this.cycle)) return false;
     const under = this.blankEntry;
     return guard.hasValidTear(entry, under, position, this.cycle) && !guard.detour(entry, under, position, this.cycle);
-  }
-
-  #isClean(bytes: Uint8Array): boolean {
-    const { format } = this;
-    if (!format.isOurHeader(bytes, format.headerPosition)) return false;
-    return format.leavesStaleBytes || isBlank(bytes.subarray(0, format.headerPosition), format.geometry.eraseValue);
   }
 
   /** Spoils stale bytes that would pass for entries of this cycle. */

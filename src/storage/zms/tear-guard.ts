@@ -24,8 +24,13 @@ export class TearGuard {
   readonly #format: ZmsFormat;
   readonly #mayRewrite: boolean;
   readonly #wordBytes: number;
+  readonly #blank: Uint8Array;
+  readonly #crcOfBlank: number;
 
-  constructor(format: ZmsFormat, { explicitErase, rewriteLimit, rewriteUnit, writeBlockSize }: FlashSpec) {
+  constructor(format: ZmsFormat, spec: FlashSpec, blank: Uint8Array) {
+    const { explicitErase, rewriteLimit, rewriteUnit, writeBlockSize } = spec;
+    this.#blank = blank;
+    this.#crcOfBlank = crc8(blank, 1, ENTRY_BYTES);
     this.#format = format;
     this.#mayRewrite = !explicitErase || rewriteLimit > 1;
     this.#wordBytes = Math.max(writeBlockSize, rewriteUnit, CYCLE + 1);
@@ -33,13 +38,12 @@ export class TearGuard {
 
   /** Whether writing `entry` over `under` in one go could be cut so as to leave some other valid entry. */
   hasValidTear(entry: Uint8Array, under: Uint8Array, position: number, cycle: number): boolean {
-    let error = crc8(entry, 1, ENTRY_BYTES) ^ readU8(entry, 0);
-    for (let written = ENTRY_BYTES - 1; written > 0; written--) {
+    if (entry === under) return false;
+    let error = (under === this.#blank ? this.#crcOfBlank : crc8(under, 1, ENTRY_BYTES)) ^ readU8(entry, 0);
+    for (let written = 1; written < ENTRY_BYTES; written++) {
       const difference = readU8(entry, written) ^ readU8(under, written);
+      if (error === 0 && difference !== 0 && this.#isValidTear(entry, under, written, position, cycle)) return true;
       error ^= readU8(CONTRIBUTIONS, (written << 8) | difference);
-      if (error !== 0 || difference === 0) continue;
-      const torn = entry.map((byte, index) => (index < written ? byte : readU8(under, index)));
-      if (!bytesEqual(torn, under) && isValid(this.#format.decode(torn, 0, 0, position, cycle))) return true;
     }
     return false;
   }
@@ -65,5 +69,11 @@ export class TearGuard {
       { offset: head, bytes: entry.slice(head) },
       { offset: 0, bytes: entry.slice(0, head) },
     ];
+  }
+
+  #isValidTear(entry: Uint8Array, under: Uint8Array, written: number, position: number, cycle: number): boolean {
+    const torn = under.slice();
+    for (let index = 0; index < written; index++) torn[index] = readU8(entry, index);
+    return !bytesEqual(torn, under) && isValid(this.#format.decode(torn, 0, 0, position, cycle));
   }
 }

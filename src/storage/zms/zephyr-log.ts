@@ -8,6 +8,7 @@ import { CYCLE, ENTRY_BYTES } from './format.js';
 import { ZmsLog } from './log.js';
 
 export class ZephyrZmsLog extends ZmsLog {
+  readonly #isWatched = isWatched(this.sectors.area);
   /** Where a value ends that the mount's scan has left out. */
   #overlookedEnd = 0;
 
@@ -58,13 +59,13 @@ export class ZephyrZmsLog extends ZmsLog {
     super.writeData(bytes);
   }
 
-  protected override program(position: number, entry: Uint8Array): void {
+  protected override program(position: number, entry: Uint8Array): boolean {
     if (entry !== this.blankEntry) {
       if (this.cycle !== this.readCycle) this.#note('zms-wrong-cycle');
       else if (position < this.#overlookedEnd) this.#note('zms-first-collected-value');
       else this.#noteIfNotErased(position, ENTRY_BYTES, this.#faultOfUsedSlot(position));
     } else if (position < this.#overlookedEnd && this.format.leavesStaleBytes) this.#note('zms-first-collected-value');
-    super.program(position, entry);
+    return super.program(position, entry);
   }
 
   #faultOfUsedSlot(position: number): FaultName {
@@ -79,7 +80,7 @@ export class ZephyrZmsLog extends ZmsLog {
 
   #noteIfNotErased(offset: number, length: number, name: FaultName): void {
     const { format, sectors } = this;
-    if (format.leavesStaleBytes || !isWatched(sectors.area)) return;
+    if (format.leavesStaleBytes || !this.#isWatched) return;
     ifPossible(() => {
       if (!isFilledWith(sectors.read(this.active, offset, length), format.geometry.eraseValue)) this.#note(name);
     });
@@ -128,7 +129,7 @@ export class ZephyrZmsLog extends ZmsLog {
     this.nextPosition = found.position;
     this.dataEnd = found.dataEnd;
     this.#overlookedEnd = found.dataEnd < firstEnd ? firstEnd : 0;
-    if (isWatched(this.sectors.area)) this.#suspectLastEntry(bytes, found.position);
+    if (this.#isWatched) this.#suspectLastEntry(bytes, found.position);
     const needsErased = format.traits.zmsSkipsTornSlots && !format.leavesStaleBytes;
     for (; this.nextPosition >= this.dataEnd; this.nextPosition -= format.slotBytes) {
       const slot = format.decode(bytes, this.nextPosition, active, this.nextPosition, cycle);
