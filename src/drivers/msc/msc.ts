@@ -2,7 +2,8 @@
 // of write and erase, and misalignment is a status.
 import { alignUp, type Data, hexNumber, toBytes } from '../../base/bytes.js';
 import { BrownoutError, checkInteger, hasCode } from '../../base/errors.js';
-import { Flash } from '../flash/flash.js';
+import type { FlashDevice } from '../flash/device.js';
+import { Flash, type FlashWiring } from '../flash/flash.js';
 import { MscInterrupt, MscLock, MscStatus, MscStatusBit } from './constants.js';
 import { USER_DATA_UNIT, userDataFlash } from './user-data.js';
 
@@ -18,8 +19,13 @@ export interface MscExecConfig {
   readonly doutBufEn: boolean;
 }
 
+/** What the controller needs of a flash. */
+export type MscFlash = FlashDevice &
+  Pick<Flash, 'size' | 'lockPage' | 'isPageLocked'> &
+  Pick<FlashWiring, 'power' | 'clock'>;
+
 interface Target {
-  readonly flash: Flash;
+  readonly flash: MscFlash;
   readonly offset: number;
 }
 
@@ -38,8 +44,8 @@ function roomInPage({ flash, offset }: Target): number {
 export class Msc {
   /** Called with the enabled flags that are pending, whenever one is raised or enabled. */
   onInterrupt: ((flags: number) => void) | undefined;
-  readonly #main: Flash;
-  readonly #userData: Flash;
+  readonly #main: MscFlash;
+  readonly #userData: MscFlash;
   readonly #refusedWords: number[] = [];
   #isInitialised = false;
   #isLocked = false;
@@ -54,7 +60,10 @@ export class Msc {
   #flags = 0;
   #enabled = 0;
 
-  constructor(main: Flash, userData = new Flash(userDataFlash(main.spec), { power: main.power, clock: main.clock })) {
+  constructor(
+    main: MscFlash,
+    userData = new Flash(userDataFlash(main.spec), { power: main.power, clock: main.clock }),
+  ) {
     this.#main = main;
     this.#userData = userData;
   }
@@ -271,7 +280,7 @@ export class Msc {
     return status;
   }
 
-  #operate(flash: Flash, doneFlag: number, operation: () => void): MscStatus {
+  #operate(flash: MscFlash, doneFlag: number, operation: () => void): MscStatus {
     this.#failure = 0;
     if (!this.#isInitialised || this.#isLocked) return MscStatus.LOCKED;
     if (this.#isStalled) return MscStatus.TIMEOUT;
@@ -302,7 +311,7 @@ export class Msc {
 }
 
 /** False, with nothing written, if a word has had all the writes that it may have between erases. */
-function tryToWrite(flash: Flash, offset: number, bytes: Uint8Array): boolean {
+function tryToWrite(flash: MscFlash, offset: number, bytes: Uint8Array): boolean {
   try {
     flash.write(offset, bytes);
     return true;
