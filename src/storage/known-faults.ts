@@ -120,6 +120,11 @@ const FAULTS = {
     isIn: always,
     remedy: `Keep settings on NVS. ${FCB_UNCHECKED}`,
   },
+  'fcb-torn-id': {
+    summary: 'FCB takes a sector whose header was cut before its id for the oldest, and loses the order of its sectors',
+    isIn: always,
+    remedy: `Keep settings on NVS. ${FCB_UNCHECKED}`,
+  },
   'fcb-torn-length': {
     summary: "FCB does not get past an entry's torn length, and settings then erase everything",
     isIn: always,
