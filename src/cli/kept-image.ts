@@ -1,16 +1,19 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { bytesEqual } from '../base/bytes.js';
-import { writeFileAtomically } from '../base/files.js';
+import { refuse } from '../base/errors.js';
+import { fileError, isMarkedReadOnly, writeFileAtomically } from '../base/files.js';
+import { realLocation } from '../base/outputs.js';
+import { lockFile } from '../base/scratch.js';
 import type { Board } from '../board/board.js';
 import { STORAGE_PARTITION } from '../board/layout.js';
 import type { Dump } from '../images/dump/form.js';
-import type { Fit, Target } from '../images/fit.js';
+import { isPipe, readDump } from '../images/dump/read.js';
+import { encodeImage, type ImageForm } from '../images/dump/write.js';
+import { type Fit, fitDump, type Target } from '../images/fit.js';
 import type { MemoryImage } from '../images/memory-image.js';
 import { findPartition } from '../storage/flash-map.js';
 import { INTERNAL_FLASH } from '../workers/hardware.js';
-import { printError } from './terminal.js';
-
-type Writer = () => Promise<void>;
 
 /** What one image may hold: the internal flash, or the storage partition. */
 function targetsOf({ flashMap }: Board): [Target, ...Target[]] {
@@ -33,52 +36,68 @@ function withChanges(board: Board, dump: Dump, { target, origin }: Fit): MemoryI
   return dump.image.with(changed);
 }
 
+function operationsOn(board: Board): number {
+  const wear = targetsOf(board).map(({ device }) => board.flashDevice(device).wear());
+  return wear.reduce((sum, { writes, erases }) => sum + writes + erases, 0);
+}
+
+/** Gives false if nothing can be written in the file's folder. */
+async function lock(path: string): Promise<boolean> {
+  try {
+    const holder = await lockFile(realLocation(path));
+    if (!holder) return true;
+    const advice = `close it, or add --read-only. If there is none, delete ${holder.path}`;
+    return refuse(path, `is in use by another console, process ${holder.pid} on ${holder.host}; ${advice}`);
+  } catch (error) {
+    if (['EACCES', 'EROFS', 'EPERM'].includes((error as NodeJS.ErrnoException).code ?? '')) return false;
+    throw fileError('write', path, error);
+  }
+}
+
 /** The file behind `--image`, which keeps the flash between runs. It stays in the form in which it was found. */
 export class KeptImage {
-  /** What the board starts from: nothing, if the file is yet to be made. */
-  readonly source: string | undefined;
-  readonly #path: string;
-  #write: Writer | undefined;
+  readonly path: string;
+  /** Undefined if the file is yet to be made. */
+  readonly #dump: Dump | undefined;
   #savedAfter: number | undefined;
 
-  constructor(path: string) {
-    this.#path = path;
-    this.source = existsSync(path) ? path : undefined;
-    this.#savedAfter = this.source === undefined ? undefined : 0;
+  /** Locks and reads the file. If it cannot keep changes, this gives the reason in its place. */
+  static async open(path: string): Promise<KeptImage | string> {
+    if (isPipe(path)) return 'is a pipe';
+    if (existsSync(path) && isMarkedReadOnly(statSync(path))) return 'is marked read-only';
+    if (!(await lock(path)) && existsSync(path)) return 'is in a folder that cannot be written';
+    const dump = existsSync(path) ? await readDump(path) : undefined;
+    return dump?.form === 'hex-log' || dump?.form === 'words' ? 'is a log' : new KeptImage(path, dump);
+  }
+
+  private constructor(path: string, dump: Dump | undefined) {
+    this.path = path;
+    this.#dump = dump;
+    this.#savedAfter = dump && 0;
+  }
+
+  get isNew(): boolean {
+    return this.#dump === undefined;
   }
 
   /** Saves if the flash has changed. */
   async save(board: Board): Promise<void> {
-    this.#write ??= await this.#writerFor(board);
-    const wear = targetsOf(board).map(({ device }) => board.flashDevice(device).wear());
-    const operations = wear.reduce((sum, { writes, erases }) => sum + writes + erases, 0);
+    const operations = operationsOn(board);
     if (this.#savedAfter === operations) return;
-    await this.#write();
+    const targets = targetsOf(board);
+    const { name } = targets.find(({ device }) => device !== INTERNAL_FLASH) ?? targets[0];
+    if (this.#dump) await this.#update(board, this.#dump);
+    else await board.saveImage(this.path, { of: name });
     this.#savedAfter = operations;
   }
 
-  async #writerFor(board: Board): Promise<Writer> {
-    const path = this.#path;
-    const targets = targetsOf(board);
-    if (this.source === undefined) {
-      const { name } = targets.find(({ device }) => device !== INTERNAL_FLASH) ?? targets[0];
-      return () => board.saveImage(path, { of: name });
-    }
-    const [{ readDump }, { encodeImage }, { fitDump }] = await Promise.all([
-      import('../images/dump/read.js'),
-      import('../images/dump/write.js'),
-      import('../images/fit.js'),
-    ]);
-    const dump = await readDump(path);
-    const { form, entryPoint, familyId } = dump;
-    if (form === 'hex-log' || form === 'words') {
-      printError(`${path} is a log, so it stays as it is, and changes to the flash are not kept`);
-      return async () => undefined;
-    }
-    const fit = fitDump(dump, targets, path);
-    return () =>
-      writeFileAtomically(path, encodeImage(withChanges(board, dump, fit).regions, form, { entryPoint, familyId }), {
-        isUpdate: true,
-      });
+  async #update(board: Board, dump: Dump): Promise<void> {
+    const { form, entryPoint, familyId, isCompressed } = dump;
+    const { regions } = withChanges(board, dump, fitDump(dump, targetsOf(board), this.path));
+    const content = encodeImage(regions, form as ImageForm, { entryPoint, familyId });
+    await writeFileAtomically(this.path, isCompressed ? gzipSync(content) : content, {
+      ownerOnly: true,
+      isUpdate: true,
+    });
   }
 }

@@ -94,6 +94,8 @@ export class ShellServer {
 
   async #attend(socket: Socket): Promise<void> {
     const afterLine = (): Promise<void> => this.#afterLine().catch((error: unknown) => this.#fail(error));
+    // After `exit` the client is sent away, even if it would keep its half of the connection open.
+    socket.once('finish', () => socket.destroy());
     await pipeline(socket, withoutHttp(), this.#shell.stream(afterLine), socket).catch(() => socket.destroy());
     this.#clients.delete(socket);
     // What this client left half typed must not become the start of the next one's command.

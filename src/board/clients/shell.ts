@@ -1,6 +1,7 @@
 import { Duplex } from 'node:stream';
 import { concatBytes, type Data, toBytes, toText } from '../../base/bytes.js';
 import { BrownoutError, expectPowerLoss } from '../../base/errors.js';
+import { SHELL_TOPIC, type ShellEvent } from '../../workers/shell/command.js';
 import { REBOOT_TOPIC } from '../../workers/shell/kernel-commands.js';
 import { PROMPT } from '../../workers/shell/shell.js';
 import type { BoardLink } from '../module.js';
@@ -25,11 +26,14 @@ export class ShellClient {
   readonly #link: BoardLink;
   #previous: Promise<unknown> = Promise.resolve();
   #rebootsAsked = 0;
+  /** What the shell has told of the keys that were typed last. */
+  readonly #told = new Set<ShellEvent>();
 
   constructor(uart: UartClient, link: BoardLink) {
     this.#uart = uart;
     this.#link = link;
     link.events.on(REBOOT_TOPIC, () => this.#rebootsAsked++);
+    link.events.on(SHELL_TOPIC, (event: ShellEvent) => this.#told.add(event));
   }
 
   /** Types one command and gives what the shell answered, without the echo and the prompt. */
@@ -45,16 +49,24 @@ export class ShellClient {
 
   /**
    * Keystrokes in, the terminal's output out. Input is taken a line at a time, so none is lost across a reboot, and
-   * the board is switched on again after a power cut. `afterLine` runs once each line has been answered.
+   * the board is switched on again after a power cut. `afterLine` runs once each line has been carried out, and the
+   * answer waits for it. The output ends after `exit`, or with `stopOnError` after a command that fails.
    */
-  stream(afterLine?: () => Promise<void>): Duplex {
+  stream(afterLine?: () => Promise<void>, { stopOnError = false } = {}): Duplex {
     let resume: (() => void) | undefined;
+    /** The output of the line in hand. */
+    let held: Data[] | undefined;
+    let hasEnded = false;
+    const end = (): void => {
+      stopListening();
+      if (!hasEnded) stream.push(null);
+      hasEnded = true;
+    };
     const stream = new Duplex({
       read: () => resume?.(),
       write: (chunk: Buffer, _encoding, done) => void feed(chunk).then(() => done(), done),
       final: (done) => {
-        stopListening();
-        stream.push(null);
+        end();
         done();
       },
       destroy: (error, done) => {
@@ -63,16 +75,21 @@ export class ShellClient {
         done(error);
       },
     });
-    const stopListening = this.#uart.onTransmit((bytes) => stream.push(bytes));
+    const stopListening = this.#uart.onTransmit((bytes) => (held ?? stream).push(bytes));
     const feed = async (chunk: Uint8Array): Promise<void> => {
       for (const line of linesOf(chunk)) {
         // A reader that has fallen behind holds up the input, so that output cannot pile up without bound.
-        if (stream.readableLength >= stream.readableHighWaterMark)
+        if (!hasEnded && stream.readableLength >= stream.readableHighWaterMark)
           await new Promise<void>((resolve) => (resume = resolve));
-        if (stream.destroyed) return;
+        if (hasEnded || stream.destroyed) return;
+        held = [];
         const banner = await this.#inTurn(() => this.#typeThroughResets(line));
-        if (banner) stream.push(`*** ${banner} ***\r\n${PROMPT}`);
+        const isLast = this.#told.has('exit') || (stopOnError && this.#told.has('failed'));
+        if (banner) held.push(`*** ${banner} ***\r\n${PROMPT}`);
         await afterLine?.();
+        for (const output of held) stream.push(output);
+        held = undefined;
+        if (isLast) end();
       }
     };
     stream.push(PROMPT);
@@ -88,6 +105,7 @@ export class ShellClient {
   /** Says whether the keys made the shell reboot the board. */
   async #type(keys: Data): Promise<boolean> {
     const before = this.#rebootsAsked;
+    this.#told.clear();
     try {
       await this.#uart.inject(toBytes(keys));
       return false;

@@ -11,6 +11,8 @@ export interface Dump {
   readonly entryPoint?: number;
   /** The kind of chip that a UF2 file is for, if it names just one. */
   readonly familyId?: number;
+  /** Whether the file was compressed with gzip. */
+  readonly isCompressed?: boolean;
 }
 
 export const MAX_LINE_LENGTH = 1024 * 1024;

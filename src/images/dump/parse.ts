@@ -97,7 +97,9 @@ async function gather(chunks: Chunks, file: string): Promise<Dump | Uint8Array> 
 
 /** Reads a dump in any form, which may be compressed with gzip, from its bytes or from a stream of them. */
 export async function decodeDump(source: Uint8Array | Chunks, file = UNNAMED): Promise<Dump> {
-  let content = source instanceof Uint8Array ? source : await gather(source, file);
-  if (content instanceof Uint8Array && isGzip(content)) content = await gather(gunzip(content, file), file);
-  return content instanceof Uint8Array ? parseDump(content, file) : content;
+  const parsed = (content: Dump | Uint8Array): Dump =>
+    content instanceof Uint8Array ? parseDump(content, file) : content;
+  const content = source instanceof Uint8Array ? source : await gather(source, file);
+  if (!(content instanceof Uint8Array && isGzip(content))) return parsed(content);
+  return { ...parsed(await gather(gunzip(content, file), file)), isCompressed: true };
 }

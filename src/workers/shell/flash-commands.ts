@@ -1,10 +1,10 @@
-import { fromHex } from '../../base/bytes.js';
+import { bytesEqual, fromHex, hexNumber, writeU32 } from '../../base/bytes.js';
 import { BrownoutError } from '../../base/errors.js';
 import { hexdump } from '../../base/printable.js';
 import type { Client } from '../../kernel/actor.js';
 import type { flashControllerActor } from '../flash-controller.js';
 import { INTERNAL_FLASH } from '../hardware.js';
-import type { CommandGroup } from './command.js';
+import { type CommandGroup, Refusal } from './command.js';
 
 const MAX_READ_BYTES = 0x10_0000;
 const HEX_NUMBER = /^(0x)?[0-9a-f]+$/i;
@@ -13,6 +13,17 @@ const HEX_NUMBER = /^(0x)?[0-9a-f]+$/i;
 function parseHex(name: string, text = ''): number {
   if (HEX_NUMBER.test(text)) return Number.parseInt(text, 16);
   throw new BrownoutError('EINVAL', `${name} must be a hex number, such as fc000, not "${text}"`);
+}
+
+function parseWords(words: readonly string[]): Uint8Array {
+  if (words.length === 0) throw new BrownoutError('EINVAL', 'give at least one WORD after the OFFSET');
+  const bytes = new Uint8Array(4 * words.length);
+  for (const [index, text] of words.entries()) {
+    const word = parseHex('WORD', text);
+    if (word > 0xffff_ffff) throw new BrownoutError('EINVAL', `a WORD has 32 bits, which cannot hold ${text}`);
+    writeU32(bytes, 4 * index, word);
+  }
+  return bytes;
 }
 
 export const flashCommands: CommandGroup = (context) => {
@@ -44,6 +55,17 @@ export const flashCommands: CommandGroup = (context) => {
       },
     },
     {
+      usage: 'flash write [DEVICE] OFFSET WORD...',
+      summary: 'Program 32-bit words without erasing, and read them back',
+      async run(args) {
+        const [flash, offset, ...words] = takeDevice(args);
+        const [start, bytes] = [parseHex('OFFSET', offset), parseWords(words)];
+        await flash.write(start, bytes);
+        if (bytesEqual(await flash.read(start, bytes.length), bytes)) return ['Write OK.', 'Verified.'];
+        throw new Refusal('Write OK.', 'Verification ERROR!');
+      },
+    },
+    {
       usage: 'flash erase [DEVICE] OFFSET [SIZE]',
       summary: 'Erase one page, or whole pages',
       async run(args) {
@@ -53,6 +75,17 @@ export const flashCommands: CommandGroup = (context) => {
           start,
           size === undefined ? (await flash.getPageInfoByOffset(start)).size : parseHex('SIZE', size),
         );
+      },
+    },
+    {
+      usage: 'flash page_info [DEVICE] OFFSET',
+      summary: 'Show the page that holds an offset',
+      async run(args) {
+        const [flash, text] = takeDevice(args);
+        const address = parseHex('OFFSET', text);
+        const { offset, size, index } = await flash.getPageInfoByOffset(address);
+        const start = `start offset: ${hexNumber(offset)}`;
+        return [`Page for address ${hexNumber(address)}:`, start, `size: ${size}`, `index: ${index}`];
       },
     },
     {

@@ -1,11 +1,12 @@
-import { toText } from '../../base/bytes.js';
+import { toHex, toText } from '../../base/bytes.js';
 import { asText, hexdump } from '../../base/printable.js';
 import { valueFromString } from '../../storage/settings/values.js';
 import type { fsActor } from '../fs.js';
-import type { CommandGroup } from './command.js';
+import { type CommandGroup, parseInteger, type ShellCommand } from './command.js';
 import { takeType } from './values.js';
 
 const LINE_BREAKS = [0x09, 0x0a, 0x0d];
+const BYTES_PER_LINE = 16;
 
 function showFile(bytes: Uint8Array): string[] {
   const isText = asText(bytes.map((byte) => (LINE_BREAKS.includes(byte) ? 0x20 : byte))) !== undefined;
@@ -16,16 +17,34 @@ function showFile(bytes: Uint8Array): string[] {
     : hexdump(bytes);
 }
 
+/** In the layout of Zephyr's `fs read`, which is not that of its other hex dumps. */
+function showBytes(bytes: Uint8Array, offset: number): string[] {
+  return Array.from({ length: Math.ceil(bytes.length / BYTES_PER_LINE) }, (_, line) => {
+    const start = line * BYTES_PER_LINE;
+    const row = bytes.subarray(start, start + BYTES_PER_LINE);
+    const address = (offset + start).toString(16).padStart(8, '0');
+    const hex = `${address}  ${toHex(row)
+      .replace(/../g, '$& ')
+      .padEnd(3 * BYTES_PER_LINE)}`.toUpperCase();
+    return `${hex} ${String.fromCharCode(...row).replace(/[^ -~]/g, '.')}`;
+  });
+}
+
 export const fsCommands: CommandGroup = (context) => {
   if (!context.reaches('fs')) return [];
-  const files = context.client<typeof fsActor>('fs').paths;
+  const { paths: files, file } = context.client<typeof fsActor>('fs');
   const storing =
     (store: typeof files.writeFile) =>
     (args: readonly string[]): Promise<void> => {
       const [type, path = '', value = ''] = takeType(args, 2);
       return store(path, valueFromString(value, type));
     };
-  return [
+  const suggest = async (begun: string): Promise<string[]> => {
+    const folder = begun.slice(0, Math.max(0, begun.lastIndexOf('/')));
+    const entries = await files.list(folder || '/');
+    return entries.map(({ name, kind }) => `${folder}/${name}${kind === 'directory' ? '/' : ''}`);
+  };
+  const commands: ShellCommand[] = [
     {
       usage: 'fs ls [PATH]',
       summary: 'List a directory, or the mount points',
@@ -39,8 +58,30 @@ export const fsCommands: CommandGroup = (context) => {
       summary: 'Show a file as text, or as hex if it is not text',
       run: async ([path = '']) => showFile(await files.readFile(path)),
     },
+    {
+      usage: 'fs read PATH [COUNT] [OFFSET]',
+      summary: 'Show bytes of a file as hex; a COUNT of 0 is all',
+      async run([path = '', countText = '0', offsetText = '0']) {
+        const count = Number(parseInteger('COUNT', countText));
+        const offset = Number(parseInteger('OFFSET', offsetText));
+        const bytes = await files.readFile(path);
+        return [
+          `File size: ${bytes.length}`,
+          ...showBytes(bytes.subarray(offset, count ? offset + count : undefined), offset),
+        ];
+      },
+    },
     { usage: 'fs write [TYPE] PATH VALUE', summary: 'Create or replace a file', run: storing(files.writeFile) },
     { usage: 'fs append [TYPE] PATH VALUE', summary: 'Add to the end of a file', run: storing(files.appendFile) },
+    {
+      usage: 'fs trunc PATH [LENGTH]',
+      summary: 'Cut a file to a length, by default 0, or extend it with zeros',
+      async run([path = '', lengthText = '0']) {
+        const length = Number(parseInteger('LENGTH', lengthText));
+        const handle = await files.open(path, { write: true });
+        await file.truncate(handle, length).finally(() => file.close(handle));
+      },
+    },
     { usage: 'fs mkdir PATH', summary: 'Make a directory', run: ([path = '']) => files.mkdir(path) },
     {
       usage: 'fs mv FROM TO',
@@ -57,4 +98,5 @@ export const fsCommands: CommandGroup = (context) => {
       },
     },
   ];
+  return commands.map((command) => ({ ...command, suggest }));
 };

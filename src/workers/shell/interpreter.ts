@@ -1,11 +1,14 @@
 import { BrownoutError } from '../../base/errors.js';
-import { type ShellCommand, splitWords } from './command.js';
+import { nameOf, Refusal, type ShellCommand, type ShellEvent, splitWords } from './command.js';
 
-function parseUsage(usage: string): { name: string[]; min: number; max: number } {
-  const parts = usage.split(' ');
-  const name = parts.filter((part) => /^[a-z]/.test(part));
-  const max = parts.length - name.length;
-  return { name, min: max - parts.filter((part) => part.startsWith('[')).length, max };
+/** The last words of the commands that write nothing themselves, though they may mount a store. */
+const READING_VERBS = /^(list|read|get|info|page_info|ls|cat|statvfs|ps|uptime|reboot|help|exit)$/;
+
+function checkArguments(command: ShellCommand, count: number): void {
+  const parts = command.usage.split(' ').slice(nameOf(command).length);
+  const min = parts.filter((part) => !part.startsWith('[')).length;
+  const max = command.usage.endsWith('...') ? Number.POSITIVE_INFINITY : parts.length;
+  if (count < min || count > max) throw new BrownoutError('EINVAL', `usage: ${command.usage}`);
 }
 
 function describe(commands: readonly ShellCommand[]): string[] {
@@ -15,34 +18,40 @@ function describe(commands: readonly ShellCommand[]): string[] {
 
 /** Finds the command that a line names, checks its arguments, and runs it. */
 export class Interpreter {
-  readonly #commands: readonly ShellCommand[];
+  readonly commands: readonly ShellCommand[];
+  readonly #tell: (event: ShellEvent) => Promise<void>;
 
-  constructor(commands: readonly ShellCommand[]) {
+  constructor(commands: readonly ShellCommand[], tell: (event: ShellEvent) => Promise<void>) {
     const help: ShellCommand = {
       usage: 'help [COMMAND]',
       summary: 'List the commands',
-      run: async ([word]) => describe(word === undefined ? this.#commands : this.#family(word)),
+      run: async ([word]) => describe(word === undefined ? this.commands : this.#family(word)),
     };
-    this.#commands = [...commands, help];
+    const exit: ShellCommand = { usage: 'exit', summary: 'Leave the console', run: () => tell('exit') };
+    this.commands = [...commands, help, exit];
+    this.#tell = tell;
   }
 
   async run(line: string): Promise<readonly string[]> {
-    const words = splitWords(line);
-    if (words[0] === undefined) return [];
-    const family = this.#family(words[0]);
-    for (const command of family) {
-      const { name, min, max } = parseUsage(command.usage);
-      if (!name.every((word, index) => word === words[index])) continue;
-      const args = words.slice(name.length);
-      if (args.length < min || args.length > max) throw new BrownoutError('EINVAL', `usage: ${command.usage}`);
-      const output = await command.run(args);
-      return Array.isArray(output) ? output : [];
+    const words = line.trimStart().startsWith('#') ? [] : splitWords(line);
+    const [first, second] = words;
+    if (first === undefined) return [];
+    const family = this.#family(first);
+    const command = family.find((each) => nameOf(each).every((word, index) => word === words[index]));
+    if (!command) {
+      const problem = second === undefined ? `${first}:` : `${first}: unknown parameter: ${second}`;
+      throw new Refusal(problem, ...describe(family));
     }
-    return [words.length > 1 ? `${words[0]}: unknown parameter: ${words[1]}` : `${words[0]}:`, ...describe(family)];
+    const name = nameOf(command);
+    const args = words.slice(name.length);
+    checkArguments(command, args.length);
+    if (!READING_VERBS.test(name.at(-1) ?? '')) await this.#tell('writing');
+    const output = await command.run(args);
+    return Array.isArray(output) ? output : [];
   }
 
   #family(word: string): ShellCommand[] {
-    const family = this.#commands.filter(({ usage }) => usage.split(' ')[0] === word);
+    const family = this.commands.filter((command) => nameOf(command)[0] === word);
     if (family.length === 0) throw new BrownoutError('ENOENT', `${word}: command not found; try help`);
     return family;
   }

@@ -1,106 +1,140 @@
-import { toBytes, toText } from '../../base/bytes.js';
+import { toBytes } from '../../base/bytes.js';
+import type { Key, KeyName } from './keys.js';
+import { LineView } from './line-view.js';
 
 export const MAX_LINE_BYTES = 4096;
 const HISTORY_LINES = 32;
-const Key = {
-  interrupt: 0x03,
-  backspace: 0x08,
-  tab: 0x09,
-  lineFeed: 0x0a,
-  enter: 0x0d,
-  escape: 0x1b,
-  space: 0x20,
-  delete: 0x7f,
-};
-const RUB_OUT = '\b \b';
 
 export type Line = { readonly text: string } | 'too long';
 
-const isContinuation = (byte: number | undefined): boolean => byte !== undefined && (byte & 0xc0) === 0x80;
-
-/** Turns keystrokes into lines, with echo, backspace, Ctrl-C and history on the arrow keys. */
+/** Turns keys into lines, with echo, a cursor and history. */
 export class LineEditor {
-  #typed: number[] = [];
-  #echoed = 0;
-  #output = '';
-  #isTooLong = false;
-  #previous = 0;
-  #escape: 'none' | 'begun' | 'sequence' = 'none';
+  readonly #prompt: string;
+  readonly #view: LineView;
   readonly #history: string[] = [];
   #historyIndex = 0;
+  /** What was being typed when the history was entered. */
+  #draft = '';
+  #characters: string[] = [];
+  #cursor = 0;
+  #isTooLong = false;
+  #output = '';
 
-  /** Gives the line that this byte ends, if any. */
-  press(byte: number): Line | undefined {
-    const previous = this.#previous;
-    this.#previous = byte;
-    if (byte === Key.lineFeed && previous === Key.enter) return undefined;
-    if (byte === Key.enter || byte === Key.lineFeed) return this.#endLine(true);
-    if (byte === Key.interrupt) return this.#endLine(false);
-    if (byte === Key.escape) this.#escape = 'begun';
-    else if (this.#escape !== 'none') this.#continueEscape(byte);
-    else if (byte === Key.backspace || byte === Key.delete) this.#rubOut();
-    else if (byte >= Key.space || byte === Key.tab) this.#type(byte === Key.tab ? Key.space : byte);
+  constructor(prompt: string) {
+    this.#prompt = prompt;
+    this.#view = new LineView(prompt.length);
+  }
+
+  get beforeCursor(): string {
+    return this.#characters.slice(0, this.#cursor).join('');
+  }
+
+  /** Gives the line that this key ends, if any. */
+  press(key: Exclude<Key, 'tab'>): Line | undefined {
+    if (key === 'enter' || key === 'interrupt') return this.#endLine(key === 'enter');
+    if (typeof key === 'string') {
+      this.#draw();
+      this.#edit(key);
+      this.#draw();
+    } else if ('character' in key) this.insert(key.character);
+    else if (key.columns > 1) this.#view.columns = key.columns;
     return undefined;
+  }
+
+  insert(text: string): void {
+    for (const character of text) {
+      if (this.#characters.length < MAX_LINE_BYTES) this.#characters.splice(this.#cursor++, 0, character);
+      else this.#isTooLong = true;
+    }
+  }
+
+  /** Prints a line, and the line that is being typed again below it. */
+  interject(text: string): void {
+    this.#leaveRow();
+    this.#output += `${text}\r\n${this.#prompt}`;
   }
 
   /** What to send back for the keys pressed since the last call. */
   takeEcho(): string {
-    this.#echoTyped();
+    this.#draw();
     const output = this.#output;
     this.#output = '';
     return output;
   }
 
-  #type(byte: number): void {
-    if (this.#typed.length < MAX_LINE_BYTES) this.#typed.push(byte);
-    else this.#isTooLong = true;
+  #edit(key: Exclude<KeyName, 'enter' | 'interrupt' | 'tab'>): void {
+    const { length } = this.#characters;
+    const [previous, next] = [Math.max(0, this.#cursor - 1), Math.min(length, this.#cursor + 1)];
+    const actions = {
+      left: () => this.#moveTo(previous),
+      right: () => this.#moveTo(next),
+      home: () => this.#moveTo(0),
+      end: () => this.#moveTo(length),
+      wordLeft: () => this.#moveTo(this.#wordStart()),
+      wordRight: () => this.#moveTo(this.#wordEnd()),
+      backspace: () => this.#deleteTo(previous),
+      delete: () => this.#deleteTo(next),
+      deleteWord: () => this.#deleteTo(this.#wordStart()),
+      deleteToStart: () => this.#deleteTo(0),
+      deleteToEnd: () => this.#deleteTo(length),
+      up: () => this.#recall(this.#historyIndex - 1),
+      down: () => this.#recall(this.#historyIndex + 1),
+    };
+    actions[key]();
   }
 
-  #echoTyped(): void {
-    // A character that is still arriving waits, and one that a terminal would take as a control is not sent.
-    const text = new TextDecoder().decode(Uint8Array.from(this.#typed.slice(this.#echoed)), { stream: true });
-    this.#echoed = text.includes('\ufffd') ? this.#typed.length : this.#echoed + toBytes(text).length;
-    this.#output += text.replace(/\p{Cc}/gu, '?');
+  #wordStart(): number {
+    let index = this.#cursor;
+    while (this.#characters[index - 1] === ' ') index--;
+    while (index > 0 && this.#characters[index - 1] !== ' ') index--;
+    return index;
   }
 
-  #rubOut(): void {
-    if (this.#typed.length === 0) return;
-    this.#echoTyped();
-    while (isContinuation(this.#typed.pop()));
-    this.#echoed = this.#typed.length;
-    this.#output += RUB_OUT;
+  #wordEnd(): number {
+    let index = this.#cursor;
+    while (this.#characters[index] === ' ') index++;
+    while (index < this.#characters.length && this.#characters[index] !== ' ') index++;
+    return index;
   }
 
-  #continueEscape(byte: number): void {
-    const letter = String.fromCharCode(byte);
-    if (this.#escape === 'begun') {
-      this.#escape = letter === '[' || letter === 'O' ? 'sequence' : 'none';
-    } else if (letter >= '@') {
-      this.#escape = 'none';
-      if (letter === 'A' || letter === 'B') this.#recall(letter === 'A' ? -1 : 1);
-    }
+  #moveTo(index: number): void {
+    this.#cursor = index;
   }
 
-  #recall(step: number): void {
-    const index = this.#historyIndex + step;
+  #deleteTo(index: number): void {
+    const start = Math.min(index, this.#cursor);
+    this.#characters.splice(start, Math.abs(index - this.#cursor));
+    this.#cursor = start;
+    if (this.#characters.length === 0) this.#isTooLong = false;
+  }
+
+  #recall(index: number): void {
     if (index < 0 || index > this.#history.length) return;
+    if (this.#historyIndex === this.#history.length) this.#draft = this.#characters.join('');
     this.#historyIndex = index;
-    while (this.#typed.length > 0) this.#rubOut();
-    this.#typed = [...toBytes(this.#history[index] ?? '')];
+    this.#characters = [...(this.#history[index] ?? this.#draft)];
+    this.#cursor = this.#characters.length;
+  }
+
+  #draw(): void {
+    this.#output += this.#view.show(this.#characters, this.#cursor);
+  }
+
+  #leaveRow(): void {
+    this.#output += `${this.#view.show(this.#characters, this.#characters.length)}\r\n`;
+    this.#view.reset();
   }
 
   #endLine(isEntered: boolean): Line {
-    this.#echoTyped();
-    const text = isEntered ? toText(Uint8Array.from(this.#typed)) : '';
-    const line = isEntered && this.#isTooLong ? 'too long' : { text };
-    if (text !== '' && line !== 'too long') this.#history.push(text);
+    this.#leaveRow();
+    const text = isEntered ? this.#characters.join('') : '';
+    const isTooLong = isEntered && (this.#isTooLong || toBytes(text).length > MAX_LINE_BYTES);
+    if (text !== '' && !isTooLong) this.#history.push(text);
     if (this.#history.length > HISTORY_LINES) this.#history.shift();
     this.#historyIndex = this.#history.length;
-    this.#typed = [];
-    this.#echoed = 0;
+    this.#characters = [];
+    this.#cursor = 0;
     this.#isTooLong = false;
-    this.#escape = 'none';
-    this.#output += '\r\n';
-    return line;
+    return isTooLong ? 'too long' : { text };
   }
 }

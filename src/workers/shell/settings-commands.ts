@@ -1,17 +1,20 @@
 import { BrownoutError } from '../../base/errors.js';
 import { valueFromString } from '../../storage/settings/values.js';
 import type { settingsActor } from '../settings.js';
-import type { CommandGroup } from './command.js';
+import { type CommandGroup, Refusal } from './command.js';
 import { showValue, takeType } from './values.js';
 
 export const settingsCommands: CommandGroup = (context) => {
   if (!context.reaches('settings')) return [];
   const settings = context.client<typeof settingsActor>('settings');
+  const names = async (subtree?: string): Promise<string[]> => (await settings.list(subtree)).map(({ name }) => name);
+  const suggest = (): Promise<string[]> => names();
   return [
     {
       usage: 'settings list [SUBTREE]',
       summary: 'List the names',
-      run: async ([subtree]) => (await settings.list(subtree)).map(({ name }) => name),
+      run: ([subtree]) => names(subtree),
+      suggest,
     },
     {
       usage: 'settings read [TYPE] NAME',
@@ -19,8 +22,10 @@ export const settingsCommands: CommandGroup = (context) => {
       async run(args) {
         const [type, name = ''] = takeType(args, 1);
         const value = await settings.get(name);
-        return value ? showValue(type, value) : ['Setting not found'];
+        if (!value) throw new Refusal('Setting not found');
+        return showValue(type, value);
       },
+      suggest,
     },
     {
       usage: 'settings write [TYPE] NAME VALUE',
@@ -30,7 +35,13 @@ export const settingsCommands: CommandGroup = (context) => {
         if (value === '') throw new BrownoutError('EINVAL', 'a value cannot be empty; use settings delete');
         return settings.save(name, valueFromString(value, type));
       },
+      suggest,
     },
-    { usage: 'settings delete NAME', summary: 'Delete a setting', run: ([name = '']) => settings.delete(name) },
+    {
+      usage: 'settings delete NAME',
+      summary: 'Delete a setting',
+      run: ([name = '']) => settings.delete(name),
+      suggest,
+    },
   ];
 };

@@ -2,12 +2,15 @@ import { BrownoutError, isReset, messageOf } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import { defineActor } from '../context.js';
 import type { uartActor } from '../uart.js';
+import { Refusal, SHELL_TOPIC, type ShellEvent } from './command.js';
+import { complete } from './completion.js';
 import { fcbCommands } from './fcb-commands.js';
 import { flashCommands } from './flash-commands.js';
 import { fsCommands } from './fs-commands.js';
 import { gpioCommands } from './gpio-commands.js';
 import { Interpreter } from './interpreter.js';
 import { kernelCommands } from './kernel-commands.js';
+import { KeyDecoder } from './keys.js';
 import { type Line, LineEditor, MAX_LINE_BYTES } from './line-editor.js';
 import { secureCommands } from './secure-commands.js';
 import { settingsCommands } from './settings-commands.js';
@@ -20,8 +23,13 @@ export const shellActor = defineActor({
   module: import.meta.url,
   start(context, options: { uart: string }) {
     const uart = context.client<typeof uartActor>(options.uart);
-    const editor = new LineEditor();
-    const interpreter = new Interpreter(GROUPS.flatMap((group) => group(context)));
+    const tell = (event: ShellEvent): Promise<void> => context.emit(SHELL_TOPIC, event);
+    const decoder = new KeyDecoder();
+    const editor = new LineEditor(PROMPT);
+    const interpreter = new Interpreter(
+      GROUPS.flatMap((group) => group(context)),
+      tell,
+    );
     let previous: Promise<unknown> = Promise.resolve();
 
     async function respond(line: Line): Promise<readonly string[]> {
@@ -31,13 +39,22 @@ export const shellActor = defineActor({
         return await interpreter.run(line.text);
       } catch (error) {
         if (isReset(error)) throw error;
-        return [`error: ${messageOf(error)}`];
+        await tell('failed');
+        return error instanceof Refusal ? error.lines : [`error: ${messageOf(error)}`];
       }
     }
 
+    async function pressTab(isWaiting: boolean): Promise<undefined> {
+      const { insert, choices } = await complete(interpreter.commands, editor.beforeCursor, isWaiting);
+      editor.insert(insert);
+      if (choices) editor.interject(printable(choices));
+    }
+
     async function read(bytes: Uint8Array): Promise<void> {
-      for (const byte of bytes) {
-        const line = editor.press(byte);
+      const keys = decoder.decode(bytes);
+      const lastEnter = keys.lastIndexOf('enter');
+      for (const [index, key] of keys.entries()) {
+        const line = key === 'tab' ? await pressTab(index > lastEnter) : editor.press(key);
         if (line === undefined) continue;
         await uart.write(editor.takeEcho());
         const output = await respond(line);
