@@ -34,7 +34,7 @@ function pageRuns(text: string): PageRun[] {
 }
 
 export function addTargetOptions(command: Command): Command {
-  return command
+  command
     .addOption(new Option('--its-store <name>', 'where ITS keeps its entries (default: zms)').choices(ITS_STORE_NAMES))
     .addOption(zephyrOption())
     .addOption(
@@ -44,13 +44,18 @@ export function addTargetOptions(command: Command): Command {
     .addOption(new Option('--preset <name>', 'the part (default: native_sim)').choices(PRESET_NAMES))
     .option('--build-dir <dir>', 'take the flash, partitions and storage options from a Zephyr build folder')
     .option('--image <file>', 'start from this dump, which is not changed')
-    .option('--partition <name>', "the partition (default: the store's own, or storage_partition)")
+    .option('--partition <name>', "the partition (default: the store's own, or storage_partition)");
+  return addFlashOptions(command).option('--device-id <hex>', 'the id from which secure storage derives its keys');
+}
+
+/** For a part that has no preset. */
+export function addFlashOptions(command: Command): Command {
+  return command
     .option('--flash <pages>', 'the pages of the partition, such as 3x512 or 8x4k', pageRuns)
     .option('--write-block <bytes>', 'the unit of a write', wholeNumber)
     .option('--no-erase', 'memory such as RRAM, where a write replaces the bytes')
     .option('--erase-value <byte>', '0xff or 0x00', wholeNumber)
-    .option('--rewrite-limit <writes>', 'how often a word may be programmed between erases', wholeNumber)
-    .option('--device-id <hex>', 'the id from which secure storage derives its keys');
+    .option('--rewrite-limit <writes>', 'how often a word may be programmed between erases', wholeNumber);
 }
 
 /** Leaves out what is undefined, so that it overrides nothing. */

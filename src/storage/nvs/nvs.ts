@@ -42,6 +42,7 @@ export class Nvs extends KeyValueStore<number, number, NvsLog> {
 
   /** The longest value that needs no sector change. Negative in a full sector, where C's unsigned result wraps. */
   sectorMaxDataSize(): number {
+    checkExists('nvs_sector_max_data_size', 'nvsHasSectorCalls', this.#options.zephyr);
     return this.gap - this.mounted().format.crcBytes;
   }
 
