@@ -10,7 +10,7 @@ import type { Invocation, Outcome, Toolchain } from './invocation.js';
 const MAX_ENTRIES = 2000;
 const ENTRY_NAME = /^[\da-f]{64}$/;
 
-function cacheFolder(): string {
+export function cacheFolder(): string {
   const { BROWNOUT_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   return BROWNOUT_CACHE || join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'brownout');
 }
