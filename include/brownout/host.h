@@ -8,6 +8,8 @@
 /* A definition that gives way to the user's own. */
 #define BROWNOUT_WEAK __attribute__((weak))
 
+/* Whether anything takes what is printed. In a sweep only a replay does. */
+int brownout_is_heard(void);
 int brownout_print(const void *from, size_t size);
 int brownout_vprintf(const char *format, va_list arguments);
 int brownout_vsnprintf(char *to, size_t room, const char *format, va_list arguments);

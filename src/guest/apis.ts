@@ -1,11 +1,14 @@
 // The header sets that `--api` chooses from.
 import type { ApiName } from './api-names.js';
 import type { GuestContext, Imports } from './context.js';
+import { mscImports } from './msc-imports.js';
 
 /** Paths count from the package's `include` folder. */
 export interface Api {
   /** Searched before the user's own, so that they stand in for those of an SDK on the same path. */
   readonly headers: string;
+  /** One of those headers, which stands for all that have such names. */
+  readonly alias?: { readonly names: RegExp; readonly header: string };
   /** Read before each source file. */
   readonly prelude?: string;
   /** Compiled with the flash's macros and the user's `-D`, and linked with every program. */
@@ -15,8 +18,20 @@ export interface Api {
 }
 
 export const APIS: Readonly<Record<ApiName, Api>> = {
-  zephyr: { headers: 'zephyr', sources: [] },
+  zephyr: { headers: 'zephyr', prelude: 'zephyr/prelude.h', sources: ['zephyr/support/zephyr.c'] },
   riot: { headers: 'riot', sources: [] },
-  silabs: { headers: 'silabs', sources: [] },
-  stm32: { headers: 'stm32', sources: [] },
+  silabs: {
+    headers: 'silabs',
+    alias: {
+      names: /^(em_(msc|device|cmu|core|chip|assert|common)|sl_(hal_msc|core|assert|common|clock_manager))\.h$/,
+      header: 'silabs_msc.h',
+    },
+    sources: [],
+    imports: mscImports,
+  },
+  stm32: {
+    headers: 'stm32',
+    alias: { names: /^stm32\w+x(_hal\w*)?\.h$/, header: 'stm32_hal.h' },
+    sources: ['stm32/support.c'],
+  },
 };

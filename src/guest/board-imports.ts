@@ -1,5 +1,5 @@
 // The functions of <brownout.h> and <brownout/device.h> that the board provides.
-import { checkRange } from '../drivers/flash/device.js';
+import { checkRange, fill } from '../drivers/flash/device.js';
 import type { GuestContext, Imports } from './context.js';
 
 type Place = (verb: string, offset: number, size: number) => number;
@@ -29,6 +29,8 @@ export function boardImports(guest: GuestContext): Imports {
   return {
     ...flashCalls(guest, 'brownout_flash', within(partition.offset, partition.size, 'the partition')),
     ...flashCalls(guest, 'brownout_device', within(0, layout.size, 'the flash')),
+    brownout_device_fill: (offset, value, size) =>
+      guest.status(() => fill(guest.flash, value & 0xff, offset >>> 0, size >>> 0)),
     brownout_device_page_at: (offset) => (offset >>> 0 < layout.size ? layout.indexAt(offset) : -1),
     brownout_device_page_offset: (index) => (index >>> 0 < layout.count ? layout.page(index).offset : layout.size),
     // Only the run of a scenario has a use for marks.

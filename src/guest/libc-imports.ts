@@ -42,6 +42,7 @@ export function libcImports(guest: GuestContext): Imports {
   };
   return {
     ...mathImports(),
+    brownout_is_heard: () => guest.onOutput !== undefined,
     brownout_print: (from, size) => {
       guest.spend(FUEL_PER_FORMAT + (size >>> 0));
       return print(guest.memory.read(from, size));

@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { at, BrownoutError } from '../../base/errors.js';
-import { APIS } from '../../guest/apis.js';
+import { APIS, type Api } from '../../guest/apis.js';
 import { DATA_START, HEAP_END, MEMORY_BYTES } from '../../guest/layout.js';
 import { OWN_FOLDER } from '../../guest/source-map.js';
 import { runCached } from './cache.js';
@@ -90,16 +90,17 @@ function unitsOf(
   ];
 }
 
-async function compilation({ source, folders, preludes, flags }: Unit): Promise<Invocation> {
+async function compilation({ source, folders, preludes, flags }: Unit, alias: Api['alias']): Promise<Invocation> {
   // A macro may name a header, as in -DLFS_CONFIG=my_config.h.
   const named = flags.flatMap((flag) => /^-D\w+=["<]?([^">]+\.\w+)[">]?$/.exec(flag)?.[1] ?? []);
   return {
-    files: await filesOf(source, folders, [...preludes, ...named]),
-    inputs: {},
-    args: (pathOf) => [
+    ...(await filesOf(source, { folders, names: [...preludes, ...named], alias })),
+    args: (pathOf, scratch) => [
       ...TARGET,
       ...COMPILE_FLAGS,
       `-ffile-prefix-map=${pathOf(INCLUDE)}=${OWN_FOLDER}`,
+      `-ffile-prefix-map=${scratch}=${OWN_FOLDER}`,
+      `-I${scratch}`,
       ...folders.map((folder) => `-I${pathOf(folder)}`),
       ...preludes.flatMap((prelude) => ['-include', pathOf(prelude)]),
       ...flags,
@@ -128,10 +129,11 @@ function outputsOf(outcomes: readonly Outcome[], failure: string): Uint8Array[] 
 export async function compileAndLink(options: COptions, platform: Platform): Promise<Uint8Array> {
   const toolchain = await findToolchain(options.compiler);
   const units = unitsOf(options, platform);
+  const alias = options.api && APIS[options.api].alias;
   const outcomes: Outcome[] = [];
   const waiting = units.entries();
   const work = async (): Promise<void> => {
-    for (const [index, unit] of waiting) outcomes[index] = await runCached(toolchain, await compilation(unit));
+    for (const [index, unit] of waiting) outcomes[index] = await runCached(toolchain, await compilation(unit, alias));
   };
   await Promise.all(Array.from({ length: availableParallelism() }, work));
   const objects = outputsOf(outcomes, 'the C does not compile');

@@ -32,6 +32,7 @@ export function flashMacros(layout: GuestLayout): string[] {
     FLASH_SIZE: partition.size,
     FLASH_ADDRESS: `${hexNumber(address + partition.offset)}u`,
     FLASH_OFFSET: partition.offset,
+    FLASH_ID: partition.id,
     PAGE_SIZE: pages.reduce((largest, { size }) => Math.max(largest, size), 0),
     PAGE_COUNT: pages.length,
     WRITE_BLOCK: spec.writeBlockSize,

@@ -36,7 +36,7 @@ async function runSystemClang(command: string, { args, files, inputs }: Invocati
     return {
       output: isOk ? await readFile(output) : undefined,
       messages: messages.replaceAll(join(scratch, '/'), ''),
-      isRepeatable: read.every((path) => files.has(resolve(path))),
+      isRepeatable: read.every((path) => files.has(resolve(path)) || path.startsWith(scratch)),
     };
   } finally {
     await rm(scratch, { recursive: true, force: true });

@@ -61,7 +61,8 @@ class MountedC implements MountedStore {
     this.#keys = keys;
     this.#room = room;
     guest.boot();
-    this.#check('store_mount', guest.call('store_mount'));
+    const status = guest.call('store_mount');
+    if (status !== 0) throw new CallFailure('store_mount', status, guest);
   }
 
   read(): Contents {
@@ -120,12 +121,9 @@ class MountedC implements MountedStore {
     return this.#guest.call(name, id, NAME_ADDRESS, VALUE_ADDRESS, size);
   }
 
+  /** Many stores return the size that they wrote. */
   #checkWrite(name: string, status: number): void {
     if (status === Status.full) throw new BrownoutError('ENOSPC', `${name} returns BROWNOUT_FULL`);
-    this.#check(name, status);
-  }
-
-  #check(name: string, status: number): void {
     if (status < 0) throw new CallFailure(name, status, this.#guest);
   }
 }
