@@ -4,6 +4,7 @@
 
 #include <stdarg.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* A definition that gives way to the user's own. */
 #define BROWNOUT_WEAK __attribute__((weak))
@@ -13,6 +14,8 @@ int brownout_is_heard(void);
 int brownout_print(const void *from, size_t size);
 int brownout_vprintf(const char *format, va_list arguments);
 int brownout_vsnprintf(char *to, size_t room, const char *format, va_list arguments);
+/* A task sleeps. Anything else goes on at once. */
+void brownout_sleep(uint32_t microseconds);
 /* As memmove, and one read however much of the flash it takes. */
 void brownout_copy(void *to, const void *from, size_t size);
 

@@ -74,5 +74,11 @@ void FLASH_Erase_Sector(uint32_t sector, uint8_t voltage_range) { erase_page(sec
 uint32_t HAL_FLASH_GetError(void) { return last_error; }
 HAL_StatusTypeDef FLASH_WaitForLastOperation(uint32_t timeout) { return last_error ? HAL_ERROR : HAL_OK; }
 
-BROWNOUT_WEAK void HAL_Delay(uint32_t milliseconds) { ticks += milliseconds; }
+BROWNOUT_WEAK void HAL_Delay(uint32_t milliseconds)
+{
+    ticks += milliseconds;
+    for (uint32_t seconds = milliseconds / 1000; seconds > 0; seconds--) brownout_sleep(1000000);
+    brownout_sleep(milliseconds % 1000 * 1000);
+}
+
 BROWNOUT_WEAK uint32_t HAL_GetTick(void) { return ticks++; }

@@ -2,6 +2,7 @@
 import type { ApiName } from './api-names.js';
 import type { GuestContext, Imports } from './context.js';
 import { mscImports } from './msc-imports.js';
+import { loneRiotImports } from './riot/alone.js';
 
 /** Paths count from the package's `include` folder. */
 export interface Api {
@@ -19,7 +20,7 @@ export interface Api {
 
 export const APIS: Readonly<Record<ApiName, Api>> = {
   zephyr: { headers: 'zephyr', prelude: 'zephyr/prelude.h', sources: ['zephyr/support/zephyr.c'] },
-  riot: { headers: 'riot', sources: [] },
+  riot: { headers: 'riot', prelude: 'riot/prelude.h', sources: ['riot/support/riot.c'], imports: loneRiotImports },
   silabs: {
     headers: 'silabs',
     alias: {

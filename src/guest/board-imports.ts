@@ -33,6 +33,8 @@ export function boardImports(guest: GuestContext): Imports {
       guest.status(() => fill(guest.flash, value & 0xff, offset >>> 0, size >>> 0)),
     brownout_device_page_at: (offset) => (offset >>> 0 < layout.size ? layout.indexAt(offset) : -1),
     brownout_device_page_offset: (index) => (index >>> 0 < layout.count ? layout.page(index).offset : layout.size),
+    // Only a task waits.
+    brownout_sleep: () => undefined,
     // Only the run of a scenario has a use for marks.
     brownout_mark: () => undefined,
   };

@@ -17,7 +17,7 @@ export interface GuestContext extends Processor {
   readonly onOutput: ((bytes: Uint8Array) => void) | undefined;
   /** Called as each boot begins, for imports that have state. */
   readonly onBoot: (() => void)[];
-  /** Calls a function that the C gave as a pointer. */
+  /** Calls a function that the C gave as a pointer, on the fuel that is left. */
   callPointer(pointer: number, ...values: number[]): number;
   /** For an import that waits, since a program that waits is not stuck. */
   refuel(): void;

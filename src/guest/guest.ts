@@ -9,10 +9,10 @@ import { GuestFlash } from './flash.js';
 import { DATA_START, DEFAULT_STACK_BYTES, type GuestLayout, HEAP_END, MEMORY_BYTES, RAM_END } from './layout.js';
 import { libcImports } from './libc-imports.js';
 import { GuestMemory } from './memory.js';
-import type { Program } from './program.js';
+import { MAIN_WITH_ARGUMENTS, type Program } from './program.js';
 import { type Frame, SourceMap } from './source-map.js';
 import { type Instrumented, instrument } from './wasm/instrument.js';
-import { Wasm, type WasmExports, type WasmFunction } from './wasm/runtime.js';
+import { Wasm, type WasmExports, type WasmFunction, type WasmMemory } from './wasm/runtime.js';
 
 /** A larger flash takes longer to search. */
 const DEFAULT_FUEL = { least: 10_000_000, perFlashByte: 2000, most: 400_000_000 };
@@ -22,6 +22,8 @@ const STACK_FRAMES = 40;
 // Outside RAM, so only the added checks can reach them.
 const FUEL_ADDRESS = 0;
 const LOADED_ADDRESS = 8;
+/** A function that calls no other may use this much below the stack pointer. */
+const RED_ZONE_BYTES = 128;
 
 /** All that a guest needs but its flash, as plain data. */
 export interface GuestSetup {
@@ -37,6 +39,8 @@ export interface GuestOptions extends Omit<GuestSetup, 'program'> {
   readonly flash: FlashDevice;
   /** Laid over those of the board and of the program's API. */
   readonly imports?: (guest: Guest) => Imports;
+  /** For one of a task's threads. Each is an instance of a module that imports their common memory. */
+  readonly thread?: { readonly memory: WasmMemory; readonly stackTop: number; readonly ramStart: number };
 }
 
 export class Guest implements GuestContext {
@@ -53,35 +57,39 @@ export class Guest implements GuestContext {
   readonly #exports: Required<WasmExports>;
   readonly #code: Instrumented;
   readonly #variables: Uint8Array;
+  readonly #stackTop: number;
   readonly #fuelLeft: Int32Array;
   #loopSamples: Frame[][] = [];
   #sourceMap: SourceMap | undefined;
 
-  constructor(program: Program, { layout, flash, imports, fuel, stackBytes = DEFAULT_STACK_BYTES }: GuestOptions) {
+  constructor(program: Program, options: GuestOptions) {
+    const { layout, flash, imports, fuel, stackBytes = DEFAULT_STACK_BYTES, thread } = options;
     const { least, perFlashByte, most } = DEFAULT_FUEL;
     this.program = program;
     this.layout = layout;
     this.flash = new GuestFlash(this, layout, flash);
     this.fuel = fuel ?? Math.min(least + perFlashByte * flash.layout.size, most);
     this.stackBytes = stackBytes;
+    this.#stackTop = thread?.stackTop ?? DATA_START;
     const env: Imports = {
+      brownout_on_no_fuel: () => this.#sampleLoop(),
       ...boardImports(this),
       ...libcImports(this),
       ...(program.api && APIS[program.api].imports?.(this)),
       ...imports?.(this),
       brownout_on_load: (address, size) => this.#load(address, size),
-      brownout_on_store: (address, size) => this.memory.checkWritable(address, size),
-      brownout_on_no_fuel: () => this.#sampleLoop(),
+      brownout_on_store: (address, size) => this.#store(address, size),
     };
-    const ramStart = DATA_START - stackBytes;
+    const ramStart = this.#stackTop - stackBytes;
     const hooks = findHooks(program, env);
     this.#code = instrument(program.wasm, { ramStart, ramEnd: RAM_END, fuelAddress: FUEL_ADDRESS, hooks });
-    this.#exports = new Wasm.Instance(new Wasm.Module(this.#code.wasm), { env }).exports as Required<WasmExports>;
+    const provided = { env: { ...env, memory: thread?.memory } };
+    this.#exports = new Wasm.Instance(new Wasm.Module(this.#code.wasm), provided).exports as Required<WasmExports>;
     const { memory, __data_end: dataEnd } = this.#exports;
     if (memory.buffer.byteLength !== MEMORY_BYTES || dataEnd.value > HEAP_END) {
       refuse(program.name, `needs more than the ${HEAP_END - DATA_START} bytes that its variables may take`);
     }
-    this.memory = new GuestMemory(this, this.flash, memory.buffer, ramStart);
+    this.memory = new GuestMemory(this, this.flash, memory.buffer, thread?.ramStart ?? ramStart);
     this.#variables = this.memory.bytes.slice(DATA_START, dataEnd.value);
     this.#fuelLeft = new Int32Array(memory.buffer, FUEL_ADDRESS, 1);
   }
@@ -90,7 +98,7 @@ export class Guest implements GuestContext {
   boot(): void {
     // What an earlier boot left on the stack must not reach this one.
     this.memory.bytes.fill(0, DATA_START - this.stackBytes, DATA_START).set(this.#variables, DATA_START);
-    this.#exports.__stack_pointer.value = DATA_START;
+    this.emptyStack();
     this.flash.reads = 0;
     this.flash.bytesRead = 0;
     this.lastRefusal = undefined;
@@ -98,9 +106,14 @@ export class Guest implements GuestContext {
     this.call('__wasm_call_ctors');
   }
 
+  emptyStack(): void {
+    this.#exports.__stack_pointer.value = this.#stackTop;
+  }
+
   /** Calls one of the program's `functions`, with full fuel. After it has thrown, only a boot makes the C sound. */
   call(name: string, ...values: number[]): number {
-    return this.#enter(this.#exports[name] as WasmFunction, values);
+    this.refuel();
+    return this.#enter((this.#exports[name] ?? this.#exports[MAIN_WITH_ARGUMENTS]) as WasmFunction, values);
   }
 
   callPointer(pointer: number, ...values: number[]): number {
@@ -142,7 +155,6 @@ export class Guest implements GuestContext {
   #enter(target: WasmFunction, values: readonly number[]): number {
     const { stackTraceLimit } = Error;
     Error.stackTraceLimit = STACK_FRAMES;
-    this.refuel();
     try {
       return Number(target(...values) ?? 0);
     } catch (error) {
@@ -161,8 +173,22 @@ export class Guest implements GuestContext {
 
   /** Flash is read at the moment of the load, so that the read is counted and faulty cells show. */
   #load(address: number, size: number): number {
+    this.#checkStack(address);
     this.memory.bytes.set(this.memory.read(address, size), LOADED_ADDRESS);
     return LOADED_ADDRESS;
+  }
+
+  /** Only a store into another thread's stack goes ahead. */
+  #store(address: number, size: number): number {
+    this.#checkStack(address);
+    this.memory.checkWritable(address, size);
+    return address;
+  }
+
+  #checkStack(address: number): void {
+    if (address >= this.#stackTop - this.stackBytes) return;
+    if (address < this.#exports.__stack_pointer.value - RED_ZONE_BYTES) return;
+    throw this.fault('stack overflow', `overflows the stack of ${this.stackBytes} bytes`);
   }
 
   #sampleLoop(): void {
@@ -178,7 +204,7 @@ function findHooks({ name, wasm, api }: Program, env: Imports): { load: number; 
   const names = Wasm.Module.imports(new Wasm.Module(wasm)).map((one) =>
     one.module === 'env' && one.kind === 'function' ? one.name : `${one.module}.${one.name}`,
   );
-  const unknown = names.filter((one) => !Object.hasOwn(env, one));
+  const unknown = names.filter((one) => !Object.hasOwn(env, one) && one !== 'env.memory');
   if (unknown.length > 0) {
     const providers = `its files nor ${api ? `the ${api} API` : 'the board'}`;
     refuse(name, `calls ${unknown.join(', ')}, which neither ${providers} define`);

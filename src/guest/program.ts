@@ -11,6 +11,9 @@ const SECTION_NAME = 'brownout';
 const FORMAT = 1;
 const DIGEST_BYTES = 32;
 
+/** The compiler's name for a `main` that takes arguments. A program lists it as `main`. */
+export const MAIN_WITH_ARGUMENTS = '__main_argc_argv';
+
 export interface Manifest {
   readonly api?: ApiName;
   /** The flash that it was compiled for, if its code depends on that. */
@@ -60,6 +63,8 @@ export function openProgram(wasm: Uint8Array, name: string): Program {
   const json = toText(last.content.subarray(0, -DIGEST_BYTES));
   const { format, api, flash } = JSON.parse(json) as Manifest & { format: number };
   if (format !== FORMAT || (api && !API_NAMES.includes(api))) refuse(name, 'was made by a later release of Brownout');
-  const functions = Wasm.Module.exports(module).flatMap((one) => (one.kind === 'function' ? [one.name] : []));
+  const functions = Wasm.Module.exports(module).flatMap((one) =>
+    one.kind === 'function' ? [one.name.replace(MAIN_WITH_ARGUMENTS, 'main')] : [],
+  );
   return { name, wasm, digest: toHex(wasm.subarray(-DIGEST_BYTES)), functions, api, flash };
 }

@@ -54,8 +54,8 @@ export class SourceMap {
     const address = this.#originOf(offset);
     const range = this.#lines.find(({ start, end }) => start <= address && address < end);
     if (!range || range.file.startsWith(OWN_FOLDER)) return undefined;
-    // The compiler renames a main that takes no arguments.
-    const name = this.#names.get(index)?.replace('__original_main', 'main') ?? `function ${index}`;
+    // The compiler renames main.
+    const name = this.#names.get(index)?.replace(/^__(original_main|main_argc_argv)$/, 'main') ?? `function ${index}`;
     return { function: name, file: range.file, line: range.line };
   }
 }

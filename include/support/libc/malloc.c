@@ -27,8 +27,10 @@ BROWNOUT_WEAK void *malloc(size_t size)
 {
     uint32_t order = SMALLEST_ORDER;
     while (order < LARGEST_ORDER && capacity(order) < size) order++;
+    bool is_too_large = capacity(order) < size;
+    /* Threads switch only at calls and in loops, so none may come before the block is taken. */
     struct block *block = free_blocks[order];
-    if (capacity(order) < size || (!block && (uintptr_t)heap_top + (1u << order) > HEAP_END)) {
+    if (is_too_large || (!block && (uintptr_t)heap_top + (1u << order) > HEAP_END)) {
         errno = ENOMEM;
         return NULL;
     }
@@ -36,8 +38,8 @@ BROWNOUT_WEAK void *malloc(size_t size)
         free_blocks[order] = block->next;
     } else {
         /* What an earlier boot left here must not reach this one. */
-        block = memset(heap_top, 0, 1u << order);
         heap_top += 1u << order;
+        block = memset(heap_top - (1u << order), 0, 1u << order);
     }
     *block = (struct block){order, IN_USE};
     return block + 1;

@@ -7,6 +7,7 @@ BROWNOUT_WEAK int32_t k_sleep(k_timeout_t timeout)
 {
     if (K_TIMEOUT_EQ(timeout, K_FOREVER)) brownout_stop("waits for ever, since no other thread runs");
     uptime += timeout.ticks;
+    for (int64_t rest = timeout.ticks; rest > 0; rest -= UINT32_MAX) brownout_sleep(MIN(rest, UINT32_MAX));
     return 0;
 }
 

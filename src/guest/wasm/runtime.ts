@@ -3,9 +3,13 @@
 /** Integers of up to 32 bits arrive signed, pointers too. */
 export type WasmFunction = (...values: number[]) => unknown;
 
+export interface WasmMemory {
+  readonly buffer: ArrayBuffer;
+}
+
 export interface WasmExports {
   readonly [name: string]: unknown;
-  readonly memory?: { readonly buffer: ArrayBuffer };
+  readonly memory?: WasmMemory;
   readonly __stack_pointer?: { value: number };
   readonly __data_end?: { readonly value: number };
   readonly __indirect_function_table?: { readonly length: number; get(index: number): WasmFunction | null };
@@ -19,6 +23,7 @@ interface Runtime {
     exports(module: object): { readonly name: string; readonly kind: string }[];
   };
   Instance: new (module: object, imports: object) => { readonly exports: WasmExports };
+  Memory: new (limits: { initial: number; maximum: number; shared: boolean }) => WasmMemory;
   RuntimeError: ErrorConstructor;
 }
 

@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { at, BrownoutError } from '../../base/errors.js';
 import { APIS, type Api } from '../../guest/apis.js';
 import { DATA_START, HEAP_END, MEMORY_BYTES } from '../../guest/layout.js';
+import { MAIN_WITH_ARGUMENTS } from '../../guest/program.js';
 import { OWN_FOLDER } from '../../guest/source-map.js';
 import { runCached } from './cache.js';
 import { filesOf } from './headers.js';
@@ -20,11 +21,12 @@ const ENTRY_POINTS = [
   ...['mount', 'set', 'get', 'delete', 'room', 'value_size'].map((name) => `store_${name}`),
   ...['setup', 'run', 'recover', 'check'].map((name) => `scenario_${name}`),
   'main',
+  MAIN_WITH_ARGUMENTS,
 ];
 
 const TARGET = ['--target=wasm32', '-mcpu=mvp', '-mmutable-globals'];
 const COMPILE_FLAGS = [
-  ['-ffreestanding', '-nostdlibinc', '-O1', '-fno-color-diagnostics'],
+  ['-fno-builtin', '-nostdlibinc', '-O1', '-fno-color-diagnostics'],
   // Each call keeps its frame, so that a finding names the right function.
   ['-fno-inline', '-fno-optimize-sibling-calls'],
   // A bug should happen as it is written, and not be reasoned away.
