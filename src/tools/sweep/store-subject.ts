@@ -3,6 +3,7 @@ import type { Flash } from '../../drivers/flash/flash.js';
 import { loadOperations } from '../workload/file.js';
 import { sectorNotes } from '../workload/sector-notes.js';
 import { checkStoreCanRun, listedWorkload, randomWorkload } from '../workload/steps.js';
+import type { StoreTarget } from '../workload/store.js';
 import { resolveTarget } from '../workload/target.js';
 import { counted } from '../workload/units.js';
 import type { SweepOptions } from './options.js';
@@ -26,6 +27,16 @@ export function checksOf(furtherWrites: number): string[] {
   ];
 }
 
+/** Releases differ only in NVS, ZMS and what stands on them, for want of evidence on the others. */
+function assumedOfFormat({ store, itsStore }: StoreTarget): string[] {
+  const writer = store === 'its' ? itsStore : store;
+  if (writer.endsWith('fcb')) return ['FCB is taken to be that of 4.1.99 in every release.'];
+  const isLittleFs = writer === 'littlefs' || writer === 'settings-file';
+  return isLittleFs
+    ? ["Brownout's littlefs has the format of the C library, but may use other blocks and other commits."]
+    : [];
+}
+
 export async function storeSubject(options: SweepOptions, seed: number): Promise<Subject> {
   const operations = options.workload === undefined ? undefined : await loadOperations(options.workload);
   const { target: place, area, notes, zephyr } = await resolveTarget(options);
@@ -45,6 +56,7 @@ export async function storeSubject(options: SweepOptions, seed: number): Promise
     checked: checksOf(furtherWrites),
     assumed: [
       ...(operations ? [] : ['Random writes stand in for those of your application.']),
+      ...assumedOfFormat(target),
       ...sectorNotes(target),
       ...notes,
     ],

@@ -112,6 +112,9 @@ export class LittleFsVolume implements Volume {
     return { transferSize: programSize, blockSize, blockCount, freeBlocks: this.#host.allocator.available(Infinity) };
   }
 
+  /** Every change is on the flash already. */
+  unmount(): void {}
+
   #change(operation: () => void): void {
     this.#store.transact(() => {
       const { root } = this.#store;
