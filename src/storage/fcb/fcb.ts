@@ -117,7 +117,22 @@ export class Fcb {
   /** Reserves, writes and finishes one entry. */
   append(data: Data): FcbLocation {
     const bytes = toBytes(data);
-    return this.appendWith(bytes.length, (location) => this.write(location, bytes));
+    const { writeBlockSize, eraseValue } = this.#area;
+    const sectors = this.#sectors;
+    const { format } = sectors;
+    const location = this.#take(bytes.length);
+    const { sector, offset, dataOffset } = location;
+    const field = format.encodeLength(bytes.length);
+    const isLengthWhole = sectors.write(sector, offset, field);
+    this.#position.activeOffset = format.endOf(location);
+    const isPayloadWhole = sectors.write(sector, dataOffset, padded(bytes, writeBlockSize, eraseValue));
+    // Zephyr reads the entry back for its CRC. Cells that took what was written, and need no seal, spare that.
+    const marker = format.markerForPayload(field, bytes);
+    if (isLengthWhole && isPayloadWhole && marker !== eraseValue) {
+      sectors.write(sector, format.markerOffset(location), format.encodeMarker(marker));
+      return location;
+    }
+    return this.#finish(location) ? location : this.append(bytes);
   }
 
   /** As `append`, for a caller that writes the payload in its own way. */
@@ -131,23 +146,7 @@ export class Fcb {
 
   /** `fcb_append`: takes the space and writes the length. Several entries may be open at once. */
   reserve(length: number): FcbLocation {
-    this.#checkMounted();
-    checkInteger("an entry's length", length, 0, MAX_ENTRY_BYTES);
-    const { format } = this.#sectors;
-    if (!this.#fits(this.#position.active, this.#position.activeOffset, length)) {
-      const next = this.#next(this.#position.active);
-      if (!this.#fits(next, format.firstEntryOffset, length)) {
-        throw new BrownoutError(
-          'ENOSPC',
-          `an entry of ${length} bytes does not fit in a sector of ${this.#sectors.size(next)}`,
-        );
-      }
-      if (this.freeSectorCount() <= this.#options.scratchCount) {
-        throw new BrownoutError('ENOSPC', `no room for ${length} bytes in ${this.#area.name}; rotate to free a sector`);
-      }
-      this.#open(next, this.#position.activeId + 1);
-    }
-    return this.#writeLength(length);
+    return this.#writeLength(this.#take(length));
   }
 
   /** Writes payload from `offset` on, padded with the erase value. */
@@ -291,11 +290,36 @@ export class Fcb {
     this.#sectors.erase(sector);
   }
 
-  #writeLength(length: number): FcbLocation {
+  /** The place of the next entry, in a new sector if need be. */
+  #take(length: number): FcbLocation {
+    this.#checkMounted();
+    checkInteger("an entry's length", length, 0, MAX_ENTRY_BYTES);
     const { format } = this.#sectors;
-    const { offset, dataOffset } = format.place(this.#position.activeOffset, length);
-    const location = { sector: this.#position.active, offset, dataOffset, length };
-    this.#sectors.write(this.#position.active, offset, format.encodeLength(length));
+    if (!this.#fits(this.#position.active, this.#position.activeOffset, length)) {
+      const next = this.#next(this.#position.active);
+      if (!this.#fits(next, format.firstEntryOffset, length)) {
+        throw new BrownoutError(
+          'ENOSPC',
+          `an entry of ${length} bytes does not fit in a sector of ${this.#sectors.size(next)}`,
+        );
+      }
+      if (this.freeSectorCount() <= this.#options.scratchCount) {
+        throw new BrownoutError('ENOSPC', `no room for ${length} bytes in ${this.#area.name}; rotate to free a sector`);
+      }
+      this.#open(next, this.#position.activeId + 1);
+    }
+    return this.#nextPlace(length);
+  }
+
+  #nextPlace(length: number): FcbLocation {
+    const { active, activeOffset } = this.#position;
+    const { offset, dataOffset } = this.#sectors.format.place(activeOffset, length);
+    return { sector: active, offset, dataOffset, length };
+  }
+
+  #writeLength(location: FcbLocation): FcbLocation {
+    const { format } = this.#sectors;
+    this.#sectors.write(location.sector, location.offset, format.encodeLength(location.length));
     this.#position.activeOffset = format.endOf(location);
     return location;
   }
@@ -318,7 +342,7 @@ export class Fcb {
       return false;
     }
     this.#sectors.write(sector, format.markerOffset(location), format.encodeMarker(marker));
-    if (needsSeal) this.#sectors.void(sector, this.#writeLength(0));
+    if (needsSeal) this.#sectors.void(sector, this.#writeLength(this.#nextPlace(0)));
     return true;
   }
 

@@ -57,6 +57,9 @@ export class FcbFormat {
   readonly #erased: number;
   readonly #mask: number;
   readonly #crcDisabled: boolean;
+  /** Making these anew for each entry would take a fifth of an append. */
+  readonly #shortLengths: Uint8Array[] = [];
+  readonly #markers: Uint8Array[] = [];
 
   constructor({ writeBlockSize, eraseValue, crcDisabled = false }: FcbFormatOptions) {
     this.#block = writeBlockSize;
@@ -80,11 +83,14 @@ export class FcbFormat {
     return { magic, version: readU8(sector, 4), id: readU16(sector, 6) };
   }
 
-  /** The length field, padded to a write block. */
+  /** The length field, padded to a write block. It must not be changed. */
   encodeLength(length: number, bytes = lengthBytes(length)): Uint8Array {
-    const field = filledBytes(alignUp(bytes, this.#block), this.#erased);
+    const known = bytes === 1 ? this.#shortLengths[length] : undefined;
+    if (known) return known;
+    const field = new Uint8Array(alignUp(bytes, this.#block)).fill(this.#erased);
     field[0] = (bytes === 1 ? length : length | 0x80) ^ this.#mask;
     if (bytes === 2) field[1] = (length >> 7) ^ this.#mask;
+    else this.#shortLengths[length] = field;
     return field;
   }
 
@@ -113,16 +119,21 @@ export class FcbFormat {
     return this.#crcDisabled ? FIXED_MARKER : this.#crcOf(bytes, entry, origin);
   }
 
+  /** The same, from the entry's length field and payload. */
+  markerForPayload(field: Uint8Array, payload: Uint8Array): number {
+    if (this.#crcDisabled) return FIXED_MARKER;
+    return crc8(payload, 0, payload.length, crc8(field, 0, lengthBytes(payload.length)));
+  }
+
   /** A marker that no reader accepts for the entry, and that does not look unwritten. */
   wrongMarkerFor(bytes: Uint8Array, entry: EntryPlace, origin = 0): number {
     return this.#crcOf(bytes, entry, origin) === 0x55 ? 0x5a : 0x55;
   }
 
-  /** The marker's padding is 0xFF whatever the erase value is. */
+  /** The marker's padding is 0xFF whatever the erase value is. It must not be changed. */
   encodeMarker(marker: number): Uint8Array {
-    const field = filledBytes(this.#block, 0xff);
-    field[0] = marker;
-    return field;
+    this.#markers[marker] ??= new Uint8Array(this.#block).fill(0xff).fill(marker, 0, 1);
+    return this.#markers[marker];
   }
 
   isIntact(bytes: Uint8Array, entry: EntryPlace, origin = 0): boolean {
@@ -160,13 +171,6 @@ export class FcbFormat {
     const fieldBytes = (readU8(bytes, start) ^ this.#mask) < 0x80 ? 1 : 2;
     return crc8(bytes, dataOffset - origin, dataOffset - origin + length, crc8(bytes, start, start + fieldBytes));
   }
-}
-
-/** For a few bytes, a loop beats `fill`. */
-function filledBytes(length: number, value: number): Uint8Array {
-  const bytes = new Uint8Array(length);
-  for (let index = 0; index < length; index++) bytes[index] = value;
-  return bytes;
 }
 
 function lengthBytes(length: number): number {

@@ -21,6 +21,13 @@ export interface Position {
   isBlankAhead: boolean;
 }
 
+function noteFaults(sectors: FcbSectors, oldest: LoadedSector, active: LoadedSector): void {
+  // A sector that has just been opened is the newest, unless the cut took its id.
+  if (oldest !== active && oldest.entries.length === 0) noteFault(sectors.area, 'fcb-torn-id');
+  if (sectors.chanceEntryOf(active) ?? sectors.chanceEntryOf(oldest))
+    noteFault(sectors.area, 'fcb-believes-torn-entry');
+}
+
 function resume(
   sectors: FcbSectors,
   ring: FcbRing & { kind: 'used' },
@@ -36,10 +43,7 @@ function resume(
       `the entry at ${hexNumber(found.end)} of sector ${active} reaches past the sector's end`,
     );
   }
-  if (!isSafe)
-    noteFault(sectors.area, 'fcb-believes-torn-entry', () =>
-      [found, at(scans, oldest)].some((scan) => sectors.chanceEntryOf(scan)),
-    );
+  if (!isSafe) noteFaults(sectors, at(scans, oldest), found);
   for (const sector of debris) sectors.erase(sector);
   // A sector that could not be retired may have been erased from its end, up to the middle of an entry.
   if (isSafe && oldest !== active) sectors.voidChanceEntry(oldest, at(scans, oldest));

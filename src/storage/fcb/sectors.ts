@@ -1,6 +1,7 @@
-import { alignUp, copyOf, isFilledWith, readU8 } from '../../base/bytes.js';
+import { alignUp, copyOf, readU8 } from '../../base/bytes.js';
 import { BrownoutError, deviceFailure, ifPossible } from '../../base/errors.js';
 import type { FlashArea, Sector } from '../flash-area.js';
+import { isBlank } from '../key-value/blank.js';
 import { type EntryPlace, FcbFormat, MAGIC_BYTES, type ScannedEntry, type SectorScan } from './format.js';
 
 type Located = EntryPlace & { readonly sector: number };
@@ -53,10 +54,11 @@ export class FcbSectors {
     }
   }
 
-  write(sector: number, offset: number, bytes: Uint8Array): void {
+  /** Tells whether the cells then read as `bytes`. */
+  write(sector: number, offset: number, bytes: Uint8Array): boolean {
     const start = this.#locate(sector, offset, bytes.length);
     try {
-      this.area.write(start, bytes);
+      return this.area.writeAndVerify(start, bytes);
     } catch (error) {
       throw asIoError(error);
     }
@@ -93,7 +95,7 @@ export class FcbSectors {
   }
 
   isBlank(sector: number): boolean {
-    return isFilledWith(this.read(sector, 0, this.size(sector)), this.area.eraseValue);
+    return isBlank(this.read(sector, 0, this.size(sector)), this.area.eraseValue);
   }
 
   readIntact(location: Located): Loaded | undefined {

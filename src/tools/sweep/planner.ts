@@ -32,7 +32,7 @@ export class Planner {
     this.#jobSize = jobSizeOf(subject, setup);
     this.#recording = recording;
     this.#setup = setup;
-    this.#rig = new Rig(recording.devices.map(({ spec }) => new Flash(spec)));
+    this.#rig = new Rig(recording.devices.map(({ spec }) => new Flash(spec, { isShared: false })));
     this.#rig.restore(recording.start);
     const { depth, faults, seed, exec } = setup;
     const { title, recovery, devices } = recording;

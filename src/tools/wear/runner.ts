@@ -41,7 +41,7 @@ export class Runner {
   #contents: Contents = new Map();
 
   constructor(target: StoreTarget, recurring: readonly Recurring[]) {
-    this.flash = new Flash({ ...target.spec, failWhenWorn: false });
+    this.flash = new Flash({ ...target.spec, failWhenWorn: false }, { isShared: false });
     this.flash.load(target.image);
     this.odometer = new Odometer(this.flash);
     this.#mount = STORES[target.store].prepare(target);
