@@ -2,7 +2,17 @@ import type { Command } from 'commander';
 import { shellCommand } from '../tools/sweep/wording.js';
 
 /** Flags that choose which cuts are checked or what is written, and so change nothing about one cut. */
-const LEFT_OUT = ['--replay', '--shard', '--depth', '--workers', '--json', '--junit', '--html', '--images'];
+const LEFT_OUT = [
+  '--replay',
+  '--shard',
+  '--depth',
+  '--workers',
+  '--json',
+  '--junit',
+  '--html',
+  '--images',
+  '--save-journal',
+];
 
 /** The running command once more, for the one cut with this id. */
 export function replayCommand(command: Command, cut: string, added: readonly string[] = []): string {

@@ -4,6 +4,7 @@ import type { SweepResult } from '../../tools/sweep/result.js';
 import { STORE_NAMES } from '../../tools/workload/store.js';
 import { addCOptions, type CFlags, cOptionsFrom, workloadAmong } from '../c-options.js';
 import { DEVICE_FLAG, needsDeviceSweep, sweepDevice } from '../device-sweep.js';
+import { addFirmwareOptions, type FirmwareFlags, firmwareFrom } from '../firmware-options.js';
 import { Progress } from '../progress.js';
 import { replayCommand } from '../replay-command.js';
 import type { OutputFlags } from '../sweep-output.js';
@@ -26,7 +27,12 @@ const PASSED_ON = [
   'workers',
 ] as const;
 
-interface SweepFlags extends TargetFlags, CFlags, OutputFlags, Pick<SweepOptions, (typeof PASSED_ON)[number]> {
+interface SweepFlags
+  extends TargetFlags,
+    CFlags,
+    FirmwareFlags,
+    OutputFlags,
+    Pick<SweepOptions, (typeof PASSED_ON)[number]> {
   readonly faults?: true | SweepOptions['faults'];
   readonly timeout?: number;
 }
@@ -47,6 +53,7 @@ function optionsFrom(files: readonly string[], flags: SweepFlags): SweepOptions 
   const file = workloadAmong(files);
   return given({
     ...targetFrom(flags),
+    ...firmwareFrom(flags),
     ...Object.fromEntries(PASSED_ON.map((name) => [name, flags[name]])),
     [SCRIPT.test(file ?? '') ? 'scenario' : 'workload']: file,
     c: cOptionsFrom(files, flags),
@@ -80,7 +87,8 @@ async function runSweep(files: readonly string[], flags: SweepFlags, command: Co
     return { ...result, groups };
   };
   const options = optionsFrom(files, flags);
-  const result = await (flags.exec === undefined ? run(options) : stoppable((signal) => run({ ...options, signal })));
+  const runsProgram = (flags.exec ?? flags.firmware) !== undefined;
+  const result = await (runsProgram ? stoppable((signal) => run({ ...options, signal })) : run(options));
   const isForPeople = !flags.json || flags.html !== undefined;
   const device =
     isForPeople && needsDeviceSweep(options, result)
@@ -122,13 +130,13 @@ export function addSweepCommands(program: Command): void {
     .option('--depth <cuts>', 'with 2, also cut during each recovery (default: 1)', wholeNumber)
     .option('--faults [models]', 'add unstable bits, ecc faults, or both (unstable,ecc)', commaList(String))
     .option('--further-writes <count>', 'writes after each recovery (default: 2)', wholeNumber)
-    .option('--exec <command>', "run a program on each image, as in 'zephyr.exe --flash={}'; no shell is used")
+    .option('--exec <command>', "run a program on each image, as in 'zephyr.exe --flash={} -no-rt -stop_at=1'")
     .option('--timeout <seconds>', 'for one check or one run of the program (default: 10)', Number)
     .option('--whole-flash', 'save images of the whole device, which native_sim can boot, not of the partition')
     .option('--replay <cut>', 'check only this cut')
     .option('--shard <i/n>', 'check one share of the cuts; `brownout merge` joins the results', shardOf)
     .option('--workers <count>', 'threads (default: one for each core)', wholeNumber);
-  addOutputOptions(sweep).action(runSweep);
+  addOutputOptions(addFirmwareOptions(sweep)).action(runSweep);
 
   const merge = program
     .command('merge')

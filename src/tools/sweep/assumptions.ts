@@ -17,7 +17,7 @@ export function scopeOfSweep({ scope, recording }: Subject, { depth, faults }: S
     assumed.unshift("Stores recover in Brownout's safe way, so this does not predict a Zephyr device; --zephyr does.");
   }
   if (depth === 1) assumed.push('The power stays on during each recovery; --depth 2 cuts that too.');
-  if (faults.length === 0)
-    assumed.push('Torn cells read alike at every boot; --faults adds unstable bits and ECC faults.');
+  const faultsHint = scope.kind === 'firmware' ? '' : '; --faults adds unstable bits and ECC faults';
+  if (faults.length === 0) assumed.push(`Torn cells read alike at every boot${faultsHint}.`);
   return { ...scope, assumed };
 }

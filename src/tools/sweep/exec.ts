@@ -2,18 +2,23 @@
 import { spawn } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { BrownoutError } from '../../base/errors.js';
+import { consoleEvidence, consoleLines, endingWithStatus, type Run } from '../firmware/console.js';
+import { newError, OutputChecks, type OutputPatterns } from '../firmware/output-checks.js';
 import type { Finding } from './finding.js';
+import type { Surroundings } from './subject.js';
 
-const PLACEHOLDER = '{}';
-const KEPT_OUTPUT_CHARACTERS = 400;
+export const IMAGE_PLACEHOLDER = '{}';
+/** Of more output than this, only the end is kept as well. */
+const JUDGED_CHARACTERS = 16 * 1024 * 1024;
+const QUOTED_CHARACTERS = 400;
 const WORD_PART = /\s+|'([^']*)'|"((?:[^"\\]|\\.)*)"|\\([\s'"\\])|([^\s'"])|(['"])/gs;
 
 /** Splits at spaces, with quotes and backslashes to keep them. Nothing is expanded. */
-export function splitCommand(command: string): string[] {
+export function splitCommand(command: string, option = 'exec'): string[] {
   const words: string[] = [];
   let isInWord = false;
   for (const [, single, double, escaped, plain, unclosed] of command.matchAll(WORD_PART)) {
-    if (unclosed) throw new BrownoutError('BAD_INPUT', `exec has a ${unclosed} that is not closed`);
+    if (unclosed) throw new BrownoutError('BAD_INPUT', `${option} has a ${unclosed} that is not closed`);
     const part = single ?? double?.replace(/\\(["\\])/g, '$1') ?? escaped ?? plain;
     if (part !== undefined) words.push((isInWord ? words.pop() : '') + part);
     isInWord = part !== undefined;
@@ -21,10 +26,13 @@ export function splitCommand(command: string): string[] {
   return words;
 }
 
-export function commandWords(command: string | readonly string[]): readonly string[] {
-  const words = typeof command === 'string' ? splitCommand(command) : command;
-  if (words[0] && words.slice(1).some((word) => word.includes(PLACEHOLDER))) return words;
-  throw new BrownoutError('BAD_INPUT', `exec must be a program and its arguments, with ${PLACEHOLDER} for the image`);
+export function commandWords(command: string | readonly string[], option = 'exec'): readonly string[] {
+  const words = typeof command === 'string' ? splitCommand(command, option) : command;
+  if (words[0] && words.slice(1).some((word) => word.includes(IMAGE_PLACEHOLDER))) return words;
+  throw new BrownoutError(
+    'BAD_INPUT',
+    `${option} must be a program and its arguments, with ${IMAGE_PLACEHOLDER} for the image`,
+  );
 }
 
 /** Ends a program and whatever it started. */
@@ -36,49 +44,90 @@ export function killGroup(pid: number): void {
   }
 }
 
-export interface Execution {
+export interface ExecSetup {
   readonly words: readonly string[];
-  readonly imagePath: string;
+  /** For the images. */
+  readonly folder: string;
   readonly timeoutSeconds: number;
-  /** Told the program's process id, and 0 when it has ended. */
-  onProcess(pid: number): void;
+  readonly surroundings: Surroundings | undefined;
+  readonly patterns: OutputPatterns;
+  /** The signatures of the errors that the program prints on uncut flash. */
+  readonly normalErrors: readonly string[];
 }
 
-export function runOnImage(image: Uint8Array, execution: Execution): Promise<Finding | undefined> {
-  const { words, imagePath, timeoutSeconds, onProcess } = execution;
-  const [program = '', ...args] = words.map((word) => word.split(PLACEHOLDER).join(imagePath));
-  writeFileSync(imagePath, image);
+export interface Execution {
+  readonly imagePath: string;
+  readonly signal?: AbortSignal;
+  /** Told the program's process id, and 0 when it has ended. */
+  onProcess?(pid: number): void;
+}
+
+export function runProgram(
+  image: Uint8Array,
+  setup: Omit<ExecSetup, 'normalErrors'>,
+  execution: Execution,
+): Promise<Run> {
+  const { words, timeoutSeconds, surroundings } = setup;
+  const { imagePath, signal, onProcess } = execution;
+  const [program = '', ...args] = words.map((word) => word.split(IMAGE_PLACEHOLDER).join(imagePath));
+  surroundings?.image.set(image, surroundings.offset);
+  writeFileSync(imagePath, surroundings?.image ?? image);
   const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'], detached: true, windowsHide: true });
   const { pid } = child;
-  let output = '';
+  let [head, tail] = ['', ''];
   let isLate = false;
-  const timer = setTimeout(() => {
+  const stop = (): void => {
     isLate = child.exitCode === null && child.signalCode === null;
     if (pid) killGroup(pid);
     // A process that left the group could hold the pipes open for ever.
     for (const stream of [child.stdout, child.stderr]) stream.destroy();
-  }, timeoutSeconds * 1000);
-  onProcess(pid ?? 0);
+  };
+  const timer = setTimeout(stop, timeoutSeconds * 1000);
+  signal?.addEventListener('abort', stop);
+  onProcess?.(pid ?? 0);
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding('utf8').on('data', (text: string) => {
-      output = (output + text).replaceAll(imagePath, PLACEHOLDER).slice(-KEPT_OUTPUT_CHARACTERS);
+      if (head.length < JUDGED_CHARACTERS) head += text;
+      else tail = (tail + text).slice(-QUOTED_CHARACTERS);
     });
   }
-  return new Promise<Finding | undefined>((resolve, reject) => {
+  return new Promise<Run>((resolve, reject) => {
     child.on('error', (error: NodeJS.ErrnoException) => {
       const reason = error.code === 'ENOENT' ? 'no such program' : error.message;
       reject(new BrownoutError('BAD_INPUT', `cannot run ${program}: ${reason}`));
     });
     child.on('exit', () => pid && killGroup(pid));
-    child.on('close', (status, signal) => {
-      const said = output.trim() ? ` Its output ends: ${output.trim().replace(/\s*\n\s*/g, ' | ')}` : '';
-      const tag = signal ?? `status ${status}`;
-      if (isLate)
-        resolve({ symptom: 'hang', tag: 'exec', detail: `${program} still runs after ${timeoutSeconds} s.${said}` });
-      else resolve(status === 0 ? undefined : { symptom: 'exec', tag, detail: `${program} ends with ${tag}.${said}` });
+    child.on('close', (status, killer) => {
+      const lines = consoleLines((head + tail).replaceAll(imagePath, IMAGE_PLACEHOLDER));
+      if (isLate) resolve({ lines, ending: { kind: 'hang', text: 'time limit' } });
+      else if (status === null) resolve({ lines, ending: { kind: 'crash', text: String(killer) } });
+      else resolve({ lines, ending: endingWithStatus(status, lines) });
     });
   }).finally(() => {
     clearTimeout(timer);
-    onProcess(0);
+    signal?.removeEventListener('abort', stop);
+    onProcess?.(0);
   });
+}
+
+export function judgeRun({ ending, lines }: Run, setup: ExecSetup): Finding | undefined {
+  const { words, timeoutSeconds, patterns, normalErrors } = setup;
+  const output = lines
+    .filter((line) => line !== '')
+    .join(' | ')
+    .slice(-QUOTED_CHARACTERS)
+    .trim();
+  const said = output && ` Its output ends: ${output}`;
+  if (ending.kind === 'hang') {
+    return { symptom: 'hang', tag: 'exec', detail: `${words[0]} still runs after ${timeoutSeconds} s.${said}` };
+  }
+  if (ending.kind === 'crash' || ending.kind === 'status') {
+    return { symptom: 'exec', tag: ending.text, detail: `${words[0]} ends with ${ending.text}.${said}` };
+  }
+  const checks = new OutputChecks(patterns);
+  const isNormal = (signature: string): boolean => normalErrors.includes(signature);
+  const found = checks.match(lines) ?? newError(checks.errorsIn(lines), isNormal);
+  if (!found) return undefined;
+  const { line, ...finding } = found;
+  return { ...finding, evidence: [consoleEvidence("The program's output", lines, line)] };
 }

@@ -4,7 +4,7 @@ import { at } from '../../base/errors.js';
 import { mixSeed } from '../workload/random.js';
 import { joinBoots } from './boots.js';
 import { type Cut, describePath, type Entry, idOf, idOfPath, placeOf, tearsOf } from './cuts.js';
-import { runOnImage } from './exec.js';
+import { type ExecSetup, judgeRun, runProgram } from './exec.js';
 import { type Evidence, type Finding, SYMPTOMS } from './finding.js';
 import { FailureGroups, packImage } from './groups.js';
 import { type Assignment, type CutSite, Heartbeat, type JobReport, type SweepSetup } from './job.js';
@@ -84,7 +84,7 @@ export class Explorer {
     const last = at(path, path.length - 1);
     if (this.#wanted && this.#wanted[path.length - 1] !== idOf(last)) return;
     const isCounted = !this.#wanted || this.#wanted.length === path.length;
-    const fromProgram = isCounted && this.#setup.exec ? await this.#execute(path) : undefined;
+    const fromProgram = isCounted && this.#setup.exec ? await this.#execute(path, this.#setup.exec) : undefined;
     const outcome = await this.#check(path, site);
     const { finding = fromProgram, recovery } = outcome;
     if (isCounted) this.#count(path, site, { ...outcome, finding: fromProgram ?? finding });
@@ -135,17 +135,12 @@ export class Explorer {
     return at(this.#judge.rig.flashes, at(path, 0).entry?.device ?? 0).snapshot();
   }
 
-  #execute(path: readonly PlannedCut[]): Promise<Finding | undefined> {
-    const { exec, timeoutSeconds } = this.#setup;
-    const { words, folder, surroundings } = exec as NonNullable<typeof exec>;
-    const image = this.#imageAfter(path);
-    surroundings?.image.set(image, surroundings.offset);
-    return runOnImage(surroundings?.image ?? image, {
-      words,
-      imagePath: join(folder, `flash-${threadId}.bin`),
-      timeoutSeconds,
+  async #execute(path: readonly PlannedCut[], exec: ExecSetup): Promise<Finding | undefined> {
+    const run = await runProgram(this.#imageAfter(path), exec, {
+      imagePath: join(exec.folder, `flash-${threadId}.bin`),
       onProcess: (pid) => Atomics.store(this.#job.heartbeat, Heartbeat.process, pid),
     });
+    return judgeRun(run, exec);
   }
 
   #count(path: readonly PlannedCut[], { title }: CutSite, { finding, boot, shown }: Outcome): void {

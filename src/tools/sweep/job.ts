@@ -1,9 +1,10 @@
 // What crosses between the thread that records and the workers that check.
 import type { ErrorCode } from '../../base/errors.js';
 import type { Entry, Fault } from './cuts.js';
+import type { ExecSetup } from './exec.js';
 import type { BootSummary, FailureGroup, ReplayedCut } from './result.js';
 import type { FlashState } from './rig.js';
-import type { JudgeSource, Surroundings } from './subject.js';
+import type { JudgeSource } from './subject.js';
 
 /** The same for every job, and given to each worker once. */
 export interface SweepSetup {
@@ -15,13 +16,7 @@ export interface SweepSetup {
   /** The id of the only cut to check. */
   readonly replay: string | undefined;
   readonly timeoutSeconds: number;
-  readonly exec:
-    | {
-        readonly words: readonly string[];
-        readonly folder: string;
-        readonly surroundings?: Surroundings;
-      }
-    | undefined;
+  readonly exec: ExecSetup | undefined;
 }
 
 /** One operation of the workload as a place for cuts, with what must hold after them. */

@@ -1,6 +1,7 @@
 import { refuse } from '../../base/errors.js';
 import { moduleReference } from '../../board/plugins.js';
 import { anything, check, type Fields, flag, integer, listOf, matching, oneOf, section } from '../../board/schema.js';
+import { checkFirmwareOptions, commandLine, FIRMWARE_FIELDS, type FirmwareOptions } from '../firmware/options.js';
 import { MAX_KEYS, MAX_STEPS, MAX_VALUE_BYTES, type Operation } from '../workload/operations.js';
 import { TARGET_FIELDS, type TargetOptions } from '../workload/target.js';
 import { FAULT_NAMES, type Fault, isCutId } from './cuts.js';
@@ -8,7 +9,7 @@ import { FAULT_NAMES, type Fault, isCutId } from './cuts.js';
 const MAX_DEPTH = 8;
 const MAX_TIMEOUT_SECONDS = 86_400;
 
-export interface SweepOptions extends TargetOptions {
+export interface SweepOptions extends TargetOptions, FirmwareOptions {
   /** A module that exports a `Scenario`. It takes the place of the store and the workload. */
   readonly scenario?: string | URL;
   /** Operations, or the path of a JSON or YAML file with them. By default, random writes. */
@@ -43,8 +44,6 @@ export interface SweepOptions extends TargetOptions {
   readonly signal?: AbortSignal;
 }
 
-const isWords = (value: unknown): boolean => Array.isArray(value) && value.every((word) => typeof word === 'string');
-
 function isSizeRange(value: unknown): boolean {
   if (!Array.isArray(value) || value.length !== 2 || !value.every(Number.isInteger)) return false;
   return value[0] >= 1 && value[0] <= value[1] && value[1] <= MAX_VALUE_BYTES;
@@ -52,6 +51,7 @@ function isSizeRange(value: unknown): boolean {
 
 const schema = section<SweepOptions>({
   ...TARGET_FIELDS,
+  ...FIRMWARE_FIELDS,
   scenario: moduleReference,
   workload: anything as Fields<SweepOptions>['workload'],
   writes: integer(1, MAX_STEPS),
@@ -61,7 +61,7 @@ const schema = section<SweepOptions>({
   depth: integer(1, MAX_DEPTH),
   faults: listOf(oneOf(FAULT_NAMES)),
   furtherWrites: integer(0, 100_000),
-  exec: matching('a command, or a list of its words', (value) => typeof value === 'string' || isWords(value)),
+  exec: commandLine,
   timeoutSeconds: matching(
     `from 0.01 to ${MAX_TIMEOUT_SECONDS}`,
     (value) => typeof value === 'number' && value >= 0.01 && value <= MAX_TIMEOUT_SECONDS,
@@ -74,9 +74,23 @@ const schema = section<SweepOptions>({
   signal: matching('an AbortSignal', (value) => value instanceof AbortSignal),
 });
 
+const WORKLOAD_OPTIONS = [
+  'c',
+  'store',
+  'itsStore',
+  'partition',
+  'workload',
+  'writes',
+  'keys',
+  'valueSize',
+  'furtherWrites',
+] as const;
+
 /** Each option, and those that mean nothing beside it. */
 const CONFLICTS = [
-  ['scenario', ['c', 'store', 'itsStore', 'partition', 'workload', 'writes', 'keys', 'valueSize', 'furtherWrites']],
+  ['scenario', WORKLOAD_OPTIONS],
+  ['firmware', [...WORKLOAD_OPTIONS, 'scenario', 'faults']],
+  ['journal', [...WORKLOAD_OPTIONS, 'scenario', 'faults', 'boots']],
   ['workload', ['keys', 'valueSize']],
   ['replay', ['shard']],
 ] as const;
@@ -87,6 +101,7 @@ export function checkSweepOptions(options: unknown): asserts options is SweepOpt
     const other = others.find((one) => options[one] !== undefined);
     if (options[name] !== undefined && other) refuse(other, `does not go with a ${name}`);
   }
+  checkFirmwareOptions(options);
   const { shard } = options;
   if (shard && shard.index > shard.count) refuse('shard', `must be from 1 to ${shard.count}, not ${shard.index}`);
 }

@@ -7,6 +7,7 @@ import { describeFlash } from '../workload/target.js';
 import { scopeOfSweep, withDeviceRecovery } from './assumptions.js';
 import { FAULT_NAMES } from './cuts.js';
 import { commandWords } from './exec.js';
+import { withExec } from './exec-control.js';
 import { packImage } from './groups.js';
 import type { SweepSetup } from './job.js';
 import { checkSweepOptions, type SweepOptions } from './options.js';
@@ -20,7 +21,13 @@ import { Tally } from './tally.js';
 const JOBS_PER_WORKER = 2;
 
 /** Each subject imports much that the others have no use for. */
-async function subjectOf(options: SweepOptions, seed: number): Promise<Subject> {
+async function subjectOf(options: SweepOptions, seed: number, timeoutSeconds: number): Promise<Subject> {
+  if (options.firmware !== undefined) {
+    return (await import('../firmware/subject.js')).firmwareSubject(options, timeoutSeconds);
+  }
+  if (options.journal !== undefined) {
+    return (await import('../firmware/journal-subject.js')).journalSubject(options.journal, options);
+  }
   if (options.c) return (await import('../c/subject.js')).cSubject(options.c, options, seed);
   if (options.scenario !== undefined) {
     return (await import('./scenario.js')).scenarioSubject(options.scenario, options, seed);
@@ -98,14 +105,16 @@ export async function sweep(options: SweepOptions = {}): Promise<SweepResult> {
   const depth = replay?.split('/').length ?? options.depth ?? 1;
   const faults = FAULT_NAMES.filter((fault) => options.faults?.includes(fault));
   const words = options.exec === undefined ? undefined : commandWords(options.exec);
-  const subject = await subjectOf(withDeviceRecovery(options), seed);
-  const { judge, surroundings } = subject;
-  let exec: SweepSetup['exec'];
+  const subject = await subjectOf(withDeviceRecovery(options), seed, timeoutSeconds);
+  const setup = { judge: subject.judge, depth, faults, seed, shard, replay, timeoutSeconds, exec: undefined };
+  let folder: string | undefined;
   try {
-    exec = words && { words, surroundings, folder: await makeScratchFolder() };
-    return await runJobs(subject, { judge, depth, faults, seed, shard, replay, timeoutSeconds, exec }, options);
+    if (!words) return await runJobs(subject, setup, options);
+    folder = await makeScratchFolder();
+    const controlled = await withExec(subject, { words, folder, timeoutSeconds }, options);
+    return await runJobs(controlled.subject, { ...setup, exec: controlled.exec }, options);
   } finally {
     await subject.close?.();
-    if (exec) await rm(exec.folder, { recursive: true, force: true });
+    if (folder) await rm(folder, { recursive: true, force: true });
   }
 }

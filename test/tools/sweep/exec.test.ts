@@ -9,7 +9,12 @@ import { scratchFolder } from '../../support/processes.js';
 
 const test = suite('sweep: exec');
 
-const ONE_ENTRY = { store: 'fcb', workload: [{ op: 'append', key: 'log', value: 'hi' }], workers: 2 };
+const ONE_ENTRY = {
+  store: 'fcb',
+  workload: [{ op: 'append', key: 'log', value: 'hi' }],
+  board: { recovery: 'safe' },
+  workers: 1,
+};
 
 test('a command is split at spaces outside quotes, and nothing in it is expanded', () => {
   assert.equal(splitCommand(`  a 'b c' "d \\"e\\"" f\\ g --x='{}' '' C:\\dir`), [
@@ -30,7 +35,7 @@ test("the program gets the whole flash of each cut, and its status and output ar
   const script = 'echo "$1 $(wc -c < "$1")" >> "$2"; grep -q hi "$1" || exit 0; echo "found in $1"; exit 3';
   const { cuts, groups } = await sweep({ ...ONE_ENTRY, exec: ['sh', '-c', script, 'sh', '{}', log] });
   const lines = readFileSync(log, 'utf8').trim().split('\n');
-  assert.is(lines.length, cuts);
+  assert.is(lines.length, cuts + 2, 'two control runs come first');
   assert.ok(lines.every((line) => line.endsWith(' 2097152')));
   assert.not(existsSync(path.dirname(lines[0].split(' ')[0])), 'the images are removed');
   assert.equal(groups[0].cuts, ['3:before', '4:before']);
@@ -39,11 +44,46 @@ test("the program gets the whole flash of each cut, and its status and output ar
 
 test('a program that overruns its time is a hang, and is ended with its children', async () => {
   const pidFile = path.join(scratchFolder(), 'pid');
-  const exec = ['sh', '-c', 'sleep 600 & echo $! > "$1"; wait', '{}', pidFile];
-  const { groups } = await sweep({ ...ONE_ENTRY, exec, replay: '0:before', timeoutSeconds: 1 });
+  const exec = ['sh', '-c', 'grep -q hi "$0" || exit 0; sleep 600 & echo $! > "$1"; wait', '{}', pidFile];
+  const { groups } = await sweep({ ...ONE_ENTRY, exec, replay: '3:before', timeoutSeconds: 1 });
   assert.is(groups[0].symptom, 'hang');
   const status = `/proc/${readFileSync(pidFile, 'utf8').trim()}/status`;
   assert.ok(!existsSync(status) || /State:\s+[ZX]/.test(readFileSync(status, 'utf8')));
+});
+
+const script = (text) => ['sh', '-c', text, '{}'];
+/** True of the images that have the entry's length, but not yet all of its text. */
+const IS_TORN = 'grep -q h "$0" && ! grep -q hi "$0"';
+
+test('a program that fails on uncut flash judges no cut', async () => {
+  for (const [options, message] of [
+    [{ exec: script('echo no config; exit 1') }, /control run.*status 1.*no config/],
+    [{ exec: script('sleep 600'), timeoutSeconds: 0.1 }, /control run.*still runs/],
+    [{ exec: script('echo ready'), expect: 'loaded' }, /control run.*matches \/loaded\//],
+    [{ exec: script('echo "mount failed: -22"') }, /control run.*mount failed: -22/],
+  ]) {
+    await rejectsCode(sweep({ ...ONE_ENTRY, ...options }), 'BAD_INPUT', message);
+  }
+});
+
+test('an error that uncut flash does not give fails a cut, though the program ends with 0', async () => {
+  const exec = script(`echo "<err> sensor: absent"; ${IS_TORN} && echo "init failed 1"; true`);
+  const { failures, groups, scope } = await sweep({ ...ONE_ENTRY, exec });
+  assert.is(failures, 1);
+  assert.is(groups[0].symptom, 'mount-fails');
+  assert.equal(groups[0].evidence[0].lines, ['<err> sensor: absent', 'init failed 1']);
+  assert.match(scope.assumed.join(), 'normal: "<err> sensor: absent"');
+});
+
+test('patterns judge the output, and the status 1 of sys_reboot is no failure', async () => {
+  const exec = script(`${IS_TORN} && echo half || echo whole; echo sys_arch_reboot called with type 0; exit 1`);
+  const [matched, missed] = [
+    await sweep({ ...ONE_ENTRY, exec, failOn: '^half' }),
+    await sweep({ ...ONE_ENTRY, exec, expect: 'whole$' }),
+  ];
+  assert.equal([matched.failures, matched.groups[0].symptom], [1, 'firmware-error']);
+  assert.equal([missed.failures, missed.groups[0].symptom], [1, 'output-missing']);
+  assert.ok(missed.scope.checked.includes('Its output matches /whole$/.'));
 });
 
 test('a program that does not exist is bad input', () =>

@@ -1,0 +1,85 @@
+// A journal with no firmware to boot, such as one from real hardware, as the subject of a sweep. The flash that each
+// cut leaves is read as `inspect` reads a dump.
+import { basename } from 'node:path';
+import { at, refuse } from '../../base/errors.js';
+import { Flash } from '../../drivers/flash/flash.js';
+import type { Finding } from '../sweep/finding.js';
+import type { SweepOptions } from '../sweep/options.js';
+import { Rig } from '../sweep/rig.js';
+import type { Judge, Subject } from '../sweep/subject.js';
+import { findCleanStates, type Neighbours, recordingOf } from './clean-states.js';
+import { consoleEvidence } from './console.js';
+import { type Contents, ContentsReader, compareContents, readStore } from './contents.js';
+import { type Cells, type Journal, linesBefore, Playback } from './journal.js';
+import { readJournal, saveJournal } from './journal-file.js';
+import { OutputChecks, type Patterns } from './output-checks.js';
+import { dataAssumptions, describeStores } from './scope.js';
+import { findStores, type Store } from './stores.js';
+
+interface JudgeData {
+  readonly journal: Journal;
+  readonly stores: readonly Store[];
+  readonly ignore: Patterns | undefined;
+}
+
+async function zephyrProblem(stores: readonly Store[], flash: Cells): Promise<Finding | undefined> {
+  for (const store of stores) {
+    const problem = (await readStore(store, flash))?.problems.find(({ kind }) => kind === 'zephyr');
+    if (problem) return { symptom: 'zephyr-fails', detail: `By Brownout's model, ${problem.message}.` };
+  }
+  return undefined;
+}
+
+export function createJudge({ journal, stores, ignore }: JudgeData): Judge<Neighbours> {
+  const flash = new Flash(journal.spec);
+  const reader = new ContentsReader(stores, new OutputChecks({ ignore }));
+  const playback = new Playback(journal);
+  let known = new Map<number, Contents>();
+  return {
+    rig: new Rig([flash]),
+    async check(neighbours, { cuts }) {
+      const clean = new Map<number, Contents>();
+      for (const state of new Set(neighbours))
+        clean.set(state, known.get(state) ?? (await reader.read(playback.after(state))));
+      known = clean;
+      const finding =
+        (await zephyrProblem(stores, flash)) ??
+        compareContents(await reader.read(flash), [...clean.values()], 'After the cut');
+      if (!finding) return undefined;
+      return {
+        ...finding,
+        evidence: [consoleEvidence('The console before the cut', linesBefore(journal, at(cuts, 0).number))],
+      };
+    },
+  };
+}
+
+export async function journalSubject(path: string, options: SweepOptions): Promise<Subject> {
+  const { ignore, exec, depth = 1 } = options;
+  if (depth > 1) refuse('depth', 'needs a firmware, whose recovery can be cut');
+  const { device, journal } = await readJournal(path, options.board);
+  if (options.saveJournal !== undefined) await saveJournal(options.saveJournal, journal);
+  const stores = await findStores(journal, device, { extentsRead: [], formats: [] });
+  if (stores.length === 0 && exec === undefined) {
+    refuse(path, 'writes no store that Brownout can read; add --firmware or --exec to judge its cuts');
+  }
+  const checks = new OutputChecks({ ignore });
+  const states = await findCleanStates(journal, new ContentsReader(stores, checks));
+  const title = basename(path);
+  const checked = [
+    `Each cut leaves the data of the clean flash before or after it, in ${describeStores(stores)}.`,
+    "Brownout's model finds nothing in it at which Zephyr's mount would fail, hang or lose data.",
+  ];
+  return {
+    recording: recordingOf(title, journal, states),
+    judge: { module: import.meta.url, data: { journal, stores, ignore } satisfies JudgeData },
+    scope: {
+      kind: 'model',
+      about: `This is about the writes in ${title}, as Brownout reads the flash. Your code did not boot; --firmware adds that.`,
+      checked: stores.length > 0 ? checked : [],
+      assumed: [...dataAssumptions(journal, stores), ...checks.describeIgnored()],
+    },
+    identity: ignore,
+    cutsPerJob: 256,
+  };
+}
