@@ -17,6 +17,7 @@ export function devicetree({
   partitions,
   controller = 'acme,flash',
   chosen = '',
+  flash = '',
   root = '',
 }) {
   return `/dts-v1/;
@@ -40,6 +41,7 @@ export function devicetree({
         reg = < ${hex(base)} ${hex(size)} >;
         ${page ? `erase-block-size = < ${page} >;` : ''}
         write-block-size = < ${block} >;
+        ${flash}
         partitions {
           compatible = "fixed-partitions";
           #address-cells = < 0x1 >;
@@ -53,6 +55,17 @@ export function devicetree({
 };
 `;
 }
+
+/** For `root`: a chip of 8 MiB with storage_partition at 64 KiB, behind a controller that may map it to `window`. */
+export const serialFlash = ({ bus, window, chip, port = 0, before = '' }) => `
+  bus@50000000 { compatible = "${bus}"; #address-cells = <1>; #size-cells = <0>;
+    reg = <0x50000000 0x1000>${window ? `, <${hex(window)} 0x8000000>` : ''};
+    ${before}
+    external: chip@${port} { compatible = "${chip}"; reg = <${port}>; size = <0x4000000>;
+      partitions { compatible = "fixed-partitions"; #address-cells = <1>; #size-cells = <1>;
+        ${partitionNode('storage_partition', 0x10000, 0x20000)} }; }; };`;
+
+export const versionHeader = (version) => `#define KERNEL_VERSION_STRING           "${version}"\n`;
 
 export const kconfig = (options) =>
   Object.entries(options)

@@ -34,7 +34,6 @@ export function socOf(tree: Devicetree, config: Kconfig): string {
     ...['SOC', 'SOC_SERIES'].flatMap((name) => config.text(name) ?? []),
     ...options.map((name) => name.replace(/^SOC_(SERIES_)?/, '')),
     ...(tree.find('/soc')?.texts('compatible') ?? []),
-    ...tree.root.texts('compatible').filter((name) => name.startsWith('ambiq,')),
   ]
     .join(' ')
     .toLowerCase();

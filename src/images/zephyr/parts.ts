@@ -184,7 +184,7 @@ export function factsAbout(chip: Chip): PartFacts {
 /** The lengths that `hwinfo` gives, from drivers/hwinfo. Where there is an EUI-64, secure storage takes that. */
 const DEVICE_ID_BYTES: readonly (readonly [soc: RegExp, bytes: number])[] = [
   [/stm32w(l|ba|b[1-9x])/, 8],
-  [/stm32/, 12],
+  [/stm32[cfghlu]\d/, 12],
   [/nrf(5[1-4]|9)|ef[rm]32|rp2040/, 8],
   [/esp32/, 6],
   [/\b(sam[cdlr]\d|same[57]|sam4|samv7)/, 16],

@@ -40,6 +40,14 @@ function guessesUnder(job: Job, target: Target): string[] {
   ].filter((warning) => warning !== false);
 }
 
+/** An application sets these in C, so no build tells them. */
+function guessedSectors({ format, partition }: Job, { sections }: Stage): string[] {
+  const store = sections.nvs ?? sections.zms;
+  if (!store || (store.sectorSize ?? store.sectorCount) !== undefined) return [];
+  const assumption = `the ${format} in ${partition.name} was taken to have one sector for each page`;
+  return [`${assumption}; --sector-size and --sector-count give the application's own`];
+}
+
 /** Ids of the application's own may lie beside the settings in NVS or ZMS. Nothing else shares a store. */
 function belongsTo({ format, use }: Owner, job: Job, { sections }: Stage): boolean {
   if (format !== job.format) return false;
@@ -60,15 +68,20 @@ function checkOwner(job: Job, stage: Stage, { expected, redirected }: Target): s
   return refuseAt(first.place, `${describeEntry(first)} would go into ${clash}; name another with --partition`);
 }
 
-function checkFatName(entry: Entry, limit: number | '8.3'): void {
-  const names = entry.name.split('/').slice(2);
+function checkFatName({ kind, name: path, place }: Entry, limit: number | '8.3'): string[] {
+  if (kind !== 'file' && kind !== 'folder') return [];
+  const names = path.split('/').slice(2);
   const unfit = names.find((name) => (limit === '8.3' ? !SHORT_FAT_NAME.test(name) : name.length > limit));
-  if (unfit === undefined) return;
-  const cause =
-    limit === '8.3'
-      ? 'without CONFIG_FS_FATFS_LFN, a name has up to 8 letters or digits and an extension of up to 3'
-      : `CONFIG_FS_FATFS_MAX_LFN allows ${limit} characters`;
-  refuseAt(entry.place, `this firmware cannot open ${quoted(unfit)}: ${cause}`);
+  if (unfit !== undefined) {
+    const cause =
+      limit === '8.3'
+        ? 'without CONFIG_FS_FATFS_LFN, a name has up to 8 letters or digits and an extension of up to 3'
+        : `CONFIG_FS_FATFS_MAX_LFN allows ${limit} characters`;
+    refuseAt(place, `this firmware cannot open ${quoted(unfit)}: ${cause}`);
+  }
+  const foreign =
+    'a name on FAT is not ASCII, so the firmware may have to spell it in CONFIG_FS_FATFS_CODEPAGE, not in UTF-8';
+  return /[^ -~]/.test(path) ? [foreign] : [];
 }
 
 function checkDeviceId(deviceId: Uint8Array, entries: readonly Entry[], { expected, sections }: Target): string[] {
@@ -86,11 +99,12 @@ function checkDeviceId(deviceId: Uint8Array, entries: readonly Entry[], { expect
 export function checkUsable(jobs: readonly Job[], target: Target, deviceId: Uint8Array | undefined): string[] {
   const entriesOf = ({ stages }: Job): Entry[] => stages.flatMap(({ entries }) => entries);
   const { fatNames } = target.expected;
-  for (const entry of jobs.filter(({ format }) => format === 'fat').flatMap(entriesOf)) {
-    if (fatNames && (entry.kind === 'file' || entry.kind === 'folder')) checkFatName(entry, fatNames);
-  }
+  const onFat = jobs.filter(({ format }) => format === 'fat').flatMap(entriesOf);
   return [
-    ...jobs.flatMap((job) => job.stages.flatMap((stage) => checkOwner(job, stage, target))),
+    ...(fatNames ? onFat.flatMap((entry) => checkFatName(entry, fatNames)) : []),
+    ...jobs.flatMap((job) =>
+      job.stages.flatMap((stage) => [...checkOwner(job, stage, target), ...guessedSectors(job, stage)]),
+    ),
     ...jobs.flatMap((job) => guessesUnder(job, target)),
     ...(deviceId ? checkDeviceId(deviceId, jobs.flatMap(entriesOf), target) : []),
   ];
