@@ -1,5 +1,4 @@
 // A build's flash and partitions, with the figures that a user gives in their place, as a board's configuration.
-
 import { defined } from '../../base/objects.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { type FlashOptions, resolveFlashSpec, sizeOf } from '../../drivers/flash/spec.js';
@@ -22,7 +21,7 @@ export interface BuildLayout {
 
 const isStorage = ({ name, aliases }: BuildPartition): boolean => [name, ...aliases].includes(STORAGE_PARTITION);
 
-/** A devicetree has no timing, endurance or rewrite limit. They come from the preset of the same board, if there is one. */
+/** A devicetree has no timing or endurance. They come from the preset of the same board, if there is one. */
 function presetFor({ config, devices }: BuildFolder): PresetName | undefined {
   const board = config.text('BOARD');
   return PRESET_NAMES.find((name) => {
@@ -43,16 +42,12 @@ function withRewriteRule(device: BuildDevice, soc: string): BuildDevice {
 function withFigures(device: BuildDevice, given: DeviceConfig = {}, field?: string): BuildDevice {
   const { size, pageSize, pages: listed, ...figures } = given;
   const { pages } = resolveFlashSpec({ size, pageSize, pages: listed }, { pages: device.flash.pages }, field);
-  const { rewriteUnit, ...own } = device.flash;
+  // A word to be rewritten is a write block, unless it is given too.
+  const word = figures.writeBlockSize && { rewriteUnit: figures.writeBlockSize };
   const supplied = { ...given, pageSize: pageSize ?? listed };
   return {
     name: device.name,
-    flash: {
-      ...own,
-      ...defined({ rewriteUnit: figures.writeBlockSize ? undefined : rewriteUnit }),
-      ...defined(figures),
-      pages,
-    },
+    flash: { ...device.flash, ...word, ...defined(figures), pages },
     guessed: device.guessed.filter((figure) => supplied[figure] === undefined),
   };
 }
@@ -77,12 +72,13 @@ function layoutOn(chips: ReadonlyMap<string, BuildDevice>, partitions: readonly 
 
 /**
  * A board's partitions lie apart and on page boundaries, and a build's need not. Where they clash, those that hold
- * stores (`wanted`) are kept first, and then the smaller.
+ * stores (`wanted`) are kept first, and then the smaller. A further device is kept if it has a partition or is `named`.
  */
 function wholeLayout(
   build: BuildFolder,
   devices: readonly BuildDevice[],
   wanted: readonly PartitionKey[],
+  named: readonly string[],
 ): BuildLayout {
   const rank = (partition: BuildPartition): number => Number(!wanted.includes(partition.name) && !isStorage(partition));
   const kept: BuildPartition[] = [];
@@ -107,7 +103,8 @@ function wholeLayout(
   if (internal && !partitions.some(({ device }) => device === INTERNAL_FLASH)) {
     partitions.unshift({ name: 'code_partition', offset: 0, size: sizeOf(internal.flash.pages) });
   }
-  const used = devices.filter((each) => each === internal || kept.some(({ device }) => device === each.name));
+  const usedNames = [internal?.name, ...named, ...kept.map(({ device }) => device)];
+  const used = devices.filter(({ name }) => usedNames.includes(name));
   const chips = new Map(used.map((device) => [onBoard(device.name), device]));
   return { config: { preset: presetFor(build), ...layoutOn(chips, partitions) }, chips, omissions };
 }
@@ -160,7 +157,9 @@ export function layoutOfBuild(
     if (index > 0) return withFigures(device, further[device.name], `devices.${device.name}`);
     return withFigures(withRewriteRule(device, build.soc), main ? {} : flash);
   });
-  const { config, ...rest } = main ? resizedLayout(build, devices, main, flash) : wholeLayout(build, devices, wanted);
+  const { config, ...rest } = main
+    ? resizedLayout(build, devices, main, flash)
+    : wholeLayout(build, devices, wanted, Object.keys(further));
   // A device that starts from a preset replaces the build's of the same name.
   const replaced = Object.entries(further).filter(([name, { preset }]) => preset || !config.devices?.[name]);
   return {

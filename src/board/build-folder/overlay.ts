@@ -40,11 +40,9 @@ function overlaid<Section extends object>(
   return { ...(partition && after !== 'file' && { partition }), ...defined(given) };
 }
 
-/** A volume that the user names is still formatted for the build's firmware. At the same path, it is the same volume. */
+/** A volume that the user names is still formatted for the build's firmware. At the build's path, it is that volume. */
 function overlaidMount(given: MountConfig, built: readonly MountConfig[]): MountConfig {
-  const alike = built.filter(
-    (mount) => isLittleFs(mount) === isLittleFs(given) && (isLittleFs(given) || given.type === 'fat'),
-  );
+  const alike = built.filter(({ type }) => type === (given.type ?? 'littlefs'));
   const same = alike.find(({ path }) => path === given.path) ?? alike[0];
   const { programSize, cacheSize, diskVersion, sectorSize, rootEntries } = same ?? {};
   const partition = same?.path === given.path ? same.partition : undefined;

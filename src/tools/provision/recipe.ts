@@ -4,12 +4,13 @@ import { readDump } from '../../images/dump/read.js';
 import type { ImageForm } from '../../images/dump/write.js';
 import { describePlace, quoted, refuseAt } from '../../images/refusal.js';
 import type { TextOptions } from '../../images/text.js';
+import type { PartitionKey } from '../../storage/flash-map.js';
 import type { ZephyrProfile } from '../../storage/releases.js';
 import { destinationOf, isUnder } from './destinations.js';
 import { canonicalName } from './entries.js';
 import type { Firmware, Recipe } from './image.js';
 import { type Row, readRows, type ValueInput } from './rows.js';
-import { type PartFigures, resolveTarget, type Target, type TargetOptions, withFigures } from './target.js';
+import { type PartFigures, resolveTarget, type Target, type TargetOptions, withPart } from './target.js';
 
 export interface CommonOptions extends TargetOptions, Pick<TextOptions, 'encoding'> {
   /** The path of a CSV, JSON or YAML file, or its rows. */
@@ -58,7 +59,7 @@ async function readFirmware(file: string): Promise<Firmware> {
 
 const valueIn = (row: Row): Row => ({ ...row, name: canonicalName(row) ?? row.name });
 
-/** A path in no volume goes into the first. That is a guess if there are several, or if the path seems to name another. */
+/** A path in no volume goes into the first. That is a guess if there are several, or if it seems to name another. */
 function guessedVolume(rows: readonly Row[], target: Target): string | undefined {
   const { mounts = [] } = target.sections.fs;
   const row = rows
@@ -81,9 +82,10 @@ export async function prepare(
   const { values, merge, encoding, part, wholeFlash, uf2Family, ...targetOptions } = options;
   if (wholeFlash && form !== 'binary') refuse('the output', 'must end in .bin for a whole flash');
   const rows = await readRows(values, { encoding, onNote: notebook.note });
-  const partitionsOf = (target: Target) => rows.map((row) => destinationOf(valueIn(row), target).partition);
+  const partitionsOf = (target: Target): PartitionKey[] =>
+    rows.map((row) => destinationOf(valueIn(row), target).partition);
   const target = await resolveTarget(
-    part ? await withFigures(targetOptions, part, partitionsOf) : targetOptions,
+    part ? await withPart(targetOptions, part, partitionsOf) : targetOptions,
     notebook.note,
   );
   const volume = guessedVolume(rows, target);

@@ -8,12 +8,13 @@ import { describeTarget } from '../../board/build-folder/target.js';
 import { type BoardConfig, checkConfig } from '../../board/config.js';
 import { type LayoutConfig, presetOf, resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
 import type { FlashOptions } from '../../drivers/flash/spec.js';
+import type { BuildPartition } from '../../images/zephyr/flash-layout.js';
 import { deviceIdBytesOf } from '../../images/zephyr/parts.js';
 import { findPartition, INTERNAL_FLASH, type PartitionKey } from '../../storage/flash-map.js';
 import type { ReleaseOptions, ZephyrProfile } from '../../storage/releases.js';
 import { DEFAULT_SETTINGS_PATH } from '../../storage/settings/file-backend.js';
 import type { MountConfig } from '../../workers/fs-mounts.js';
-import { type Expectations, expectationsOf } from './expectations.js';
+import { type Expectations, expectationsOf, formatOf } from './expectations.js';
 
 type Settings = NonNullable<Sections['settings']>;
 
@@ -78,6 +79,19 @@ function withVolumes(
   };
 }
 
+/** Whoever names only a type of volume means the build's volume of that type, if it has one. */
+function volumesOf(
+  { fs }: TargetOptions,
+  { stated, usual }: BuildTarget,
+  { owners }: Expectations,
+): readonly MountConfig[] {
+  const mounts = stated.fs?.mounts ?? usual.fs?.mounts ?? [];
+  const [only] = mounts;
+  if (!only || fs?.mounts?.length !== 1 || fs.mounts[0]?.partition !== undefined) return mounts;
+  const homes = [...owners].filter(([, { format }]) => format === formatOf(only)).map(([partition]) => partition);
+  return homes.length === 0 || homes.includes(only.partition) ? mounts : [{ ...only, partition: homes[0] }];
+}
+
 function redirectedBy({ partition, settings, secure, fs, nvs, zms, fcb }: TargetOptions): (keyof Sections)[] {
   const choices = {
     settings: settings?.backend ?? settings?.partition,
@@ -108,14 +122,20 @@ function targetFrom(options: TargetOptions, described: BuildTarget): Target {
     backend: stated.settings?.backend ?? presetOf(config).settingsBackend,
   } as Settings;
   const chosen = partition === undefined ? {} : { partition };
+  const ofPreset = { deviceIdBytes: preset && deviceIdBytesOf(preset), uf2Family: presetOf(config).uf2Family };
+  const expected: Expectations = {
+    owners: new Map(),
+    unbuilt: [],
+    ...ofPreset,
+    ...(build && defined(expectationsOf(build))),
+  };
   const sections = {
-    ...withVolumes(settings, stated.fs?.mounts ?? usual.fs?.mounts ?? [], partition),
+    ...withVolumes(settings, volumesOf(options, described, expected), partition),
     secure: { ...stated.secure, warnInsecureKeys: false },
     nvs: { ...(stated.nvs ?? usual.nvs), ...chosen },
     zms: { ...(stated.zms ?? usual.zms), ...chosen },
     fcb: { partition: STORAGE_PARTITION, ...stated.fcb, ...chosen },
   };
-  const ofPreset = { deviceIdBytes: preset && deviceIdBytesOf(preset), uf2Family: presetOf(config).uf2Family };
   return {
     layout: { preset, flash, devices, partitions, zephyr },
     zephyr: release.profile,
@@ -123,7 +143,7 @@ function targetFrom(options: TargetOptions, described: BuildTarget): Target {
     obstacles,
     chips,
     omissions,
-    expected: { owners: new Map(), unbuilt: [], ...ofPreset, ...(build && defined(expectationsOf(build))) },
+    expected,
     redirected: redirectedBy(options),
     sources: build?.sources ?? [],
   };
@@ -138,7 +158,7 @@ export async function resolveTarget(options: TargetOptions, onNote: (note: strin
 }
 
 /** The options, with `figures` laid over the flash under the partitions that get values. */
-export async function withFigures(
+export async function withPart(
   options: TargetOptions,
   figures: PartFigures,
   partitionsOf: (target: Target) => PartitionKey[],
@@ -147,11 +167,10 @@ export async function withFigures(
   const { build, config } = described;
   const { partitions } = resolveLayout(config);
   // A partition that is not whole pages of a guessed size is only among the build's.
-  const deviceOf = (key: PartitionKey): string | undefined =>
-    (
-      findPartition(partitions, key) ??
-      build?.partitions.find(({ name, aliases }) => [name, ...aliases].includes(String(key)))
-    )?.device;
+  const deviceOf = (key: PartitionKey): string | undefined => {
+    const isNamed = ({ name, aliases }: BuildPartition): boolean => [name, ...aliases].includes(String(key));
+    return (findPartition(partitions, key) ?? build?.partitions.find(isNamed))?.device;
+  };
   const external = [...new Set(partitionsOf(targetFrom(options, described)))]
     .map(deviceOf)
     .find((device) => device && device !== INTERNAL_FLASH && device !== build?.devices[0]?.name);

@@ -100,6 +100,14 @@ test("values stay out of another store's partition, unless the user puts them th
   );
 });
 
+test("a type of volume alone means the build's volume of that type", async () => {
+  const partitions = [...NRF52840.partitions, partitionNode('files', 0x80000, 0x40000)];
+  const root = 'disk { compatible = "zephyr,flash-disk"; partition = <&files>; disk-name = "NOR"; };';
+  const buildDir = buildFolder({ ...NRF52840, partitions, root }, FAT);
+  const fs = { mounts: [{ type: 'fat', path: '/NAND:' }] };
+  assert.is((await build({ buildDir, fs, values: [value('file', 'a')] })).partitions[0].name, 'files');
+});
+
 test("ids in the settings' NVS follow its sectors, also in an image with no settings", async () => {
   const buildDir = buildFolder(NRF52840, { ...ON_NVS, SETTINGS_NVS_SECTOR_SIZE_MULT: 2 });
   const { file } = await build({ buildDir, values: [value('nvs', 1)] });
