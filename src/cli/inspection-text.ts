@@ -1,9 +1,10 @@
 // An inspection, and a comparison of two, for people.
-import { fromHex, hexNumber } from '../base/bytes.js';
-import { describeValue } from '../base/printable.js';
+import { hexNumber } from '../base/bytes.js';
 import { describeRange } from '../images/memory-image.js';
 import type { Difference } from '../tools/inspect/diff.js';
 import type { Inspection, PartitionReport, SectorReport } from '../tools/inspect/result.js';
+import { type Verdict, verdictOf } from '../tools/inspect/verdict.js';
+import { describeKey, emptyFolders, FORM_NAMES, NO_STORE, wordsOfValue } from '../tools/inspect/wording.js';
 import { table } from './terminal.js';
 
 const MAX_SHOWN_BYTES = 64;
@@ -13,23 +14,13 @@ const MAX_SINGLE_SECTORS = 32;
 const BAR_WIDTH = 20;
 const INDENT = '  ';
 
-const FORM_NAMES = {
-  binary: 'Raw binary',
-  'intel-hex': 'Intel HEX',
-  's-record': 'S-records',
-  'hex-log': 'Log of hex bytes',
-  uf2: 'UF2',
-  words: "Debugger's words",
-};
-const NO_STORE = { erased: 'erased', missing: 'not in the dump', unknown: 'no store' };
-const PROBLEM_NAMES = { damage: 'damaged', zephyr: 'warning', missing: 'missing', secret: 'secret' };
-
-function showValue(hex: string): string {
-  const shown = describeValue(fromHex(hex));
+function showValue(hex: string, name?: string): string {
   if (hex === '') return '(empty)';
-  return shown.length > 2 * MAX_SHOWN_BYTES
-    ? `${shown.slice(0, 2 * MAX_SHOWN_BYTES)}... (${hex.length / 2} bytes)`
-    : shown;
+  const { text, hex: digits, meaning } = wordsOfValue(hex, name);
+  const whole = [text, digits].filter(Boolean).join(' = ');
+  const isLong = whole.length > 2 * MAX_SHOWN_BYTES;
+  const shown = isLong ? `${whole.slice(0, 2 * MAX_SHOWN_BYTES)}... (${hex.length / 2} bytes)` : whole;
+  return meaning ? `${shown}  (${meaning})` : shown;
 }
 
 const showAddress = (address: number | undefined): string => (address === undefined ? '' : hexNumber(address));
@@ -71,20 +62,17 @@ function partitionLines(partition: PartitionReport, showsAllEntries: boolean): s
       `Entries in ${name}`,
       shown.map(({ id, address, value }) => [...(id ? [id] : []), `at ${hexNumber(address)}`, showValue(value)]),
     ),
-    ...block(
-      `Files in ${name}`,
-      files.map(({ path, size, sha256 }) => [path, `${size} bytes`, `sha256 ${sha256.slice(0, 16)}...`]),
-    ),
+    ...block(`Files in ${name}`, [
+      ...files.map(({ path, size, sha256 }) => [path, `${size} bytes`, `sha256 ${sha256.slice(0, 16)}...`]),
+      ...emptyFolders(partition).map((path) => [`${path}/`, 'empty folder']),
+    ]),
   ];
 }
 
 function secureRows({ sealed, secure, keys }: Inspection): string[][] {
   const plain = new Map([
     ...secure.map(({ api, uid, data }) => [`${api} ${uid}`, showValue(data)] as const),
-    ...keys.map(({ id, type, bits, usage, algorithm, material }) => {
-      const attributes = `type ${hexNumber(type)}, ${bits} bits, usage ${hexNumber(usage)}, algorithm ${hexNumber(algorithm)}`;
-      return [`keys ${id}`, `${showValue(material)} (${attributes})`] as const;
-    }),
+    ...keys.map((key) => [`keys ${key.id}`, `${showValue(key.material)} (${describeKey(key)})`] as const),
   ]);
   return sealed.map(({ api, uid, flags }) => [
     api,
@@ -93,24 +81,42 @@ function secureRows({ sealed, secure, keys }: Inspection): string[][] {
   ]);
 }
 
+function structureRows(structure: Inspection['decoded']['structures'][number]): string[][] {
+  const { name, summary, fields } = structure;
+  const partitions: readonly string[] = Array.isArray(fields.partitions) ? fields.partitions : [];
+  return [[name, describeRange(structure), summary], ...partitions.map((partition) => ['', '', partition])];
+}
+
+/** It comes last, where a terminal leaves it in sight. */
+function verdictLines({ headline, advice, findings, checked, assumed }: Verdict): string[] {
+  const asRows = (sentences: readonly string[]): string[][] => sentences.map((sentence) => [sentence]);
+  const problems = findings.map(({ label, address, message }) => [label, showAddress(address), message]);
+  return [
+    ...block('Checked', asRows(checked)),
+    ...block('Assumed', asRows(assumed)),
+    ...block('Problems', problems),
+    '',
+    `${headline}.`,
+    advice,
+  ];
+}
+
 export function inspectionLines(inspection: Inspection, showsAllEntries: boolean): string[] {
-  const { form, regions, assumptions, partitions, settings, history, problems } = inspection;
+  const { form, regions, partitions, settings, decoded, history } = inspection;
+  const verdict = verdictOf(inspection);
   const more = regions.length > MAX_SHOWN_REGIONS ? [`and ${regions.length - MAX_SHOWN_REGIONS} more regions`] : [];
-  const noStore = ({ format }: PartitionReport): string | undefined => NO_STORE[format as keyof typeof NO_STORE];
+  const noStore = ({ format }: PartitionReport): string | undefined => NO_STORE[format];
   return [
     `${FORM_NAMES[form]}: ${[...regions.slice(0, MAX_SHOWN_REGIONS).map(describeRange), ...more].join(', ')}`,
-    ...block(
-      'Assumed',
-      assumptions.map((assumption) => [assumption]),
-    ),
     ...block(
       'Other partitions',
       partitions.filter(noStore).map((each) => [each.name, describeRange(each), noStore(each) ?? '']),
     ),
+    ...block('Firmware', decoded.structures.flatMap(structureRows)),
     ...partitions.filter((each) => !noStore(each)).flatMap((each) => partitionLines(each, showsAllEntries)),
     ...block(
       'Settings',
-      settings.map(({ name, value }) => [name, showValue(value)]),
+      settings.map(({ name, value }) => [name, showValue(value, name)]),
     ),
     ...block('Secure storage', secureRows(inspection)),
     ...block(
@@ -120,25 +126,24 @@ export function inspectionLines(inspection: Inspection, showsAllEntries: boolean
         name,
         fate,
         showAddress(address),
-        showValue(value),
+        showValue(value, name),
       ]),
     ),
-    ...block(
-      'Problems',
-      problems.map(({ kind, address, message }) => [PROBLEM_NAMES[kind], showAddress(address), message]),
-    ),
-    ...(problems.length === 0 ? ['', 'No damage was found.'] : []),
+    ...verdictLines(verdict),
   ];
 }
 
-export function differenceLines(differences: readonly Difference[]): string[] {
-  if (differences.length === 0) return ['The dumps hold the same values.'];
-  return table(
-    differences.map(({ kind, name, change, before, after }) => {
-      const values = [before, after].flatMap((hex) =>
-        hex === undefined ? [] : kind === 'file' ? `sha256 ${hex.slice(0, 16)}...` : showValue(hex),
-      );
-      return [change, kind, name, values.join(' -> ')];
-    }),
-  );
+export function differenceLines(
+  differences: readonly Difference[],
+  dumps: readonly [Inspection, Inspection],
+): string[] {
+  const rows = differences.map(({ kind, name, change, before, after }) => {
+    const show = (hex: string): string => (kind === 'file' ? `sha256 ${hex.slice(0, 16)}...` : showValue(hex, name));
+    const values = [before, after].filter((hex) => hex !== undefined);
+    return [change, kind, name, values.map(show).join(' -> ')];
+  });
+  const isRead = dumps.every(({ problems }) => problems.length === 0);
+  const same = isRead ? 'The dumps hold the same values.' : 'What could be read of the dumps is the same.';
+  const { release, description } = dumps[0].zephyr;
+  return [...(rows.length > 0 ? table(rows) : [same]), ...(release === undefined ? [] : [description])];
 }

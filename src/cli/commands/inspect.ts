@@ -2,13 +2,16 @@ import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import { writeFileAtomically } from '../../base/files.js';
 import { PRESET_NAMES } from '../../board/presets.js';
-import type { InspectOptions } from '../../tools/inspect/inspect.js';
+import type { InspectOptions } from '../../tools/inspect/options.js';
 import type { Inspection } from '../../tools/inspect/result.js';
 import type { StoreOptions } from '../../tools/inspect/stores.js';
+import { zephyrOption } from '../board-options.js';
 import { parseBytes } from '../number-option.js';
 import { Exit, print, printError, printJson } from '../terminal.js';
 
-interface ReadFlags extends Omit<InspectOptions, 'store'>, StoreOptions {
+interface ReadFlags extends Omit<InspectOptions, 'store' | 'update'>, StoreOptions {
+  readonly newBuildDir?: string;
+  readonly newZephyr?: string;
   readonly json?: boolean;
 }
 
@@ -18,12 +21,15 @@ interface InspectFlags extends ReadFlags {
   readonly html?: string;
 }
 
+const ifGiven = <Group extends object>(group: Group): Group | undefined =>
+  Object.values(group).some((value) => value !== undefined) ? group : undefined;
+
 function optionsFrom(flags: ReadFlags): InspectOptions {
-  const { buildDir, preset, deviceId, base, history, extract } = flags;
-  const { format, address, size, sectorSize, writeBlockSize, eraseValue } = flags;
-  const store = { format, address, size, sectorSize, writeBlockSize, eraseValue };
-  const isGiven = Object.values(store).some((value) => value !== undefined);
-  return { buildDir, preset, deviceId, base, history, extract, store: isGiven ? store : undefined };
+  const { buildDir, preset, zephyr, deviceId, base, history, extract } = flags;
+  const { format, address, size, sectorSize, writeBlockSize, eraseValue, magic } = flags;
+  const store = ifGiven({ format, address, size, sectorSize, writeBlockSize, eraseValue, magic });
+  const update = ifGiven({ buildDir: flags.newBuildDir, zephyr: flags.newZephyr });
+  return { buildDir, preset, zephyr, update, deviceId, base, history, extract, store };
 }
 
 /** One line at a time, since a large store has more lines than a call takes arguments. */
@@ -36,7 +42,11 @@ async function writePage(inspection: Inspection, dump: string, page: string): Pr
   await writeFileAtomically(page, inspectPage(inspection, basename(dump)), { ownerOnly: true });
 }
 
-async function runInspect(path: string, flags: InspectFlags): Promise<void> {
+async function runInspect(path: string | undefined, flags: InspectFlags, command: Command): Promise<void> {
+  // In `inspect --history dump.bin`, the word after the flag is the dump.
+  if (path === undefined && typeof flags.history === 'string')
+    return runInspect(flags.history, { ...flags, history: true }, command);
+  if (path === undefined) command.error("missing required argument 'dump'");
   const { inspect } = await import('../../tools/inspect/inspect.js');
   const { inspectionLines } = await import('../inspection-text.js');
   const inspection = await inspect(path, optionsFrom(flags));
@@ -52,27 +62,31 @@ async function runDiff(
   second: string,
   flags: ReadFlags & { readonly deviceIdB?: string },
 ): Promise<void> {
-  const { diff, inspect } = await import('../../entries/inspect.js');
+  const { inspect } = await import('../../tools/inspect/inspect.js');
+  const { diff } = await import('../../tools/inspect/diff.js');
+  const { verdictOf } = await import('../../tools/inspect/verdict.js');
   const { differenceLines } = await import('../inspection-text.js');
   const options = optionsFrom(flags);
   const before = await inspect(first, options);
   const after = await inspect(second, { ...options, deviceId: flags.deviceIdB ?? options.deviceId });
-  for (const [path, { problems }] of [
+  for (const [path, inspection] of [
     [first, before],
     [second, after],
   ] as const) {
-    if (problems[0]) printError(`${path} has problems, which inspect lists; the first: ${problems[0].message}`);
+    const [worst] = verdictOf(inspection).findings;
+    if (worst) printError(`${path} has problems, which inspect lists; the worst: ${worst.message}`);
   }
   const differences = diff(before, after);
   if (differences.length > 0) process.exitCode = Exit.finding;
-  if (flags.json) printJson({ differences });
-  else printAll(differenceLines(differences));
+  if (flags.json) printJson({ differences, zephyr: before.zephyr });
+  else printAll(differenceLines(differences, [before, after]));
 }
 
 function addReadOptions(command: Command): Command {
   return command
     .option('--build-dir <dir>', 'take the partitions and storage options from a Zephyr build folder')
     .addOption(new Option('--preset <name>', "take the partitions from a part's preset").choices(PRESET_NAMES))
+    .addOption(zephyrOption())
     .option('--device-id <hex>', 'decrypt secure storage with this id')
     .option('--base <address>', 'the address of the first byte of a raw binary', parseBytes)
     .option('--json', 'print JSON')
@@ -82,22 +96,26 @@ function addReadOptions(command: Command): Command {
     .option('--size <bytes>', 'its size', parseBytes)
     .option('--sector-size <bytes>', 'the size of its sectors', parseBytes)
     .option('--write-block-size <bytes>', "the flash's write block", parseBytes)
-    .option('--erase-value <byte>', '0xff or 0', parseBytes);
+    .option('--erase-value <byte>', '0xff or 0', parseBytes)
+    .option('--magic <number>', "an FCB's magic", parseBytes);
 }
 
 export function addInspectCommands(program: Command): void {
   const inspect = program
     .command('inspect')
+    .usage('[options] <dump>')
     .description("show the settings, entries, files and keys in a device's dump")
     .argument(
-      '<dump>',
+      '[dump]',
       "raw binary, Intel HEX, S-records, UF2, a log of hex bytes or a debugger's words, gzipped or not; - for standard input",
     )
-    .option('--history', 'also show overwritten and deleted values')
+    .option('--history [key]', 'also show overwritten and deleted values: all, or those of a setting, subtree or id')
     .option('--raw', 'also show the NVS, ZMS or FCB entries under the settings')
     .option('--extract <dir>', 'write the files into this new or empty folder')
     .option('--html <file>', 'also write the result as a page, with any decrypted secrets')
-    .option('--check', 'exit with 1 if anything is damaged or missing');
+    .option('--check', 'exit with 1 if there is any problem')
+    .option('--new-build-dir <dir>', 'say what an update to this build would lose or change')
+    .option('--new-zephyr <release>', 'the same, for an update or a rollback to this release');
   addReadOptions(inspect).action(runInspect);
 
   const diff = program

@@ -1,34 +1,21 @@
 // The core of `inspect`, from a dump in memory to the result. It uses nothing of Node's, so a browser runs it too.
-import { hexNumber } from '../../base/bytes.js';
 import { refuse } from '../../base/errors.js';
 import { parseDeviceId } from '../../board/device-id.js';
 import type { Dump } from '../../images/dump/form.js';
-import { MemoryImage, rangeOf } from '../../images/memory-image.js';
-import { type DeviceLayout, type Firmware, layoutsOf, placeDump } from './layout.js';
-import { nameStores, report } from './report.js';
-import type { Inspection, StoreFormat } from './result.js';
-import { search } from './search.js';
-import type { StoredFile, StorePlan } from './store.js';
-import { readStores, type StoreOptions } from './stores.js';
-
-export interface ExamineOptions {
-  /** What a build folder or a preset says. */
-  readonly firmware?: Firmware;
-  /** The Zephyr release that the device runs. */
-  readonly zephyr?: string;
-  /** Bytes or hex. It decrypts secure entries. */
-  readonly deviceId?: string | Uint8Array;
-  /** The address of the first byte of a dump that has no addresses. */
-  readonly base?: number;
-  /** Reads this one store only. */
-  readonly store?: StoreOptions;
-  /** Adds overwritten and deleted values. */
-  readonly history?: boolean;
-  /** Adds `ranges` to each setting, entry, file and problem. */
-  readonly ranges?: boolean;
-  /** Called as each stage begins. */
-  readonly onProgress?: (stage: 'searching' | 'reading' | 'reporting') => void;
-}
+import { type MemoryImage, rangeOf } from '../../images/memory-image.js';
+import { type Runner, startProblems } from './boot/mounts.js';
+import { checkSealing } from './boot/sealing.js';
+import { assumptionsOf, assumptionsOfRest, checksOf, missingOf, problemsWithoutStore } from './coverage.js';
+import { decodeSettings } from './decoders/decode.js';
+import type { Structure } from './decoders/decoder.js';
+import type { Decrypter } from './decrypter.js';
+import { shifted } from './locate.js';
+import type { ExamineOptions } from './options.js';
+import { report } from './report.js';
+import type { Inspection, Placed, Problem } from './result.js';
+import type { SealedEntry } from './secrets.js';
+import type { StoredFile } from './store.js';
+import { type Survey, survey } from './survey.js';
 
 export interface Volume {
   /** Its partition's. */
@@ -45,59 +32,124 @@ export interface Examination {
   readonly volumes: readonly Volume[];
 }
 
-const shifted = ({ regions }: MemoryImage, shift: number): MemoryImage =>
-  new MemoryImage(regions.map(({ address, bytes }) => ({ address: address + shift, bytes })));
-
-interface Located {
-  readonly image: MemoryImage;
-  readonly layout?: DeviceLayout;
-  readonly notes: readonly string[];
+/** What becomes of the data under one firmware. */
+interface Prospect {
+  readonly problems: readonly Problem[];
+  readonly checked: readonly string[];
+  readonly assumptions: readonly string[];
 }
 
-/** Puts the dump at its addresses on the part. */
-function locate(dump: Dump, layouts: ReadonlyMap<string, DeviceLayout> | undefined): Located {
-  const { image, hasAddresses } = dump;
-  const offsets = hasAddresses ? [] : ['the dump has no addresses, so those here count from its start'];
-  if (!layouts) return { image, notes: offsets };
-  let formats: StoreFormat[] | undefined;
-  const holds = ({ format }: StorePlan): boolean => {
-    formats ??= image.extent.size > 2 ** 22 ? [] : search(image).map(({ sighting }) => sighting.format);
-    return formats.includes(format);
-  };
-  const placed = placeDump(dump, layouts, holds);
-  if (!placed) {
-    const cause = hasAddresses
-      ? 'the dump lies outside the flash'
-      : `no flash or partition has ${image.extent.size} bytes`;
-    return { image, notes: [`${cause}, so the layout was not used`, ...offsets] };
+async function prospectOf(
+  found: Survey,
+  sealed: readonly SealedEntry[],
+  decrypter: Decrypter,
+  runner: Runner,
+): Promise<Prospect> {
+  const { image, stores, now } = found;
+  const problems: Problem[] = [];
+  for (const store of stores) {
+    const own = await startProblems(store, stores, runner, image);
+    problems.push(...own.map(({ kind, ...rest }) => ({ kind, partition: store.name, ...rest })));
   }
-  const { layout, shift, name } = placed;
-  const taken = hasAddresses
-    ? `the dump's addresses were taken for offsets into ${name}`
-    : `the dump has the size of ${name}`;
-  const notes =
-    hasAddresses && shift === 0 ? [] : [`${taken}, so it was placed at ${hexNumber(image.extent.address + shift)}`];
-  return { image: shifted(image, shift), layout, notes };
+  const sealing = checkSealing(sealed, decrypter, runner, runner === now ? undefined : now);
+  const who = runner === now ? 'this firmware' : 'the new firmware';
+  const isOpen =
+    sealed.length > 0 &&
+    !sealing.isChecked &&
+    (runner !== now || runner.profile.release || runner.firmware?.stated.secure);
+  return {
+    problems: [...problems, ...sealing.problems],
+    checked: sealing.isChecked ? [`that ${who} seals secure entries as these are sealed`] : [],
+    assumptions: isOpen ? [`whether ${who} can open the secure entries was not checked; that takes the device id`] : [],
+  };
+}
+
+function asUpdate({ problems, checked, assumptions }: Prospect, profile: string): Prospect {
+  return {
+    problems: problems.map(({ summary, message, ...problem }) => ({
+      ...problem,
+      kind: 'update',
+      ...(summary && { summary: summary.replace(/^The device/, 'After the update, the device') }),
+      message: `after the update, ${message}`,
+    })),
+    checked: [`the start of the new firmware, as Zephyr ${profile}, run on a copy`, ...checked],
+    assumptions,
+  };
+}
+
+function structureProblems(structures: readonly Structure[]): Problem[] {
+  return structures.flatMap(({ address, size, damage }) =>
+    damage === undefined ? [] : [{ kind: 'firmware', address, ranges: [{ address, size }], message: damage }],
+  );
+}
+
+function withoutRanges(inspection: Inspection): Inspection {
+  const bare = <Item extends Placed>(items: readonly Item[]): Item[] =>
+    items.map(({ ranges, ...rest }) => rest as Item);
+  return {
+    ...inspection,
+    partitions: inspection.partitions.map((each) => ({
+      ...each,
+      entries: bare(each.entries),
+      files: bare(each.files),
+    })),
+    settings: bare(inspection.settings),
+    secure: bare(inspection.secure),
+    keys: bare(inspection.keys),
+    sealed: bare(inspection.sealed),
+    files: bare(inspection.files),
+    ...(inspection.history && { history: bare(inspection.history) }),
+    problems: bare(inspection.problems),
+  };
 }
 
 export async function examine(given: Dump, options: ExamineOptions = {}): Promise<Examination> {
-  const { firmware, base, history, ranges, onProgress } = options;
+  const { base, history, ranges, onProgress } = options;
   const deviceId = options.deviceId === undefined ? undefined : parseDeviceId(options.deviceId);
   if (base !== undefined && given.hasAddresses)
     refuse('base', 'is for a dump without addresses, and this one has them');
   const dump = base === undefined ? given : { ...given, image: shifted(given.image, base), hasAddresses: true };
+  const found = await survey(dump, options);
+  const { image, stores, structures, now, next } = found;
+  const { layout } = now;
 
-  onProgress?.('searching');
-  const { image, layout, notes } = locate(dump, firmware && layoutsOf(firmware.config, firmware.stated));
-  const found = search(image, layout?.spec.eraseValue);
-  onProgress?.('reading');
-  const stores = nameStores(await readStores(image, found, layout, options.store), layout);
   onProgress?.('reporting');
-  const securePrefix = firmware?.stated.secure?.prefix;
-  const result = report(image, stores, { layout, deviceId, history, ranges, securePrefix });
-  const assumptions = [...(firmware?.notes ?? []), ...notes, ...result.assumptions];
+  const securePrefix = now.firmware?.stated.secure?.prefix;
+  const { entries, decrypter, ...content } = report(image, stores, { layout, deviceId, securePrefix, history });
+  const current = await prospectOf(found, entries, decrypter, now);
+  const updated = next && asUpdate(await prospectOf(found, entries, decrypter, next), next.profile.profile);
+  const inspection: Inspection = {
+    form: dump.form,
+    regions: image.regions.map(rangeOf),
+    zephyr: now.profile,
+    ...(next && { update: next.profile }),
+    checked: [
+      ...stores.flatMap((store) => checksOf(store, image, now.profile.profile)),
+      ...structures.map(({ name, summary }) => `${name}: ${summary}`),
+      ...current.checked,
+      ...(updated?.checked ?? []),
+    ],
+    ...content,
+    decoded: { settings: decodeSettings(content.settings), structures },
+    assumptions: [
+      ...found.notes,
+      ...stores.flatMap((store) => assumptionsOf(store, image, layout)),
+      ...assumptionsOfRest(image, stores),
+      ...content.assumptions,
+      ...current.assumptions,
+      ...(updated?.assumptions ?? []),
+    ],
+    problems: [
+      ...stores.flatMap((store) => missingOf(store, image, layout, !given.hasAddresses)),
+      ...content.problems,
+      ...current.problems,
+      ...(updated?.problems ?? []),
+      ...(options.store ? [] : await problemsWithoutStore(image, stores, now)),
+      ...structureProblems(structures),
+    ],
+  };
   return {
-    inspection: { form: dump.form, regions: image.regions.map(rangeOf), ...result, assumptions },
+    inspection: ranges ? inspection : withoutRanges(inspection),
     image,
     volumes: stores.flatMap(({ name, reading: { files, folders = [] } }) => (files ? [{ name, files, folders }] : [])),
   };

@@ -1,40 +1,55 @@
-// What a build folder or a preset says of a dump: where it lies, its partitions, and the stores to expect in them.
+// What is known of the flash under a dump: its figures, its partitions, and the stores to expect in them.
 
+import type { BuildTarget } from '../../board/build-folder/overlay.js';
 import type { Sections } from '../../board/build-folder/sections.js';
 import { type LayoutConfig, presetOf, resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
-import { type FlashSpec, sizeOf } from '../../drivers/flash/spec.js';
-import type { Dump } from '../../images/dump/form.js';
-import { locateDump, type Target } from '../../images/fit.js';
-import type { Range } from '../../images/memory-image.js';
+import type { FlashOptions, FlashSpec } from '../../drivers/flash/spec.js';
 import { DEFAULT_FCB_MAGIC } from '../../storage/fcb/fcb.js';
 import { findPartition, type Partition, type PartitionKey } from '../../storage/flash-map.js';
+import { DEFAULT_SETTINGS_PATH } from '../../storage/settings/file-backend.js';
+import type { NamedRange } from './decoders/decoder.js';
 import type { StoreFormat } from './result.js';
-import { type StorePlan, USUAL_SECTOR_BYTES, uniformSectors } from './store.js';
+import {
+  contains,
+  isVolume,
+  type MountOptions,
+  type PartitionPlan,
+  pageRuns,
+  type StorePlan,
+  USUAL_SECTOR_BYTES,
+  uniformSectors,
+} from './store.js';
 
 /** What Zephyr's settings take unless told otherwise. */
-const SETTINGS_SECTORS = { nvs: 8, fcb: 9, zms: Infinity };
+export const SETTINGS_SECTORS = { nvs: 8, fcb: 9, zms: Infinity };
 const MAX_SECTORS = { nvs: Infinity, zms: Infinity, fcb: 255 };
 
-/** The part of a `BuildTarget` that matters here. For a preset alone it is `{ config: { preset }, stated: {} }`. */
-export interface Firmware {
-  readonly config: LayoutConfig;
-  readonly stated: Sections;
-  readonly notes?: readonly string[];
-}
-
-export interface NamedRange extends Range {
-  readonly name: string;
-}
+/** What a build folder, a preset or a release says, as `targetOf` gives it. */
+export type Firmware = BuildTarget;
 
 export interface DeviceLayout {
-  readonly spec: FlashSpec;
-  readonly partitions: readonly NamedRange[];
+  readonly spec: Pick<FlashSpec, 'writeBlockSize' | 'eraseValue' | 'explicitErase'> & FlashOptions;
+  readonly partitions: readonly PartitionPlan[];
+  /** Those that the build states. */
   readonly stores: readonly StorePlan[];
+  /** Where the build states none: the settings that such a part usually has. */
+  readonly usualSettings?: StorePlan;
 }
 
-interface StoreSection extends Pick<StorePlan, 'use' | 'magic' | 'dataCrc' | 'settingsPath'> {
+export interface Device extends DeviceLayout, NamedRange {}
+
+/** The figures of the flash that a store on it shares. */
+export function figuresOf(
+  spec: DeviceLayout['spec'],
+): Pick<StorePlan, 'writeBlockSize' | 'eraseValue' | 'explicitErase' | 'flash'> {
+  const { writeBlockSize, eraseValue, explicitErase, rewriteLimit, rewriteUnit, zeroAfterLimit } = spec;
+  return { writeBlockSize, eraseValue, explicitErase, flash: { rewriteLimit, rewriteUnit, zeroAfterLimit } };
+}
+
+interface StoreSection extends Pick<StorePlan, 'use' | 'settingsPath'> {
   readonly format: StoreFormat;
+  readonly options: MountOptions;
   readonly partition?: PartitionKey;
   readonly sectorSize?: number;
   readonly sectorSizeMultiplier?: number;
@@ -43,34 +58,37 @@ interface StoreSection extends Pick<StorePlan, 'use' | 'magic' | 'dataCrc' | 'se
 
 function storeSections(config: LayoutConfig, { settings, secure, fs, nvs, zms, fcb }: Sections): StoreSection[] {
   const backend = settings && (settings.backend ?? presetOf(config).settingsBackend);
-  const settingsPath = settings?.backend === 'file' ? settings.path : undefined;
+  const settingsPath = settings?.backend === 'file' ? (settings.path ?? DEFAULT_SETTINGS_PATH) : undefined;
   const sections: (StoreSection | false | undefined)[] = [
     (backend === 'nvs' || backend === 'zms' || backend === 'fcb') && {
       ...settings,
       format: backend,
       use: 'settings',
+      options: settings as MountOptions,
       sectorCount: (settings as { sectorCount?: number }).sectorCount ?? SETTINGS_SECTORS[backend],
     },
     secure?.store === 'zms' && {
       ...secure,
       format: 'zms',
       use: 'secure',
+      options: secure,
       sectorSize: secure.sectorSize ?? USUAL_SECTOR_BYTES,
     },
     ...(fs?.mounts ?? []).map(
-      ({ type, partition, path }): StoreSection => ({
-        format: type === 'fat' ? 'fat' : 'littlefs',
-        partition,
-        settingsPath: settingsPath?.startsWith(`${path}/`) ? settingsPath.slice(path.length) : undefined,
+      (mount): StoreSection => ({
+        format: mount.type === 'fat' ? 'fat' : 'littlefs',
+        options: mount,
+        partition: mount.partition,
+        settingsPath: settingsPath?.startsWith(`${mount.path}/`) ? settingsPath.slice(mount.path.length) : undefined,
       }),
     ),
-    nvs && { ...nvs, format: 'nvs', use: 'entries' },
-    zms && { ...zms, format: 'zms', use: 'entries' },
+    nvs && { ...nvs, format: 'nvs', use: 'entries', options: nvs },
+    zms && { ...zms, format: 'zms', use: 'entries', options: zms },
     fcb && {
       ...fcb,
       format: 'fcb',
       use: 'entries',
-      magic: fcb.magic ?? DEFAULT_FCB_MAGIC,
+      options: { ...fcb, magic: fcb.magic ?? DEFAULT_FCB_MAGIC },
       sectorCount: fcb.sectors?.length,
     },
   ];
@@ -78,23 +96,20 @@ function storeSections(config: LayoutConfig, { settings, secure, fs, nvs, zms, f
 }
 
 function planOf(section: StoreSection, { offset, size }: Partition, spec: FlashSpec): StorePlan {
-  const { format, use, magic, dataCrc, settingsPath } = section;
-  const { writeBlockSize, eraseValue, explicitErase } = spec;
+  const { format, use, settingsPath, options } = section;
   const plan = {
     format,
     use,
-    magic,
-    dataCrc,
     settingsPath,
-    writeBlockSize,
-    eraseValue,
-    explicitErase,
+    options,
+    dataCrc: options.dataCrc,
+    ...figuresOf(spec),
     address: spec.baseAddress + offset,
   };
-  if (format === 'littlefs' || format === 'fat') return { ...plan, size, sectors: [] };
   const pages = new PageLayout(spec.pages)
     .pages(offset, size)
     .map((page) => ({ offset: page.offset - offset, size: page.size }));
+  if (isVolume(format)) return { ...plan, size, sectors: [], flash: { ...plan.flash, pages: pageRuns(pages) } };
   const sectorSize = section.sectorSize ?? (pages[0]?.size ?? size) * (section.sectorSizeMultiplier ?? 1);
   const all = format === 'fcb' ? pages : uniformSectors(Math.floor(size / sectorSize), sectorSize);
   const sectors = all.slice(0, Math.min(section.sectorCount ?? Infinity, MAX_SECTORS[format]));
@@ -102,54 +117,45 @@ function planOf(section: StoreSection, { offset, size }: Partition, spec: FlashS
 }
 
 /** By device. Addresses are the CPU's. */
-export function layoutsOf(config: LayoutConfig, sections: Sections): Map<string, DeviceLayout> {
+export function layoutsOf(config: LayoutConfig, stated: Sections): Map<string, Device> {
   const { devices, partitions } = resolveLayout(config);
-  return new Map(
-    devices.map(({ name: device, spec }) => {
-      const own = partitions.filter((partition) => partition.device === device);
-      const plans = storeSections(config, sections).flatMap((section) => {
+  const layouts = devices.map(({ name: device, spec }): Device => {
+    const plansOf = (sections: Sections): StorePlan[] =>
+      storeSections(config, sections).flatMap((section) => {
         const partition = findPartition(partitions, section.partition ?? STORAGE_PARTITION);
         return partition?.device === device ? [planOf(section, partition, spec)] : [];
       });
-      const stores = plans.filter((plan) => plans.find(({ address }) => address === plan.address) === plan);
-      const ranges = own.map(({ name, offset, size }) => ({ name, address: spec.baseAddress + offset, size }));
-      return [device, { spec, partitions: ranges, stores }];
-    }),
-  );
-}
-
-export interface Placement {
-  readonly layout: DeviceLayout;
-  /** To add to the dump's addresses. */
-  readonly shift: number;
-  readonly name: string;
-}
-
-/** Which device or partition a dump is of. Of partitions of one size, it takes the one meant for a format that it holds. */
-export function placeDump(
-  dump: Dump,
-  layouts: ReadonlyMap<string, DeviceLayout>,
-  holds: (store: StorePlan) => boolean,
-): Placement | undefined {
-  const targets = [...layouts].flatMap(([device, { spec, partitions, stores }]): Target[] => {
-    const { baseAddress } = spec;
-    const rank = ({ name, address }: NamedRange): number => {
-      const store = stores.find((each) => each.address === address);
-      return store ? Number(!holds(store)) : /storage/.test(name) ? 2 : 3;
+    const plans = plansOf(stated);
+    const pages = new PageLayout(spec.pages);
+    return {
+      name: device,
+      address: spec.baseAddress,
+      size: pages.size,
+      spec,
+      partitions: partitions
+        .filter((partition) => partition.device === device)
+        .map(({ name, offset, size }) => ({
+          name,
+          address: spec.baseAddress + offset,
+          size,
+          pageSize: pages.pageAt(offset).size,
+        })),
+      stores: plans.filter((plan) => plans.find(({ address }) => address === plan.address) === plan),
+      usualSettings: plans.length === 0 ? plansOf({ settings: {} })[0] : undefined,
     };
-    const whole = { name: device, address: baseAddress, size: sizeOf(spec.pages) };
-    const ranked = partitions
-      .toSorted((a, b) => rank(a) - rank(b))
-      .filter((partition) => !dump.hasAddresses || rank(partition) < 3);
-    return [whole, ...ranked].map(({ name, address, size }) => ({
-      name,
-      device,
-      baseAddress,
-      offset: address - baseAddress,
-      size,
-    }));
   });
-  const fit = locateDump(dump, targets);
-  const layout = fit && layouts.get(fit.target.device);
-  return layout && { layout, shift: layout.spec.baseAddress - fit.origin, name: fit.target.name };
+  return new Map(layouts.map((layout) => [layout.name, layout]));
 }
+
+/** The layout that an ESP32's partition table gives. */
+export function esp32Layout(partitions: readonly NamedRange[]): DeviceLayout {
+  return {
+    spec: { writeBlockSize: 4, eraseValue: 0xff, explicitErase: true },
+    partitions: partitions.map((partition) => ({ ...partition, pageSize: USUAL_SECTOR_BYTES })),
+    stores: [],
+  };
+}
+
+/** Whether a partition is meant for data, so that it should be erased or hold a store. */
+export const isForStorage = (partition: NamedRange, { stores }: DeviceLayout): boolean =>
+  stores.some((store) => contains(partition, store)) || /storage/.test(partition.name);

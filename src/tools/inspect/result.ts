@@ -2,6 +2,10 @@
 // Names, paths and messages hold text from the dump, and must be escaped wherever they are shown.
 import type { DumpForm } from '../../images/dump/form.js';
 import type { Range } from '../../images/memory-image.js';
+import type { KnownFault } from '../../storage/known-faults.js';
+import type { ZephyrProfile } from '../../storage/releases.js';
+import type { Decoded, DecodedSetting } from './decoders/decode.js';
+import type { Structure } from './decoders/decoder.js';
 
 export type StoreFormat = 'nvs' | 'zms' | 'fcb' | 'littlefs' | 'fat';
 
@@ -55,6 +59,8 @@ export interface PartitionReport {
   readonly sectors: readonly SectorReport[];
   readonly entries: readonly EntryReport[];
   readonly files: readonly FileReport[];
+  /** Only for a volume. */
+  readonly folders?: readonly string[];
 }
 
 export interface SettingReport extends Placed {
@@ -109,19 +115,37 @@ export interface HistoryReport extends Placed {
 
 export interface Problem extends Placed {
   /**
-   * `damage` is flash that is not as its format says, and `zephyr` is where Zephyr would fail, hang or erase data.
-   * `missing` is what the dump lacks, and `secret` is a secure entry that could not be decrypted.
+   * `damage` is flash that is not as its format says. `zephyr` is where Zephyr would fail, hang or erase data, and
+   * `update` is the same after an update. `missing` is what the dump lacks, `secret` is a secure entry that could not be
+   * decrypted, and `firmware` is a damaged image or partition table.
    */
-  readonly kind: 'damage' | 'zephyr' | 'missing' | 'secret';
+  readonly kind: 'damage' | 'zephyr' | 'update' | 'missing' | 'secret' | 'firmware';
   readonly partition?: string;
   readonly address?: number;
   readonly message: string;
+  /** What it means, in a few plain words, where its kind does not say that. */
+  readonly summary?: string;
+  /** Of `zephyr` and `update`: the store would not work, or data would go. Without it, neither. */
+  readonly effect?: 'failure' | 'loss';
+  /** The names, or the ids, that would be lost or would have another value. */
+  readonly lost?: readonly string[];
+  readonly changed?: readonly string[];
+  /** The known fault of Zephyr's that is behind it. */
+  readonly fault?: KnownFault;
+  /** It rests on a geometry that was guessed. */
+  readonly isGuess?: boolean;
 }
 
 export interface Inspection {
   readonly form: DumpForm;
   /** What the dump covers, at the addresses used here. */
   readonly regions: readonly Range[];
+  /** The release whose start-up was predicted. */
+  readonly zephyr: ZephyrProfile;
+  /** That of the new firmware, if an update was asked about. */
+  readonly update?: ZephyrProfile;
+  /** What a result with no problems vouches for. */
+  readonly checked: readonly string[];
   /** Whatever was found or guessed, and not given. */
   readonly assumptions: readonly string[];
   readonly partitions: readonly PartitionReport[];
@@ -134,6 +158,11 @@ export interface Inspection {
   readonly sealed: readonly SealedReport[];
   /** Of all partitions. A folder's files come before its subfolders. */
   readonly files: readonly FileReport[];
+  /** What settings mean, and what else lies on the flash. */
+  readonly decoded: {
+    readonly settings: readonly DecodedSetting[];
+    readonly structures: readonly Decoded<Structure>[];
+  };
   /** Oldest first. Only when asked for. */
   readonly history?: readonly HistoryReport[];
   readonly problems: readonly Problem[];

@@ -1,16 +1,20 @@
 // Searches a whole dump for stores.
 import { alignUp } from '../../base/bytes.js';
-import { endOf, intersection, type MemoryImage, type Range, rangeOf } from '../../images/memory-image.js';
+import { endOf, intersection, MemoryImage, type Range, rangeOf } from '../../images/memory-image.js';
 import { fcbFormat } from './formats/fcb.js';
 import { nvsFormat, zmsFormat } from './formats/key-value/read.js';
-import { fatFormat, littleFsFormat } from './formats/volumes.js';
+import { findFat, findLittleFs } from './formats/volume-search.js';
+import type { DeviceLayout } from './layout.js';
 import type { StoreFormat } from './result.js';
-import { type Format, type Sighting, USUAL_SECTOR_BYTES } from './store.js';
+import { type Format, type Sighting, type Span, USUAL_SECTOR_BYTES } from './store.js';
+
+const readVolume: Format['read'] = async (plan, image) =>
+  (await import('./formats/volumes.js')).readVolume(plan, image);
 
 /** Those with the surest marks come first. What is found inside one of them is only its content. */
 export const FORMATS: Readonly<Record<StoreFormat, Format>> = {
-  littlefs: littleFsFormat,
-  fat: fatFormat,
+  littlefs: { find: findLittleFs, read: readVolume },
+  fat: { find: findFat, read: readVolume },
   zms: zmsFormat,
   nvs: nvsFormat,
   fcb: fcbFormat,
@@ -40,19 +44,42 @@ function spansOf({ regions }: MemoryImage): Range[] {
   return spans;
 }
 
-/** By rising address. None overlap. */
-export function search(image: MemoryImage, eraseValue = 0xff): Found[] {
-  return spansOf(image).flatMap((span) => {
-    // The ends of a sector may be missing too.
-    const address = span.address - (span.address % USUAL_SECTOR_BYTES);
-    const isPages = (span.address | span.size) % 256 === 0 && image.gaps(span).length === 0;
-    const range = isPages ? span : { address, size: alignUp(endOf(span), USUAL_SECTOR_BYTES) - address };
-    const region = { address: range.address, bytes: image.read(range, eraseValue) };
-    const kept: Sighting[] = [];
-    for (const format of Object.values(FORMATS)) {
-      for (const sighting of format.find(region))
-        if (!kept.some((other) => intersection(other, sighting))) kept.push(sighting);
+async function searchSpan(span: Span): Promise<Sighting[]> {
+  const kept: Sighting[] = [];
+  for (const format of Object.values(FORMATS)) {
+    for (const sighting of await format.find(span)) {
+      if (!kept.some((other) => intersection(other, sighting))) kept.push(sighting);
     }
-    return kept.sort((a, b) => a.address - b.address).map((sighting) => ({ sighting, span: range }));
-  });
+  }
+  return kept.sort((a, b) => a.address - b.address);
+}
+
+/** By rising address. None overlap. */
+export async function search(image: MemoryImage, layout?: DeviceLayout): Promise<Found[]> {
+  const found: Found[] = [];
+  for (const range of spansOf(image)) {
+    // The ends of a sector may be missing too.
+    const isPages = (range.address | range.size) % 256 === 0 && image.gaps(range).length === 0;
+    const address = isPages ? range.address : range.address - (range.address % USUAL_SECTOR_BYTES);
+    const end = endOf(range);
+    const size = (isPages ? end : alignUp(end, USUAL_SECTOR_BYTES)) - address;
+    const bytes = image.read({ address, size }, layout?.spec.eraseValue ?? 0xff);
+    const sightings = await searchSpan({ address, bytes, end, partitions: layout?.partitions ?? [] });
+    found.push(...sightings.map((sighting) => ({ sighting, span: { address, size: end - address } })));
+  }
+  return found;
+}
+
+/** As `search`, in a raw binary whose flash begins after a header. Addresses still count from the start of the file. */
+export async function searchBehind(image: MemoryImage, headerBytes: number): Promise<Found[]> {
+  const moved = <Place extends Range>(place: Place, by: number): Place => ({ ...place, address: place.address + by });
+  const bytes = image.read(image.extent, 0xff).subarray(headerBytes);
+  const found = await search(new MemoryImage([{ address: 0, bytes }]));
+  return found.map(({ sighting, span }) => ({
+    sighting: {
+      ...moved(sighting, headerBytes),
+      planWithin: (room) => moved(sighting.planWithin(moved(room, -headerBytes)), headerBytes),
+    },
+    span: moved(span, headerBytes),
+  }));
 }

@@ -1,19 +1,18 @@
-// Finds secure entries and decrypts them. Nothing stored names the scheme, so each is tried until a tag matches.
+// Finds secure entries, and says what became of opening them.
+
 import { hexNumber, readU8, toHex } from '../../base/bytes.js';
 import { deviceFailure } from '../../base/errors.js';
 import type { Range } from '../../images/memory-image.js';
 import { CALLERS, describeEntry, type EntryId } from '../../storage/secure/identity.js';
 import { decodeKeyRecord } from '../../storage/secure/key-record.js';
-import { SCHEMES, type SchemeName, TAG_BYTES } from '../../storage/secure/schemes.js';
+import { TAG_BYTES } from '../../storage/secure/schemes.js';
 import { ITS_SETTINGS_PREFIX, parseItsSettingName } from '../../storage/secure/stores.js';
-import { AeadTransform } from '../../storage/secure/transform.js';
+import type { Decrypter } from './decrypter.js';
 import type { Inspection, Problem } from './result.js';
+import type { NamedStore } from './store.js';
 import { counted } from './store.js';
 import type { Version } from './versions.js';
 
-const USUAL_NONCE_BYTES = 12;
-/** A search takes some milliseconds, so it is given up after this many entries that nothing opened. */
-const MAX_FAILED_SEARCHES = 16;
 const ZMS_UID_BITS = 30n;
 
 export interface SealedEntry extends EntryId {
@@ -21,6 +20,9 @@ export interface SealedEntry extends EntryId {
   readonly address?: number;
   readonly ranges: readonly Range[];
   readonly stored: Uint8Array;
+  /** The name of its setting, and what that begins with. An entry in a ZMS of its own has neither. */
+  readonly setting?: string;
+  readonly prefix?: string;
   /** It only looks like a secure entry. Neither its name nor the build says so. */
   readonly isGuess: boolean;
 }
@@ -36,8 +38,20 @@ export function sealedInSetting(
   prefix = ITS_SETTINGS_PREFIX,
 ): SealedEntry | undefined {
   const named = parseItsSettingName(key, prefix);
-  const id = named ?? (looksSealed(value) ? parseItsSettingName(key, key.replace(/\d\/[^/]*$/, '')) : undefined);
-  return id && { ...id, partition, address, ranges, stored: value, isGuess: !named };
+  const own = key.replace(/\d\/[^/]*$/, '');
+  const id = named ?? (looksSealed(value) ? parseItsSettingName(key, own) : undefined);
+  return (
+    id && {
+      ...id,
+      partition,
+      address,
+      ranges,
+      stored: value,
+      setting: key,
+      prefix: named ? prefix : own,
+      isGuess: !named,
+    }
+  );
 }
 
 export function sealedInZms(
@@ -51,77 +65,13 @@ export function sealedInZms(
   return { caller, uid, partition, address, ranges, stored: value, isGuess };
 }
 
-interface Recipe {
-  readonly transform: AeadTransform;
-  readonly description: string;
-}
-
-/** Debuggers show an id as one little-endian number, or as two words. */
-function keySources(deviceId: Uint8Array | undefined): [Uint8Array | undefined, string][] {
-  const fromUid: [undefined, string] = [undefined, 'the uid alone'];
-  if (!deviceId) return [fromUid];
-  const reordered = (flip: number): Uint8Array => deviceId.map((_, index) => readU8(deviceId, index ^ flip));
-  const others = (deviceId.length % 4 === 0 ? [3, 4, 7] : []).map(reordered);
-  return [
-    [deviceId, 'the device id'],
-    fromUid,
-    ...others.map((id): [Uint8Array, string] => [id, `the device id in the order ${toHex(id)}`]),
-  ];
-}
-
-function* recipes(deviceId: Uint8Array | undefined): Generator<Recipe> {
-  const otherNonces = Array.from({ length: 17 }, (_, index) => 8 + index).filter((size) => size !== USUAL_NONCE_BYTES);
-  for (const nonceBytes of [USUAL_NONCE_BYTES, ...otherNonces]) {
-    const isUsual = nonceBytes === USUAL_NONCE_BYTES;
-    for (const [id, source] of keySources(deviceId).slice(0, isUsual ? undefined : 2)) {
-      for (const scheme of (Object.keys(SCHEMES) as SchemeName[]).filter((name) => isUsual || name.endsWith('gcm'))) {
-        for (const uidBytes of [9, 12, 4] as const) {
-          yield {
-            transform: new AeadTransform({ scheme, nonceBytes, uidBytes, deviceId: id, warnInsecureKeys: false }),
-            description: `${scheme}, a ${uidBytes}-byte identity, a ${nonceBytes}-byte nonce, and keys from ${source}`,
-          };
-        }
-      }
-    }
-  }
-}
-
-function tryOpen({ transform }: Recipe, entry: SealedEntry): Uint8Array | undefined {
-  try {
-    return transform.open(entry, entry.stored).data;
-  } catch (error) {
-    deviceFailure(error);
-    return undefined;
-  }
-}
-
-export class Decrypter {
-  readonly deviceId: Uint8Array | undefined;
-  readonly #working: Recipe[] = [];
-  #failedSearches = 0;
-
-  constructor(deviceId: Uint8Array | undefined) {
-    this.deviceId = deviceId;
-  }
-
-  get findings(): string[] {
-    return this.#working.map(({ description }) => `secure entries were opened with ${description}`);
-  }
-
-  open(entry: SealedEntry): Uint8Array | undefined {
-    for (const recipe of this.#working) {
-      const data = tryOpen(recipe, entry);
-      if (data) return data;
-    }
-    for (const recipe of this.#failedSearches < MAX_FAILED_SEARCHES ? recipes(this.deviceId) : []) {
-      const data = tryOpen(recipe, entry);
-      if (!data) continue;
-      this.#working.push(recipe);
-      return data;
-    }
-    this.#failedSearches++;
-    return undefined;
-  }
+/** A ZMS store is taken for secure storage's own if the build says so, or if most of its values look sealed. */
+export function sealedIn({ name, plan, reading }: NamedStore, prefix: string | undefined): SealedEntry[] {
+  const { settings, values } = reading;
+  if (settings) return [...settings.live.values()].flatMap((setting) => sealedInSetting(setting, name, prefix) ?? []);
+  const live = plan.format === 'zms' ? [...(values?.live.values() ?? [])] : [];
+  const sealed = live.flatMap((value) => sealedInZms(value, name, plan.use !== 'secure') ?? []);
+  return plan.use === 'secure' || sealed.length * 2 > live.length ? sealed : [];
 }
 
 export type Secrets = Pick<Inspection, 'secure' | 'keys' | 'sealed' | 'problems' | 'assumptions'>;
@@ -130,7 +80,9 @@ const byIdentity = (a: EntryId, b: EntryId): number =>
   CALLERS.indexOf(a.caller) - CALLERS.indexOf(b.caller) || Number(a.uid > b.uid) - Number(a.uid < b.uid);
 
 export function openSecrets(entries: readonly SealedEntry[], decrypter: Decrypter): Secrets {
-  const opened = entries.toSorted(byIdentity).map((entry) => ({ ...entry, data: decrypter.open(entry) }));
+  const opened = entries
+    .toSorted(byIdentity)
+    .map((entry) => ({ ...entry, data: decrypter.open(entry, entry.stored)?.data }));
   const closed = opened.filter(({ data }) => !data);
   const problems: Problem[] = [];
   const damage = ({ partition, address, ranges }: SealedEntry, message: string): void =>

@@ -1,11 +1,20 @@
 // Decides which stores a dump holds, from what the layout expects, what the user says, and what a search finds.
 import { hexNumber, isFilledWith } from '../../base/bytes.js';
 import { BrownoutError, hasCode } from '../../base/errors.js';
-import { describeRange, endOf, intersection, type MemoryImage, type Range } from '../../images/memory-image.js';
-import type { DeviceLayout } from './layout.js';
+import { describeRange, endOf, intersection, type MemoryImage } from '../../images/memory-image.js';
+import { type DeviceLayout, figuresOf } from './layout.js';
 import type { Problem, StoreFormat } from './result.js';
 import { FORMATS, type Found } from './search.js';
-import { counted, type Reading, type StorePlan, USUAL_SECTOR_BYTES, uniformSectors } from './store.js';
+import {
+  contains,
+  describePlan,
+  isVolume,
+  partitionAt,
+  type Store,
+  type StorePlan,
+  USUAL_SECTOR_BYTES,
+  uniformSectors,
+} from './store.js';
 
 const MAX_STORES = 256;
 const MAX_SECTORS = 2 ** 18;
@@ -18,30 +27,18 @@ export interface StoreOptions {
   readonly sectorSize?: number;
   readonly writeBlockSize?: number;
   readonly eraseValue?: number;
+  /** Of an FCB. */
+  readonly magic?: number;
 }
 
-export interface Store {
-  readonly plan: StorePlan;
-  readonly reading: Reading;
-  /** Its place and geometry were found by a search. */
-  readonly isAssumed: boolean;
-}
-
-export const contains = (outer: Range, inner: Range): boolean => intersection(outer, inner)?.size === inner.size;
-
-export function describePlan({ format, sectors, address, size }: StorePlan): string {
-  const sizes = [...new Set(sectors.map((sector) => sector.size))].join(' and ');
-  const geometry = sectors.length > 0 ? ` in ${counted(sectors.length, 'sector')} of ${sizes} bytes` : '';
-  return `${format} at ${describeRange({ address, size })}${geometry}`;
-}
-
-async function read(plan: StorePlan, image: MemoryImage, isAssumed: boolean): Promise<Store> {
+export async function readStore(plan: StorePlan, image: MemoryImage, isAssumed: boolean): Promise<Store> {
   try {
     return { plan, reading: await FORMATS[plan.format].read(plan, image), isAssumed };
   } catch (error) {
     if (!hasCode(error, 'EINVAL')) throw error;
     const problem: Problem = {
       kind: 'zephyr',
+      effect: 'failure',
       address: plan.address,
       message: `there can be no ${describePlan(plan)}: ${error.detail}`,
     };
@@ -63,10 +60,27 @@ function plansOf(found: readonly Found[], layout: DeviceLayout | undefined): Sto
     const previous = plans.at(-1);
     const address = Math.max((partition ?? span).address, previous ? Math.min(endOf(previous), sighting.address) : 0);
     const end = Math.min(endOf(partition ?? span), found[index + 1]?.sighting.address ?? Infinity);
-    const plan = sighting.planWithin({ address, size: end - address });
-    plans.push({ ...plan, explicitErase: partition && layout?.spec.explicitErase });
+    plans.push(sighting.planWithin({ address, size: end - address }));
   }
   return plans;
+}
+
+/** A store that a search found has the layout's write block and erase value, unless it reads worse with them. */
+async function readFound(plan: StorePlan, image: MemoryImage, layout: DeviceLayout | undefined): Promise<Store> {
+  if (!layout || !partitionAt(layout, plan.address)) return readStore(plan, image, true);
+  const figures = figuresOf(layout.spec);
+  const laidOut = await readStore({ ...plan, ...figures }, image, true);
+  if (
+    isVolume(plan.format) ||
+    (figures.writeBlockSize === plan.writeBlockSize && figures.eraseValue === plan.eraseValue)
+  )
+    return laidOut;
+  const own = await readStore(plan, image, true);
+  const [ours, theirs] = [own.reading, laidOut.reading];
+  const isBetter =
+    ours.evidence > theirs.evidence ||
+    (ours.evidence === theirs.evidence && ours.problems.length < theirs.problems.length);
+  return isBetter ? own : laidOut;
 }
 
 function givenPlan(given: StoreOptions, known: readonly StorePlan[], image: MemoryImage): StorePlan {
@@ -91,8 +105,9 @@ function givenPlan(given: StoreOptions, known: readonly StorePlan[], image: Memo
     address,
     writeBlockSize: given.writeBlockSize ?? base?.writeBlockSize ?? 4,
     eraseValue: given.eraseValue ?? base?.eraseValue ?? 0xff,
+    options: { ...base?.options, magic: given.magic ?? base?.options?.magic },
   };
-  if (format === 'littlefs' || format === 'fat') return { ...base, ...figures, size: room, sectors: [] };
+  if (isVolume(format)) return { ...base, ...figures, size: room, sectors: [] };
   const sectorSize = given.sectorSize ?? base?.sectors[0]?.size ?? USUAL_SECTOR_BYTES;
   const count = Math.floor(room / sectorSize);
   if (count < 1 || count > MAX_SECTORS) {
@@ -105,28 +120,44 @@ function givenPlan(given: StoreOptions, known: readonly StorePlan[], image: Memo
 }
 
 /** The expected store, unless what was found in its place reads better. */
-async function settleExpected(expected: StorePlan, rivals: readonly StorePlan[], image: MemoryImage): Promise<Store[]> {
+async function settleExpected(
+  expected: StorePlan,
+  rivals: readonly StorePlan[],
+  image: MemoryImage,
+  layout?: DeviceLayout,
+): Promise<Store[]> {
   const parts = image.within(expected);
   if (parts.every(({ bytes }) => isFilledWith(bytes, expected.eraseValue))) return [];
-  const store = await read(expected, image, false);
-  const others = await Promise.all(rivals.map((plan) => read(plan, image, true)));
+  const store = await readStore(expected, image, false);
+  const isSameVolume = (plan: StorePlan): boolean =>
+    isVolume(plan.format) && describePlan(plan) === describePlan(expected);
+  const others = await Promise.all(
+    rivals.filter((plan) => !isSameVolume(plan)).map((plan) => readFound(plan, image, layout)),
+  );
   const [best] = others.toSorted((a, b) => b.reading.evidence - a.reading.evidence);
-  if (!best || best.reading.evidence <= store.reading.evidence) return [store];
-  const message = `the layout calls for ${describePlan(expected)}, but the dump holds ${describePlan(best.plan)}; such a build would fail to mount it, or erase or miss its data`;
-  const problems = [...best.reading.problems, { kind: 'zephyr', address: best.plan.address, message } as const];
-  return others.map((other) => (other === best ? { ...best, reading: { ...best.reading, problems } } : other));
+  if (!best) return [store];
+  const lead = best.reading.evidence - store.reading.evidence;
+  // The dump may be all of a store that has since been given more room.
+  const isWholeAlone =
+    image.gaps(expected).length > 0 && image.gaps(best.plan).length === 0 && best.reading.problems.length === 0;
+  const isResized = isVolume(expected.format) && best.reading.problems.length < store.reading.problems.length;
+  if (lead > 0 || (lead === 0 && (isWholeAlone || isResized))) return others;
+  return [{ ...store, searched: best.plan }];
 }
 
 export async function readStores(
   image: MemoryImage,
   found: readonly Found[],
-  layout: DeviceLayout | undefined,
-  given: StoreOptions | undefined,
+  layout?: DeviceLayout,
+  given?: StoreOptions,
 ): Promise<Store[]> {
   const expected = layout?.stores ?? [];
   if (given) {
     const near = found.filter(({ sighting }) => endOf(sighting) > (given.address ?? 0)).slice(0, MAX_STORES);
-    return [await read(givenPlan(given, [...expected, ...plansOf(near, layout)], image), image, false)];
+    const laidOut = (plan: StorePlan): StorePlan =>
+      layout && partitionAt(layout, plan.address) ? { ...plan, ...figuresOf(layout.spec) } : plan;
+    const plan = givenPlan(given, [...expected, ...plansOf(near, layout).map(laidOut)], image);
+    return [await readStore(plan, image, false)];
   }
   const plans = plansOf(found, layout);
   // Only the sectors that were recognised count here, and not the erased ones beside them.
@@ -138,9 +169,10 @@ export async function readStores(
         store,
         plans.filter((_, index) => overlapsOf(index).length === 1 && overlapsOf(index)[0] === store),
         image,
+        layout,
       ),
     ),
-    ...plans.filter((_, index) => overlapsOf(index).length === 0).map((plan) => read(plan, image, true)),
+    ...plans.filter((_, index) => overlapsOf(index).length === 0).map((plan) => readFound(plan, image, layout)),
   ]);
   // A boot sector in a firmware image is no volume.
   const real = stores

@@ -1,70 +1,158 @@
 // What an inspection comes to, in plain words. The terminal, the static page and the browser all show this.
 import { at } from '../../base/errors.js';
-import type { Inspection, PartitionReport, Problem } from './result.js';
-import { counted } from './store.js';
+import type { Inspection, Problem } from './result.js';
 
 export type Tone = 'good' | 'warn' | 'bad';
 
 export interface Finding extends Problem {
-  /** A word or two for its kind. */
+  /** A word for its kind. */
   readonly label: string;
   readonly tone: Tone;
 }
 
-export interface Verdict {
+interface Outcome {
   readonly tone: Tone;
-  /** One short sentence about the worst finding. */
+  /** One short sentence about the worst finding, with no full stop. */
   readonly headline: string;
+  /** What to do next. */
+  readonly advice: string;
+}
+
+export interface Verdict extends Outcome {
   /** The problems, worst first. */
   readonly findings: readonly Finding[];
   readonly checked: readonly string[];
   readonly assumed: readonly string[];
 }
 
-interface Grade {
-  readonly matches: (problem: Problem) => boolean;
+interface Grade extends Outcome {
+  readonly kind: Problem['kind'];
+  readonly effect?: Problem['effect'];
   readonly label: string;
-  readonly tone: Tone;
-  readonly headline: string;
 }
 
-/** Worst first. */
+const KEEP_DUMP = 'Keep this dump, and do not restart the device: a start may erase what can still be read here.';
+const HOLD_UPDATE = 'Do not install this firmware until it keeps the old storage settings or moves the data.';
+
+/** Worst first. A problem's own summary takes the place of the headline. */
 const GRADES: readonly Grade[] = [
   {
-    matches: ({ kind }) => kind === 'zephyr',
-    label: 'at boot',
+    kind: 'zephyr',
+    effect: 'failure',
+    label: 'failure',
     tone: 'bad',
-    headline: 'The device would not start up with the data shown here',
+    headline: 'The device would fail to open its storage',
+    advice: KEEP_DUMP,
   },
-  { matches: ({ kind }) => kind === 'damage', label: 'damaged', tone: 'bad', headline: 'The stored data is damaged' },
   {
-    matches: ({ kind }) => kind === 'missing',
+    kind: 'zephyr',
+    effect: 'loss',
+    label: 'loss',
+    tone: 'bad',
+    headline: 'The device would lose data',
+    advice: KEEP_DUMP,
+  },
+  {
+    kind: 'update',
+    effect: 'failure',
+    label: 'update',
+    tone: 'bad',
+    headline: 'The update would break the storage',
+    advice: HOLD_UPDATE,
+  },
+  {
+    kind: 'update',
+    effect: 'loss',
+    label: 'update',
+    tone: 'bad',
+    headline: 'The update would lose data',
+    advice: HOLD_UPDATE,
+  },
+  {
+    kind: 'damage',
+    label: 'damaged',
+    tone: 'bad',
+    headline: 'The stored data is damaged',
+    advice: 'Values may be missing or out of date, as after a power cut. Keep this dump for an engineer.',
+  },
+  {
+    kind: 'firmware',
+    label: 'firmware',
+    tone: 'bad',
+    headline: 'A firmware image or partition table is damaged',
+    advice: 'Keep this dump, and then program the firmware again.',
+  },
+  {
+    kind: 'missing',
     label: 'missing',
     tone: 'warn',
-    headline: 'The dump does not show all of the stored data',
+    headline: 'The dump lacks part of the stored data',
+    advice: 'This dump cannot show that the data is sound. Check that it is the whole flash, and was read rightly.',
   },
-  { matches: () => true, label: 'secret', tone: 'warn', headline: 'Secure entries could not be decrypted' },
+  {
+    kind: 'zephyr',
+    label: 'warning',
+    tone: 'warn',
+    headline: 'The device would erase a sector at start-up, and lose no value',
+    advice: 'Keep this dump if the old content of that sector matters.',
+  },
+  {
+    kind: 'update',
+    label: 'update',
+    tone: 'warn',
+    headline: 'The update would erase a sector, and lose no value',
+    advice: 'Keep this dump if the old content of that sector matters.',
+  },
+  {
+    kind: 'secret',
+    label: 'secret',
+    tone: 'warn',
+    headline: 'The secure entries could not be decrypted',
+    advice: "Check that the device id is this device's own.",
+  },
 ];
 
-const describeCheck = ({ name, format, sectors }: PartitionReport): string =>
-  `${name}: the structure and checksums of ${counted(sectors.length, 'sector')} of ${format}`;
+/** Only a dump that is erased has neither a store nor a problem. */
+function outcomeWithoutProblems({ partitions, update }: Inspection): Outcome {
+  if (partitions.some(({ sectors }) => sectors.length > 0)) {
+    const headline = update ? 'No damage was found, and the update would keep the data' : 'No damage was found';
+    return { tone: 'good', headline, advice: 'This holds for what was checked, given what was assumed.' };
+  }
+  const hasContent = partitions.some(({ format }) => format === 'unknown');
+  return {
+    tone: 'warn',
+    headline: `${hasContent ? 'The storage is' : 'The dump is wholly'} erased, and holds no store`,
+    advice: 'If the device should have data, it was erased, or the dump was read from another address.',
+  };
+}
 
-export function verdictOf({ partitions, problems, assumptions }: Inspection): Verdict {
-  const stores = partitions.filter(({ sectors }) => sectors.length > 0);
-  const graded = problems
-    .map((problem) => ({ problem, rank: GRADES.findIndex(({ matches }) => matches(problem)) }))
-    .sort((a, b) => a.rank - b.rank)
-    .map(({ problem, rank }) => ({ problem, grade: at(GRADES, rank) }));
-  const clear: Pick<Verdict, 'tone' | 'headline'> =
-    stores.length > 0
-      ? { tone: 'good', headline: `No damage was found in ${counted(stores.length, 'store')}` }
-      : { tone: 'warn', headline: 'No store was found' };
-  const { tone, headline } = graded[0]?.grade ?? clear;
+function withFault({ message, fault }: Problem): string {
+  if (!fault) return message;
+  const issue = fault.issue === undefined ? '' : `Zephyr issue ${fault.issue}, `;
+  return `${message}. This is a known fault (${issue}in ${fault.releases.join(', ')}): ${fault.summary}. ${fault.remedy}`;
+}
+
+export function verdictOf(inspection: Inspection): Verdict {
+  // The JSON of an earlier version has no `checked` and no `zephyr`.
+  const { problems, assumptions, checked = [], zephyr, update } = inspection;
+  const rankOf = ({ kind, effect }: Problem): number =>
+    GRADES.findIndex((grade) => grade.kind === kind && grade.effect === effect);
+  const ranked = problems.toSorted((a, b) => rankOf(a) - rankOf(b) || Number(!a.summary) - Number(!b.summary));
+  const [worst] = ranked;
+  const { tone, headline, advice } = worst ? at(GRADES, rankOf(worst)) : outcomeWithoutProblems(inspection);
   return {
     tone,
-    headline,
-    findings: graded.map(({ problem, grade }) => ({ ...problem, label: grade.label, tone: grade.tone })),
-    checked: stores.map(describeCheck),
-    assumed: assumptions,
+    headline: worst?.summary ?? headline,
+    advice,
+    findings: ranked.map((problem) => {
+      const grade = at(GRADES, rankOf(problem));
+      return { ...problem, message: withFault(problem), label: grade.label, tone: grade.tone };
+    }),
+    checked,
+    assumed: [
+      ...(zephyr ? [zephyr.description] : []),
+      ...(update ? [`For the update: ${update.description}`] : []),
+      ...assumptions,
+    ],
   };
 }

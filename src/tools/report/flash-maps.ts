@@ -6,9 +6,8 @@ import { type Ink, largest } from './page.js';
 
 const MOST_LABELLED_CELLS = 48;
 const MOST_CELLS = 4096;
-export const CHART_WIDTH = 1040;
-export const GUTTER = 68;
 const STRIP_GAP = 4;
+const LEAST_FAILURE_PERCENT = 0.5;
 
 export interface HeatCell {
   readonly label: string;
@@ -51,26 +50,27 @@ export interface Strip {
   readonly segments: readonly Segment[];
 }
 
+/** Widths are in percent, so that the strips fit any screen while their labels keep their size. */
 export function strips(rows: readonly Strip[], description: string): Markup {
   const height = rows.length > 24 ? 12 : 20;
-  const scale = (CHART_WIDTH - GUTTER) / largest(rows.map(({ size }) => size));
+  const scale = 100 / largest(rows.map(({ size }) => size));
   const draw = ({ offset, size, segments }: Strip, index: number): Content => {
     const top = index * (height + STRIP_GAP);
     const part = ({ start, size: length, ink, opacity = 1, title, isUnderline }: Segment): Markup => {
-      const width = ink === 'failure' ? Math.max(length * scale, 3) : length * scale;
-      const left = Math.min(GUTTER + start * scale, CHART_WIDTH - width);
+      const width = ink === 'failure' ? Math.max(length * scale, LEAST_FAILURE_PERCENT) : length * scale;
+      const left = Math.min(start * scale, 100 - width);
       const inset = isUnderline ? 0.6 * height : 0;
       const tip = title !== undefined && markup`<title>${title}</title>`;
-      return markup`<rect class="is-${ink}" x="${left}" y="${top + inset}" width="${width}" height="${height - inset}" opacity="${opacity}">${tip}</rect>`;
+      return markup`<rect class="is-${ink}" x="${left}%" y="${top + inset}" width="${width}%" height="${height - inset}" opacity="${opacity}">${tip}</rect>`;
     };
     return [
-      markup`<text x="${GUTTER - 10}" y="${top + height / 2 + 4}" text-anchor="end">${hexNumber(offset)}</text>`,
+      markup`<text x="-8" y="${top + height / 2 + 4}" text-anchor="end">${hexNumber(offset)}</text>`,
       part({ start: 0, size, ink: 'blank' }),
       segments.map(part),
     ];
   };
-  const box = `0 0 ${CHART_WIDTH} ${rows.length * (height + STRIP_GAP) - STRIP_GAP}`;
-  return markup`<div class="scroll"><svg class="chart" role="img" aria-label="${description}" viewBox="${box}" shape-rendering="crispEdges">${rows.map(draw)}</svg></div>`;
+  const fullHeight = rows.length * (height + STRIP_GAP) - STRIP_GAP;
+  return markup`<svg class="strips" role="img" aria-label="${description}" height="${fullHeight}" shape-rendering="crispEdges">${rows.map(draw)}</svg>`;
 }
 
 const CELLS_PER_STRIP = 512;

@@ -1,10 +1,11 @@
-import { fromHex, hexNumber } from '../../base/bytes.js';
-import { asText } from '../../base/printable.js';
-import type { Inspection, PartitionReport, Problem, SectorReport, SectorState } from '../inspect/result.js';
+import { hexNumber } from '../../base/bytes.js';
+import type { Inspection, PartitionReport, SectorReport, SectorState } from '../inspect/result.js';
+import { type Finding, verdictOf } from '../inspect/verdict.js';
+import { emptyFolders, FORM_NAMES, wordsOfValue } from '../inspect/wording.js';
 import { counted, formatBytes, formatCount } from '../workload/units.js';
 import { heatLegend, heatMap, type Segment, type Strip, strips } from './flash-maps.js';
 import { type Content, type Markup, markup } from './markup.js';
-import { card, type Ink, largest, legend, mono, page, type Tone, table, tiles } from './page.js';
+import { card, type Ink, largest, legend, mono, notice, page, table, tiles } from './page.js';
 
 const MOST_ROWS = 2000;
 const MOST_VALUE_BYTES = 256;
@@ -19,23 +20,23 @@ const INKS: Readonly<Record<SectorState, Ink>> = {
   missing: 'stale',
 };
 
-const PROBLEM_KINDS: Readonly<Record<Problem['kind'], readonly [string, Tone]>> = {
-  damage: ['Damage', 'bad'],
-  zephyr: ['In Zephyr', 'warn'],
-  missing: ['Not in the dump', 'warn'],
-  secret: ['Sealed', 'warn'],
-};
-
 const address = (at: number | undefined): Content => at !== undefined && mono(hexNumber(at));
 
 const nameCell = (name: string): Markup => markup`<span class="mono name">${name}</span>`;
 
-/** Its size, and then its content as text if it is text, or else as hex. */
-function valueCells(hex: string): Content[] {
-  const shown = hex.slice(0, 2 * MOST_VALUE_BYTES);
-  const text = asText(fromHex(shown));
-  const content = text === undefined ? markup`<span class="mono soft">${shown}</span>` : mono(JSON.stringify(text));
-  return [formatBytes(hex.length / 2), [content, shown.length < hex.length && ' …']];
+/** Its size, and then its content as text or hex or both, with what it means. `name` is a setting's. */
+function valueCells(value: string, name?: string): Content[] {
+  const { text, hex, meaning } = wordsOfValue(value, name);
+  const shortened = (whole: string, most: number): string =>
+    whole.length > most ? `${whole.slice(0, most)} …` : whole;
+  return [
+    formatBytes(value.length / 2),
+    [
+      text && [mono(shortened(text, MOST_VALUE_BYTES)), ' '],
+      hex && markup`<span class="mono soft">${shortened(hex, 2 * MOST_VALUE_BYTES)}</span>`,
+      meaning && markup`<br><span class="soft">${meaning}</span>`,
+    ],
+  ];
 }
 
 function listing<Item>(
@@ -99,12 +100,12 @@ function partitionCard({ name, format, holds, parameters, sectors }: PartitionRe
   ]);
 }
 
-function contents({ partitions, settings, secure, keys, sealed, files, history = [] }: Inspection): Content {
+function contents({ partitions, settings, secure, keys, sealed, files, decoded, history = [] }: Inspection): Content {
   const rawStores = partitions.filter(({ holds }) => holds.includes('entries'));
   return [
     listing('Settings', ['Name', 'Size', 'Value'], settings, ({ name, value }) => [
       nameCell(name),
-      ...valueCells(value),
+      ...valueCells(value, name),
     ]),
     listing('Secure entries', ['API', 'Uid', 'Size', 'Data'], secure, ({ api, uid, data }) => [
       api,
@@ -130,6 +131,12 @@ function contents({ partitions, settings, secure, keys, sealed, files, history =
       formatBytes(size),
       markup`<span class="mono soft">${sha256}</span>`,
     ]),
+    listing('Empty folders', ['Path'], partitions.flatMap(emptyFolders), (path) => [nameCell(`${path}/`)]),
+    listing('Firmware', ['Address', 'What', 'State'], decoded?.structures ?? [], (structure) => [
+      address(structure.address),
+      structure.name,
+      structure.summary,
+    ]),
     rawStores.map(({ name, entries }) =>
       listing(`Entries of ${name}`, ['Address', 'Id', 'Size', 'Value'], entries, (entry) => [
         address(entry.address),
@@ -142,27 +149,29 @@ function contents({ partitions, settings, secure, keys, sealed, files, history =
       old.kind,
       nameCell(old.name),
       old.fate,
-      ...valueCells(old.value),
+      ...valueCells(old.value, old.name),
     ]),
   ];
 }
 
+const findingRow = ({ label, tone, partition, address: place, message }: Finding): Content[] => [
+  markup`<b class="${tone} whole">${label}</b>`,
+  markup`<span class="whole">${partition}</span>`,
+  address(place),
+  message,
+];
+
+const sentences = (title: string, items: readonly string[]): Content =>
+  items.length > 0 && card(title, undefined, markup`<ul>${items.map((item) => markup`<li>${item}</li>`)}</ul>`);
+
 /** One self-contained HTML page. It shows whatever the inspection holds, decrypted secrets included. */
 export function inspectPage(inspection: Inspection, title = 'A dump'): string {
-  const { form, regions, assumptions, partitions, settings, sealed, files, problems } = inspection;
+  const { form, regions, partitions, settings, sealed, files } = inspection;
+  const { headline, advice, tone, findings, checked, assumed } = verdictOf(inspection);
   const stores = partitions.filter(({ sectors }) => sectors.length > 0);
-  const damage = problems.filter(({ kind }) => kind === 'damage').length;
   const entries = partitions.reduce((sum, one) => sum + (one.holds.includes('entries') ? one.entries.length : 0), 0);
-  const problemRow = ({ kind, partition, address: place, message }: Problem): Content[] => {
-    const [name, tone] = PROBLEM_KINDS[kind];
-    return [
-      markup`<b class="${tone} whole">${name}</b>`,
-      markup`<span class="whole">${partition}</span>`,
-      address(place),
-      message,
-    ];
-  };
   const body = [
+    findings.length > 0 && notice(advice),
     tiles([
       { label: 'Settings', figure: formatCount(settings.length) },
       {
@@ -172,34 +181,25 @@ export function inspectPage(inspection: Inspection, title = 'A dump'): string {
       },
       { label: 'Files', figure: formatCount(files.length) },
       { label: 'Other entries', figure: formatCount(entries) },
-      {
-        label: 'Problems',
-        figure: formatCount(problems.length),
-        tone: damage > 0 ? 'bad' : problems.length > 0 ? 'warn' : 'good',
-      },
+      { label: 'Problems', figure: formatCount(findings.length), tone },
     ]),
-    listing('Problems', ['Kind', 'Partition', 'Address', 'What'], problems, problemRow),
+    listing('Problems', ['Kind', 'Partition', 'Address', 'What'], findings, findingRow),
     partitions.length > 0 && flashMap(partitions),
     stores.map(partitionCard),
     contents(inspection),
-    assumptions.length > 0 &&
-      card('Assumed', undefined, markup`<ul>${assumptions.map((one) => markup`<li>${one}</li>`)}</ul>`),
+    sentences('Checked', checked),
+    sentences('Assumed', assumed),
   ];
-  const isSound = stores.length > 0 && damage === 0;
-  const verdict =
-    stores.length === 0
-      ? 'No store was found'
-      : `${counted(stores.length, 'store')}, ${isSound ? 'with no damage' : `damaged in ${counted(damage, 'place')}`}`;
   const chips = [
-    form,
+    FORM_NAMES[form],
     formatBytes(regions.reduce((sum, { size }) => sum + size, 0)),
     counted(partitions.length, 'partition'),
   ];
   return page({
     command: 'inspect',
     subject: title,
-    verdict,
-    tone: isSound ? 'good' : damage > 0 ? 'bad' : 'warn',
+    verdict: headline,
+    tone,
     chips,
     body,
   });

@@ -3,10 +3,11 @@ import { hexNumber } from '../../base/bytes.js';
 import { at } from '../../base/errors.js';
 import type { FlashRange, Mark, SweepResult } from '../sweep/result.js';
 import { counted, formatCount } from '../workload/units.js';
-import { CHART_WIDTH, GUTTER } from './flash-maps.js';
 import { type Content, type Markup, markup } from './markup.js';
 import { largest } from './page.js';
 
+const CHART_WIDTH = 1040;
+const GUTTER = 68;
 const PLOT_HEIGHT = 216;
 const FAILURE_BAND = 44;
 const AXIS_HEIGHT = 22;

@@ -86,7 +86,7 @@ test('NVS: a close entry that reads as erased hides sectors from Zephyr, but not
   const found = await damaged('nrf52840-nvs', (bytes) => bytes.fill(0xff, 4088, 4096));
   assert.equal(found.settings, expectedOf('nrf52840-nvs').settings);
   assert.match(messages(found, 'damage'), /sector 0: it is not the active sector, but has no close entry/);
-  assert.match(messages(found, 'zephyr'), /lose the newest values of \d+ ids/);
+  assert.match(messages(found, 'zephyr'), /lose \d+ settings \(.*id\/serial/);
   assert.is(found.partitions[0].sectors[0].state, 'damaged');
 });
 
@@ -155,7 +155,7 @@ test('ZMS: a list of settings that loops would hang Zephyr', async () => {
   const { bytes } = await written({ ...part, zms: {}, image: first.bytes }, ({ zms }) => zms.write(0x8174_4401, node));
   const found = await inspect(bytes);
   assert.equal(found.settings, [{ name: 'a/b', value: '31' }]);
-  assert.match(messages(found, 'zephyr'), /a loop, so Zephyr's start-up would hang/);
+  assert.match(messages(found, 'zephyr'), /the list of settings loops .*, so Zephyr's start-up would hang/);
 });
 
 test('FCB: one wrong magic would make Zephyr erase everything', async () => {
@@ -183,7 +183,7 @@ test('FCB: entries after a damaged length are found again', async () => {
   bytes[Buffer.from(bytes).indexOf('c=') - 1] = 0xf0;
   const found = await inspect(bytes);
   assert.is(found.settings.map(({ name }) => name).join(''), 'abdefgh');
-  assert.match(messages(found, 'zephyr'), /Zephyr loses the entries.*fail with EIO/s);
+  assert.match(messages(found, 'zephyr'), /fail with EIO.*lose 7 settings \(a, b, d, e, f, g, h\)/);
 });
 
 test('littlefs: without a superblock, Zephyr would format', async () => {

@@ -1,15 +1,24 @@
 // Reads an FCB, and the settings in one.
+
 import { hexNumber, isFilledWith, readU8 } from '../../../base/bytes.js';
 import { at } from '../../../base/errors.js';
 import { asText } from '../../../base/printable.js';
 import type { MemoryImage } from '../../../images/memory-image.js';
-import { type EntryPlace, FcbFormat, type SectorScan } from '../../../storage/fcb/format.js';
-import { ERASED_MAGIC, RETIRED_MAGIC, safeRing, zephyrRing } from '../../../storage/fcb/ring.js';
+import { type EntryPlace, FcbFormat, HEADER_BYTES, type SectorScan } from '../../../storage/fcb/format.js';
+import { ERASED_MAGIC, RETIRED_MAGIC, safeRing } from '../../../storage/fcb/ring.js';
 import { SETTINGS_FCB_MAGIC } from '../../../storage/settings/fcb-backend.js';
 import { encodeName } from '../../../storage/settings/names.js';
 import { decodeRecord } from '../../../storage/settings/record.js';
 import type { Problem, SectorReport, SectorState } from '../result.js';
-import { checkEntryCount, counted, type Format, type Reading, type StoredEntry, type StorePlan } from '../store.js';
+import {
+  checkEntryCount,
+  commonest,
+  counted,
+  type Format,
+  type Reading,
+  type StoredEntry,
+  type StorePlan,
+} from '../store.js';
 import { settle } from '../versions.js';
 import { findFcbs } from './fcb-search.js';
 
@@ -26,6 +35,16 @@ interface ScannedSector {
   readonly isWhole: boolean;
 }
 
+/** The one that most sectors in use begin with. */
+function magicIn(plan: StorePlan, image: MemoryImage): number {
+  const format = new FcbFormat(plan);
+  const headerAt = (offset: number): Uint8Array =>
+    image.read({ address: plan.address + offset, size: HEADER_BYTES }, plan.eraseValue);
+  const magics = plan.sectors.map(({ offset }) => format.decodeHeader(headerAt(offset)).magic);
+  if (magics.includes(SETTINGS_FCB_MAGIC)) return SETTINGS_FCB_MAGIC;
+  return commonest(magics.filter((magic) => magic !== ERASED_MAGIC)) ?? SETTINGS_FCB_MAGIC;
+}
+
 class FcbReader {
   readonly #plan: StorePlan;
   readonly #image: MemoryImage;
@@ -38,7 +57,7 @@ class FcbReader {
   constructor(plan: StorePlan, image: MemoryImage) {
     this.#plan = plan;
     this.#image = image;
-    this.#magic = plan.magic ?? SETTINGS_FCB_MAGIC;
+    this.#magic = plan.options?.magic ?? (plan.use === 'settings' ? SETTINGS_FCB_MAGIC : magicIn(plan, image));
     // Settings never use the fixed marker.
     this.#format = new FcbFormat({
       ...plan,
@@ -73,8 +92,8 @@ class FcbReader {
       this.#plan.use === 'settings' ||
       this.#magic === SETTINGS_FCB_MAGIC ||
       (found.length > 0 && named.length === found.length);
+    this.#checkIds(used);
     const sectors = this.#sectors.map((sector) => this.#describe(sector, used));
-    this.#checkZephyr(used, isSettings);
     const { writeBlockSize, eraseValue } = this.#plan;
     return {
       parameters: { writeBlockSize, eraseValue, magic: hexNumber(this.#magic) },
@@ -187,10 +206,6 @@ class FcbReader {
       }
       bad.push(offset);
       offset = searches++ < MAX_SEARCHES ? this.#resumeAfter(bytes, offset, stated) : stated;
-      if (offset !== stated && sector.isWhole) {
-        const message = `after a damaged length, Zephyr loses the entries of sector ${sector.index} from here on; they are shown`;
-        this.#problems.push({ kind: 'zephyr', address: address + offset, message });
-      }
     }
     if (bad.length > 0)
       this.#damage(sector, at(bad, 0), `${counted(bad.length, 'entry is', 'entries are')} torn or damaged`);
@@ -223,34 +238,18 @@ class FcbReader {
     return { address, size: bytes.length, state, usedBytes: isUsed ? Math.max(scan.end, written) : 0 };
   }
 
-  #checkZephyr(used: readonly ScannedSector[], isSettings: boolean): void {
-    if (this.#sectors.some(({ isWhole }) => !isWhole)) return;
-    const warn = ({ address, bytes }: ScannedSector, message: string): void =>
-      void this.#problems.push({ kind: 'zephyr', address, ranges: [{ address, size: bytes.length }], message });
-    const fails = (code: string): string =>
-      `Zephyr's mount would fail with ${code}${isSettings ? ', and its settings would then erase the whole partition' : ''}`;
-    const ring = zephyrRing(
-      this.#sectors.map(({ scan }) => scan),
-      this.#magic,
-    );
-    if (ring.kind === 'foreign')
-      warn(at(this.#sectors, ring.sector), `${fails('ENOMSG')}: sector ${ring.sector} has a wrong magic`);
-    if (ring.kind !== 'used') return;
-    const active = at(this.#sectors, ring.active);
-    if (active.scan.overruns) {
-      warn(active, `${fails('EIO')}: a length reaches past the active sector`);
-      return;
-    }
-    if (active !== used.at(-1))
-      warn(active, `Zephyr would take sector ${active.index} for the newest, and erase newer data`);
-    if (isSettings && this.#sectors.length > 1 && (ring.active + 1) % this.#sectors.length === ring.oldest) {
-      warn(
-        active,
-        `no sector is free, so Zephyr would take a compaction for interrupted and erase sector ${active.index}`,
+  /** Ids rise by one from each sector to the next. Otherwise a sector is lost, or these are not of one FCB. */
+  #checkIds(used: readonly ScannedSector[]): void {
+    for (const [place, sector] of used.entries()) {
+      const previous = used[place - 1];
+      if (!previous || this.#sectors.some(({ isWhole }) => !isWhole)) continue;
+      const [before, id] = [previous.scan.header.id, sector.scan.header.id];
+      if (id === ((before + 1) & 0xffff)) continue;
+      this.#damage(
+        sector,
+        0,
+        `its id is ${id} and follows ${before}, so a sector is lost or this one is another FCB's`,
       );
-    }
-    for (const sector of used.filter(({ scan }) => scan.overruns && scan.entries.some(({ intact }) => intact))) {
-      warn(sector, `Zephyr would hang when it walks sector ${sector.index}, where a length reaches past the end`);
     }
   }
 }

@@ -1,33 +1,30 @@
 // Settings in NVS and ZMS. A name has an id, and its value has that id plus a fixed offset.
-import { hexNumber, readU16, readU32 } from '../../../base/bytes.js';
+import { hexNumber } from '../../../base/bytes.js';
 import { asText, printable } from '../../../base/printable.js';
 import { storedName } from '../../../storage/settings/key-value-entries.js';
 import { NAME_COUNTER_ID } from '../../../storage/settings/nvs-ids.js';
-import { decodeNode, LIST_HEAD_ID } from '../../../storage/settings/zms-ids.js';
+import { LIST_HEAD_ID } from '../../../storage/settings/zms-ids.js';
 import type { Problem } from '../result.js';
-import { counted, type Reading, type StorePlan } from '../store.js';
+import type { Reading, StorePlan } from '../store.js';
+import { counted, listed } from '../store.js';
 import { isDelete, type Ledger, settle, type Version } from '../versions.js';
 
 /** The id below the first name's: a counter, or in Zephyr's layout on ZMS, the head of a list. Values lie half that above. */
 const BASE_IDS = { nvs: BigInt(NAME_COUNTER_ID), zms: BigInt(LIST_HEAD_ID) };
 const NODE_BYTES = 8;
+const USUAL_NAMES = 128n;
 
 export function isSettingsId(format: 'nvs' | 'zms' | 'fcb', id: number): boolean {
   return format === 'fcb' || (id >= BASE_IDS[format] && id < 2n * BASE_IDS[format]);
 }
 
-type Live = ReadonlyMap<bigint, Version<bigint>>;
-
-/** The names that a load reaches by Zephyr's list, or undefined if the list is a loop. */
-function listedNames(live: Live): Set<bigint> | undefined {
-  const names = new Set<bigint>();
-  for (let node = live.get(BASE_IDS.zms); node; ) {
-    const next = BigInt(decodeNode(node.value).next);
-    if (names.has(next - 1n)) return undefined;
-    node = next === 0n ? undefined : live.get(next);
-    if (node) names.add(next - 1n);
-  }
-  return names;
+/** Whether most ids are those that the values of settings have, so that their names must have been lost. */
+function areOrphans(format: 'nvs' | 'zms', ids: readonly bigint[]): boolean {
+  const first = BASE_IDS[format] + BASE_IDS[format] / 2n;
+  // NVS numbers its names from 1. On ZMS a value's low bits are zero unless its name's hash collides.
+  const isValueId = (id: bigint): boolean =>
+    id > first && isSettingsId(format, Number(id)) && (format === 'nvs' ? id <= first + USUAL_NAMES : id % 32n === 0n);
+  return ids.some(isValueId) && ids.filter((id) => isSettingsId(format, Number(id))).length * 2 > ids.length;
 }
 
 /** Ids are reused, so an old value takes the name that its id had then, or else the next that it was given. */
@@ -76,7 +73,11 @@ export function settingsInIds(
   const names = [...live.values()].filter(({ key }) => isName(key));
   const whole = names.filter(({ key }) => live.has(key + offset));
   const hasHead = head?.value.length === (format === 'nvs' ? 2 : isHashed ? NODE_BYTES : 4);
-  const looksRight = whole.length > 0 ? whole.filter(({ value }) => asText(value)).length * 2 >= whole.length : hasHead;
+  const isText = ({ value }: Version<bigint>): boolean => asText(value) !== undefined;
+  const looksRight =
+    whole.length > 0
+      ? whole.filter(isText).length * 2 >= whole.length
+      : hasHead || areOrphans(format, [...live.keys()]);
   if (plan.use !== 'settings' && (plan.use !== undefined || !looksRight)) return undefined;
 
   const problems: Problem[] = [];
@@ -86,24 +87,17 @@ export function settingsInIds(
     const message = `the setting ${show(name)} has no ${lost.has(name.key + offset) ? 'readable ' : ''}value`;
     problems.push({ kind: 'damage', address: name.address, ranges: name.ranges, message });
   }
-  for (const { key, address, ranges } of live.values()) {
-    if (!isName(key - offset) || live.has(key - offset)) continue;
+  const nameless = [...live.values()].filter(({ key }) => isName(key - offset) && !live.has(key - offset));
+  if (nameless[0]) {
+    const ids = listed(nameless.map(({ key }) => hexNumber(key)).sort());
+    const values = counted(nameless.length, 'value of a setting has', 'values of settings have');
     problems.push({
       kind: 'damage',
-      address,
-      ranges,
-      message: `the value with id ${hexNumber(key)} has no name, so a load deletes or ignores it`,
+      address: nameless[0].address,
+      ranges: nameless.flatMap(({ ranges }) => ranges),
+      summary: `${counted(nameless.length, 'setting is', 'settings are')} lost, for lack of a name`,
+      message: `${values} no name (${ids}), so a load deletes or ignores ${nameless.length > 1 ? 'them' : 'it'}`,
     });
-  }
-  const listed = isHashed ? listedNames(live) : undefined;
-  const highest = head ? BigInt(format === 'nvs' ? readU16(head.value, 0) : readU32(head.value, 0)) : base;
-  const unreached = whole.filter(({ key }) => (isHashed ? listed?.has(key) === false : key > highest));
-  if (isHashed && !listed)
-    problems.push({ kind: 'zephyr', message: "the list of settings is a loop, so Zephyr's start-up would hang" });
-  if (unreached[0]) {
-    const cause = isHashed ? 'their list is broken' : 'the counter of names is too low';
-    const message = `Zephyr's load would miss ${counted(unreached.length, 'setting')}, such as ${show(unreached[0])}: ${cause}`;
-    problems.push({ kind: 'zephyr', address: unreached[0].address, message });
   }
 
   const current = whole.flatMap((name) => {

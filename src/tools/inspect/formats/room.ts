@@ -1,6 +1,7 @@
 // Nothing on flash says where a ring of sectors begins or ends, so its erased sectors are a guess.
 import { isFilledWith } from '../../../base/bytes.js';
-import { endOf, type Range, type Region } from '../../../images/memory-image.js';
+import { endOf, type Range } from '../../../images/memory-image.js';
+import type { Span } from '../store.js';
 
 /** What Zephyr's settings take by default. */
 const USUAL_SECTOR_COUNT = 8;
@@ -19,7 +20,7 @@ export interface Ring extends Range {
 }
 
 /** The ring with the sectors beside it that probably belong to it. */
-export function widened(ring: Ring, span: Region, room: Range): Range {
+export function widened(ring: Ring, span: Span, room: Range): Range {
   const { sectorSize, eraseValue, hasWrapped, maxBefore } = ring;
   const count = ring.size / sectorSize;
   /** `index` counts from the ring's first sector. */
@@ -32,7 +33,10 @@ export function widened(ring: Ring, span: Region, room: Range): Range {
     size: (before + count + after) * sectorSize,
   });
   const roomBefore = Math.max(0, ring.address - room.address) / sectorSize;
-  const roomAfter = Math.floor(Math.max(0, endOf(room) - endOf(ring)) / sectorSize);
+  // A dump of the store alone that ends well inside a sector was cut short there.
+  const isAlone = endOf(room) === span.end && ring.address - span.address <= sectorSize;
+  const slack = isAlone ? 0.75 : 0;
+  const roomAfter = Math.floor(Math.max(0, endOf(room) - endOf(ring)) / sectorSize + slack);
 
   // The room is the store's own if the rest of it is erased, but for one sector that may be damaged.
   if (Number.isInteger(roomBefore) && roomBefore <= maxBefore + 1 && roomAfter <= MAX_SECTOR_COUNT) {

@@ -1,21 +1,22 @@
 // Reads NVS and ZMS: their values by id, and the settings in them.
+
 import { hexNumber, isFilledWith, NO_BYTES, readU8 } from '../../../../base/bytes.js';
 import { at } from '../../../../base/errors.js';
 import type { MemoryImage, Range } from '../../../../images/memory-image.js';
 import {
   isValid,
+  type Format as SectorFormat,
   type SectorScan,
   type Slot,
-  type Format as TableFormat,
 } from '../../../../storage/key-value/format.js';
 import { holdsData, type ImageScan, scanImage } from '../../../../storage/key-value/scan.js';
 import type { Problem, SectorReport, SectorState } from '../../result.js';
 import { checkEntryCount, commonest, counted, type Format, type Reading, type StorePlan } from '../../store.js';
 import { settle, type Version } from '../../versions.js';
 import { settingsInIds } from '../id-settings.js';
-import { zephyrMountProblems } from './mount.js';
-import { findTables } from './search.js';
-import { type AnyId, NVS, type TableKind, ZMS } from './tops.js';
+import { isPacked } from './geometry.js';
+import { findKeyValueStores } from './search.js';
+import { type AnyId, NVS, type StoreKind, ZMS } from './sector-ends.js';
 
 /** This many valid entries in a row are no chance match, wherever they lie. */
 const CONVINCING_ENTRIES = 3;
@@ -25,7 +26,7 @@ type Scan = SectorScan<AnyId>;
 
 /** Scans with the options that the plan leaves open told from the content. */
 function scanPlan(
-  kind: TableKind,
+  kind: StoreKind,
   plan: StorePlan,
   bytes: Uint8Array,
 ): { scan: ImageScan<AnyId>; parameters: Reading['parameters'] } {
@@ -67,19 +68,19 @@ function scanPlan(
   return { scan: scanWith(explicitErase, dataCrc), parameters };
 }
 
-class TableReader {
-  readonly #kind: TableKind;
+class KeyValueReader {
+  readonly #kind: StoreKind;
   readonly #plan: StorePlan;
   readonly #image: MemoryImage;
   readonly #bytes: Uint8Array;
   readonly #scan: ImageScan<AnyId>;
-  readonly #format: TableFormat<AnyId>;
+  readonly #format: SectorFormat<AnyId>;
   readonly #parameters: Reading['parameters'];
   readonly #isWhole: boolean;
   readonly #problems: Problem[] = [];
   readonly #damaged = new Set<number>();
 
-  constructor(kind: TableKind, plan: StorePlan, image: MemoryImage) {
+  constructor(kind: StoreKind, plan: StorePlan, image: MemoryImage) {
     this.#kind = kind;
     this.#plan = plan;
     this.#image = image;
@@ -92,29 +93,34 @@ class TableReader {
   read(): Reading {
     const { sectors, active, isCollecting } = this.#scan;
     const spare = this.#format.after(active);
-    const tables = sectors.map((scan) => [...this.#ownSlots(scan), ...this.#salvage(scan)]);
+    const slotsBySector = sectors.map((scan) => [...this.#ownSlots(scan), ...this.#salvage(scan)]);
     const slots = sectors
       .map((_, steps) => this.#format.after(spare, steps))
       .filter((sector) => sector !== (isCollecting ? active : spare))
-      .flatMap((sector) => at(tables, sector))
+      .flatMap((sector) => at(slotsBySector, sector))
       .filter((slot) => isValid(slot) && slot.kind !== 'marker');
     const log = slots.map((slot) => this.#versionOf(slot));
     const newest = new Map(log.map((version, index) => [version.key, { version, slot: at(slots, index) }]));
     for (const { version, slot } of newest.values()) if (version.isLost) this.#reportLost(slot);
-    for (const scan of sectors) this.#checkSector(scan, at(tables, scan.sector), newest);
+    for (const scan of sectors) this.#checkSector(scan, at(slotsBySector, scan.sector), newest);
     const values = settle(log);
     const settings = settingsInIds(this.#kind.format, this.#plan, log, values);
     const live = [...values.live.values()].sort((a, b) => Number(a.key - b.key));
-    const zephyr = this.#isWhole ? zephyrMountProblems(this.#kind, this.#plan, this.#scan, this.#bytes, slots) : [];
     return {
       parameters: { ...this.#parameters, ...settings?.parameters },
-      sectors: sectors.map((scan) => this.#describe(scan, at(tables, scan.sector))),
+      sectors: sectors.map((scan) => this.#describe(scan, at(slotsBySector, scan.sector))),
       entries: live.map(({ key, address = 0, value, ranges }) => ({ key, address, value, ranges })),
       values,
       settings: settings?.ledger,
-      problems: [...this.#problems, ...zephyr, ...(this.#isWhole ? (settings?.problems ?? []) : [])],
-      evidence: slots.length,
+      problems: [...this.#problems, ...(this.#isWhole ? (settings?.problems ?? []) : [])],
+      isPacked: this.#kind === NVS && isPacked(sectors, this.#plan.writeBlockSize),
+      evidence: slots.length + this.#passedCrcs(log),
     };
+  }
+
+  /** An NVS value that is read without its data CRC looks whole too, but this tells the two readings apart. */
+  #passedCrcs(log: readonly Version<bigint>[]): number {
+    return this.#kind === NVS && this.#parameters.dataCrc ? log.filter(({ value }) => value.length > 0).length : 0;
   }
 
   #rangeIn(sector: number, offset = 0, size = this.#format.geometry.sectorSize): Range {
@@ -191,19 +197,19 @@ class TableReader {
       });
   }
 
-  #checkSector(scan: Scan, table: readonly Slot<AnyId>[], known: ReadonlyMap<bigint, unknown>): void {
+  #checkSector(scan: Scan, used: readonly Slot<AnyId>[], known: ReadonlyMap<bigint, unknown>): void {
     const format = this.#format;
     const { sector, state, dataEnd, nextPosition, cycle } = scan;
     const { active, isCollecting } = this.#scan;
     const bytes = this.#bytesOf(sector);
     const top = format.geometry.sectorSize - format.slotBytes;
     // Memory with no erase holds anything at all until it is first used.
-    const isUnused = state === 'debris' && format.leavesStaleBytes && table.length === 0;
+    const isUnused = state === 'debris' && format.leavesStaleBytes && used.length === 0;
     if (state === 'incompatible') this.#damage(sector, top, 'its header is of another ZMS version or id width');
     else if (state === 'started') this.#damage(sector, top, 'its header is torn');
     else if (state === 'debris' && !isUnused)
       this.#damage(sector, 0, 'it is neither erased nor a whole sector, as after a cut erase', bytes.length);
-    else if (holdsData(scan) && sector === format.after(active)) {
+    else if (this.#isWhole && holdsData(scan) && sector === format.after(active)) {
       this.#damage(
         sector,
         0,
@@ -216,7 +222,7 @@ class TableReader {
     else if (state === 'open' && sector !== active && sector !== format.after(active)) {
       this.#damage(sector, format.closePosition, 'it is not the active sector, but has no close entry');
     }
-    const bad = table.filter(
+    const bad = used.filter(
       ({ state, position }) =>
         state !== 'valid' && (position <= format.startPosition || (state === 'damaged' && !format.leavesStaleBytes)),
     );
@@ -230,7 +236,7 @@ class TableReader {
       readU8(bytes, nextPosition + 1) === cycle &&
       known.has(BigInt(next.id)) &&
       next.id > 0 &&
-      table.length === scan.slots.length
+      used.length === scan.slots.length
     )
       bad.push(next);
     if (bad.length > 0) {
@@ -239,23 +245,23 @@ class TableReader {
     }
     const freeStart = Math.ceil(dataEnd / format.slotBytes) * format.slotBytes;
     const hasFreeSpace =
-      (state === 'open' || state === 'empty') && !format.leavesStaleBytes && table.length <= scan.slots.length;
+      (state === 'open' || state === 'empty') && !format.leavesStaleBytes && used.length <= scan.slots.length;
     if (hasFreeSpace && !isFilledWith(bytes, this.#plan.eraseValue, freeStart, nextPosition + format.slotBytes)) {
       const offset = bytes.findIndex((byte, index) => index >= freeStart && byte !== this.#plan.eraseValue);
       this.#damage(sector, offset, 'its free space is not erased, as after a torn value');
     }
   }
 
-  #describe(scan: Scan, table: readonly Slot<AnyId>[]): SectorReport {
+  #describe(scan: Scan, used: readonly Slot<AnyId>[]): SectorReport {
     const { sector, state, lifetimeCycles } = scan;
     const range = this.#rangeIn(sector);
     const { slotBytes, firstPosition } = this.#format;
-    const dataEnd = table.reduce(
+    const dataEnd = used.reduce(
       (end, slot) => (isValid(slot) && slot.kind === 'value' ? Math.max(end, slot.offset + slot.length) : end),
       0,
     );
     const headerBytes = range.size - firstPosition - slotBytes;
-    const isInUse = table.length > 0 || (sector === this.#scan.active && state !== 'blank');
+    const isInUse = used.length > 0 || (sector === this.#scan.active && state !== 'blank');
     const isBlank =
       state === 'blank' ||
       (state === 'empty' && isFilledWith(this.#bytesOf(sector), this.#plan.eraseValue, 0, firstPosition));
@@ -269,15 +275,15 @@ class TableReader {
     return {
       ...range,
       state: !this.#isPresent(range) ? 'missing' : this.#damaged.has(sector) ? 'damaged' : healthy,
-      usedBytes: isInUse ? Math.min(range.size, headerBytes + table.length * slotBytes + this.#format.pad(dataEnd)) : 0,
+      usedBytes: isInUse ? Math.min(range.size, headerBytes + used.length * slotBytes + this.#format.pad(dataEnd)) : 0,
       ...(lifetimeCycles !== undefined && { cycles: lifetimeCycles }),
     };
   }
 }
 
-const formatOf = (kind: TableKind): Format => ({
-  find: (span) => findTables(kind, span),
-  read: (plan, image) => new TableReader(kind, plan, image).read(),
+const formatOf = (kind: StoreKind): Format => ({
+  find: (span) => findKeyValueStores(kind, span),
+  read: (plan, image) => new KeyValueReader(kind, plan, image).read(),
 });
 
 export const nvsFormat = formatOf(NVS);

@@ -1,15 +1,24 @@
-// Finds NVS and ZMS. Neither stores its geometry, so each likely sector size is tried on the tables that were found.
+// Finds NVS and ZMS. Neither stores its geometry, so each likely sector size is tried on the sector ends that were found.
 import { alignUp, isFilledWith } from '../../../../base/bytes.js';
 import { at } from '../../../../base/errors.js';
-import { intersection, type Region } from '../../../../images/memory-image.js';
+import { endOf, intersection, type Region } from '../../../../images/memory-image.js';
 import { type Format, isValid, type SectorScan } from '../../../../storage/key-value/format.js';
 import { holdsData } from '../../../../storage/key-value/scan.js';
-import { greatestDivisor, SEARCH_STEP, type Sighting, USUAL_SECTOR_BYTES, uniformSectors } from '../../store.js';
+import {
+  greatestDivisor,
+  partitionAt,
+  SEARCH_STEP,
+  type Sighting,
+  type Span,
+  USUAL_SECTOR_BYTES,
+  uniformSectors,
+} from '../../store.js';
 import { widened } from '../room.js';
+import { sectorFit, writeBlockOf } from './geometry.js';
+import type { AnyId, StoreKind, Variant } from './sector-ends.js';
 import { splitStores } from './split.js';
-import type { AnyId, TableKind, Variant } from './tops.js';
 
-/** Between two tables of one store lie at most the spare and a damaged sector. */
+/** Between two sector ends that are found in one store lie at most the spare and a damaged sector. */
 const MAX_STRIDE = 3;
 const SAMPLED_SECTORS = 8;
 const MIN_SLOTS = 5;
@@ -17,7 +26,7 @@ const multiples = (unit: number, count: number): number[] =>
   Array.from({ length: count }, (_, index) => (index + 1) * unit);
 /** In the order of preference. */
 const LIKELY_SIZES = [
-  ...[4, 8, 2, 1, 16, 32, 64, 128, 256, 1 / 2, 1 / 4, 1 / 8].map((kib) => kib * 1024),
+  ...[4, 8, 2, 1, 16, 32, 64, 128, 256, 1 / 2, 1 / 4, 1 / 8, 1 / 16].map((kib) => kib * 1024),
   ...multiples(USUAL_SECTOR_BYTES, 16),
   ...multiples(512, 16),
 ];
@@ -37,27 +46,27 @@ function keepsSpacing({ end }: Top, sure: readonly Top[], reach: number): boolea
   return spacing > 0 ? (end - first) % spacing === 0 : end > first || first - end >= USUAL_SECTOR_BYTES / 2;
 }
 
-function topsIn(kind: TableKind, { address, bytes }: Region): Top[] {
+function topsIn(kind: StoreKind, { address, bytes }: Region): Top[] {
   const found: Top[] = [];
-  for (let end = alignUp(address + 2 * SEARCH_STEP, SEARCH_STEP) - address; end <= bytes.length; end += SEARCH_STEP) {
+  for (let end = alignUp(address + SEARCH_STEP, SEARCH_STEP) - address; end <= bytes.length; end += SEARCH_STEP) {
     const variant = kind.probe(bytes, end);
     if (variant) found.push({ ...variant, end });
   }
   const sure = found.filter(({ isDoubtful }) => !isDoubtful);
   const tops = found.filter((top) => !top.isDoubtful || keepsSpacing(top, sure, kind.maxSectorBytes));
-  // A sector's first values may happen to look like more entries on top of the table before it.
-  return tops.filter(
-    ({ end, slotBytes }, index) =>
-      end - (tops[index - 1]?.end ?? -Infinity) >= Math.max(2 * SEARCH_STEP, MIN_SLOTS * slotBytes),
-  );
+  // A sector's first values may happen to look like more entries on top of those of the sector before.
+  return tops.filter(({ end, slotBytes, isDoubtful }, index) => {
+    const distance = end - (tops[index - 1]?.end ?? -Infinity);
+    return distance >= Math.max((isDoubtful ? 2 : 1) * SEARCH_STEP, MIN_SLOTS * slotBytes);
+  });
 }
 
-class TableSearch {
-  readonly #kind: TableKind;
-  readonly #span: Region;
+class KeyValueSearch {
+  readonly #kind: StoreKind;
+  readonly #span: Span;
   readonly #tops: readonly Top[];
 
-  constructor(kind: TableKind, span: Region) {
+  constructor(kind: StoreKind, span: Span) {
     this.#kind = kind;
     this.#span = span;
     this.#tops = topsIn(kind, span);
@@ -74,7 +83,7 @@ class TableSearch {
     return sightings;
   }
 
-  /** The tables from `index` on that suit one sector size. */
+  /** The tops from `index` on that suit one sector size. */
   #chain(index: number, sectorSize: number, limit = Infinity): Top[] {
     const chain = [at(this.#tops, index)];
     for (let next = this.#tops[index + 1]; next && chain.length < limit; next = this.#tops[index + chain.length]) {
@@ -106,12 +115,21 @@ class TableSearch {
       const neighbours = chain.filter(({ end }, place) => end - size === chain[place - 1]?.end).length;
       const startsSpan = size === top.end && size <= USUAL_SECTOR_BYTES;
       const total = chain.reduce(
-        (sum, { end }) => sum + this.#fit(format, end),
-        4 * neighbours + Number(startsSpan) / 2,
+        (sum, { end }) => sum + sectorFit(format, this.#sectorEnding(format, end)),
+        4 * neighbours + Number(startsSpan) / 2 + this.#layoutFit(top.end, size),
       );
       if (total > most) [best, most] = [size, total];
     }
     return best;
+  }
+
+  /** From 0 to 3. A store begins with its partition, and its sectors are whole pages, most often one. */
+  #layoutFit(end: number, sectorSize: number): number {
+    const start = this.#span.address + end - sectorSize;
+    const partition = partitionAt(this.#span, start + sectorSize - 1);
+    if (!partition?.pageSize || start < partition.address || sectorSize % partition.pageSize !== 0) return 0;
+    if ((start - partition.address) % sectorSize !== 0) return 0;
+    return 2 + Number(start === partition.address) * 0.75 + Number(sectorSize === partition.pageSize) * 0.25;
   }
 
   #formatFor(chain: readonly Top[], sectorSize: number): Format<AnyId> {
@@ -144,26 +162,6 @@ class TableSearch {
     return this.#span.bytes.subarray(end - format.geometry.sectorSize, end);
   }
 
-  #fit(format: Format<AnyId>, end: number): number {
-    const bytes = this.#sectorEnding(format, end);
-    const scan = format.scanSector(bytes, 0);
-    const { slots, state, cycle, nextPosition } = scan;
-    const last = slots.at(-1);
-    const goesOn = isValid(format.decode(bytes, nextPosition, 0, Infinity, cycle));
-    // A close entry names its sector's last slot, counting from the start of the sector.
-    const closing = state !== 'closed' ? 0 : last && isValid(last) && !goesOn ? 4 : -4;
-    const damaged = slots.filter((slot) => slot.state === 'damaged').length / (slots.length + 1);
-    const isPowerOfTwo = Number.isInteger(Math.log2(bytes.length));
-    return (
-      Math.log2(2 + slots.filter(isValid).length) +
-      closing +
-      valuesFit(format, bytes, scan) -
-      4 * damaged -
-      2 * Number(goesOn) +
-      Number(isPowerOfTwo) / 4
-    );
-  }
-
   #storesIn(chain: readonly Top[], sectorSize: number, start = at(chain, 0).end - sectorSize): Sighting[] {
     const format = this.#formatFor(chain, sectorSize);
     const scans = multiples(sectorSize, (at(chain, chain.length - 1).end - start) / sectorSize).map((offset, sector) =>
@@ -174,6 +172,7 @@ class TableSearch {
     const margins = {
       isErasedBefore: isErased(start - sectorSize),
       isErasedAfter: isErased(start + scans.length * sectorSize),
+      borders: this.#span.partitions.map(({ address }) => (address - this.#span.address - start) / sectorSize),
     };
     // Its spare can only be the sector before it, which an earlier store would otherwise take for its own.
     const needsSpare = scans.length > 1 && scans.every(holdsData) && margins.isErasedBefore && !margins.isErasedAfter;
@@ -191,8 +190,12 @@ class TableSearch {
     const startsWithSpare = (used[0]?.state === 'empty' || used[0]?.state === 'blank') && lastData > 0;
     const hasWrapped =
       startsWithSpare || (endsClosed && used.some(({ state }) => state !== 'closed' && state !== 'debris'));
-    // ZMS gives its spare a header, so a blank one before it is no more than a cut recycling would leave.
-    const mayHaveSpareBefore = this.#kind.format === 'nvs' || used[0]?.state === 'closed';
+    // ZMS gives its spare a header, so a blank one before it is no more than a cut recycling or damage would leave.
+    const [firstSlot] = used[0]?.slots ?? [];
+    const copiedNothing = firstSlot !== undefined && isValid(firstSlot) && firstSlot.kind === 'marker';
+    const mayHaveSpareBefore = this.#kind.format === 'nvs' || used[0]?.state === 'closed' || copiedNothing;
+    // In a ring of two, a collection copies all that there is.
+    const hasOneSpare = used.length > 1 || !copiedNothing;
     const maxBefore = Number(mayHaveSpareBefore && used.every(holdsData));
     const core = { address: this.#span.address + start, size: Math.max(1, used.length) * sectorSize };
     const span = this.#span;
@@ -201,17 +204,14 @@ class TableSearch {
       ...core,
       format: this.#kind.format,
       planWithin: (room) => {
-        const whole = widened(
-          { ...core, sectorSize, eraseValue, hasWrapped, maxBefore, hasOneSpare: true },
-          span,
-          room,
-        );
+        const whole = widened({ ...core, sectorSize, eraseValue, hasWrapped, maxBefore, hasOneSpare }, span, room);
+        const isCutOff = lacksSpare(scans) && whole.size === core.size && endOf(core) + sectorSize > span.end;
         // No store has fewer than two sectors.
         const isLast =
           whole.size === sectorSize && !intersection(room, { address: whole.address + sectorSize, size: 1 });
         const address =
           isLast && whole.address - sectorSize >= room.address ? whole.address - sectorSize : whole.address;
-        const count = Math.max(2, whole.size / sectorSize);
+        const count = Math.max(2, whole.size / sectorSize + Number(isCutOff && !isLast));
         const sectors = uniformSectors(count, sectorSize);
         return { format: this.#kind.format, address, size: count * sectorSize, sectors, writeBlockSize, eraseValue };
       },
@@ -219,41 +219,11 @@ class TableSearch {
   }
 }
 
-/**
- * From 0 to 8. With too small a sector, values fall on free space. With too large a one, the free space falls on values.
- * With either, the padding between values is not where it should be.
- */
-function valuesFit(format: Format<AnyId>, bytes: Uint8Array, { slots, cycle, dataEnd, nextPosition }: Scan): number {
-  const { eraseValue } = format.geometry;
-  const isErased = (from: number, to: number): boolean =>
-    isFilledWith(bytes, 0xff, from, to) || isFilledWith(bytes, 0, from, to);
-  const shareOf = <Item>(items: readonly Item[], test: (item: Item) => boolean): number =>
-    items.filter(test).length / (items.length || 1);
-  const values = slots.filter((slot) => isValid(slot) && slot.kind === 'value');
-  const paddings = values
-    .slice(1)
-    .map(({ offset }, index) => [at(values, index).offset + at(values, index).length, offset] as const);
-  // A later cycle means memory with no erase, whose free space holds old values.
-  let stray = cycle > 1 ? Infinity : 0;
-  for (let offset = dataEnd; offset < nextPosition; offset++) if (bytes[offset] !== eraseValue) stray++;
-  if (values.length === 0) return Number(stray === 0 && nextPosition > 2 * SEARCH_STEP) / 8;
-  return (
-    4 * shareOf(values, ({ offset, length }) => !isErased(offset, offset + length)) +
-    2 *
-      shareOf(
-        paddings.filter(([from, to]) => from < to),
-        ([from, to]) => isErased(from, to),
-      ) +
-    2 * Math.max(0, 1 - stray / Math.max(dataEnd, SEARCH_STEP))
-  );
+/** Whether all sectors hold data, and no collection that was cut explains it. */
+function lacksSpare(scans: readonly Scan[]): boolean {
+  const { state, slots } = at(scans, scans.length - 1);
+  const goesOnAfterCollection = slots.slice(0, -1).some((slot) => isValid(slot) && slot.kind === 'marker');
+  return scans.slice(0, -1).every((scan) => scan.state === 'closed') && (state === 'closed' || goesOnAfterCollection);
 }
 
-/** Up to the size of an entry, the write block shows only in how values are padded. */
-function writeBlockOf(format: Format<AnyId>, scans: readonly Scan[]): number {
-  if (format.slotBytes > format.entryBytes) return format.slotBytes;
-  const offsets = scans.flatMap(({ slots }) => slots.filter((slot) => isValid(slot) && slot.kind === 'value'));
-  const blocks = offsets.map(({ offset }) => greatestDivisor(offset, format.entryBytes));
-  return blocks.length > 0 ? blocks.reduce((a, b) => Math.min(a, b)) : 4;
-}
-
-export const findTables = (kind: TableKind, span: Region): Sighting[] => new TableSearch(kind, span).find();
+export const findKeyValueStores = (kind: StoreKind, span: Span): Sighting[] => new KeyValueSearch(kind, span).find();

@@ -3,17 +3,19 @@
 import { at } from '../../../../base/errors.js';
 import { isValid, type SectorScan } from '../../../../storage/key-value/format.js';
 import { holdsData } from '../../../../storage/key-value/scan.js';
-import type { AnyId } from './tops.js';
+import type { AnyId } from './sector-ends.js';
 
 /** A sector with less room than this may have been closed. */
 const FULL_BYTES = 128;
 
 type Scan = SectorScan<AnyId>;
 
-/** Whether the sectors just outside the run are erased. */
 export interface Margins {
+  /** Whether the sectors just outside the run are erased. */
   readonly isErasedBefore: boolean;
   readonly isErasedAfter: boolean;
+  /** The sectors at which a partition begins. */
+  readonly borders: readonly number[];
 }
 
 const idsOf = ({ slots }: Scan): AnyId[] =>
@@ -32,7 +34,10 @@ function headsAmong(scans: readonly Scan[]): number[] {
 }
 
 /** `scans` are numbered from 0. Gives those of each store. */
-export function splitStores(scans: readonly Scan[], { isErasedBefore, isErasedAfter }: Margins): (readonly Scan[])[] {
+export function splitStores(
+  scans: readonly Scan[],
+  { isErasedBefore, isErasedAfter, borders }: Margins,
+): (readonly Scan[])[] {
   const heads = headsAmong(scans);
   const spares = (from: number, to: number): number =>
     scans.slice(from, to).filter((scan) => !holdsData(scan)).length +
@@ -44,6 +49,11 @@ export function splitStores(scans: readonly Scan[], { isErasedBefore, isErasedAf
     const from = at(cuts, cuts.length - 1);
     // Without a spare for the first, this is a collection that was cut.
     if (next === undefined || spares(from, next) === 0) continue;
+    const border = borders.find((sector) => Number.isInteger(sector) && sector > head && sector <= next);
+    if (border !== undefined) {
+      cuts.push(border);
+      continue;
+    }
     // The closed sectors between two heads go to the side that has more of their ids.
     const [left, right] = [scans.slice(from, head + 1), scans.slice(next, next + 1)].map(
       (side) => new Set(side.flatMap(idsOf)),

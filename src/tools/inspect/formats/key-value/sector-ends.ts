@@ -1,4 +1,4 @@
-// NVS and ZMS keep a table at the top of each sector. These probes tell whether such a table ends at an offset.
+// NVS and ZMS keep their entries at the top of each sector. These probes tell whether a sector ends at an offset.
 import { isFilledWith, readU8 } from '../../../../base/bytes.js';
 import type { Format, Geometry, Slot } from '../../../../storage/key-value/format.js';
 import { NvsFormat } from '../../../../storage/nvs/format.js';
@@ -7,23 +7,23 @@ import { USUAL_ALIGNMENT } from '../../store.js';
 
 export type AnyId = number | bigint;
 
-export interface TableKind {
+export interface StoreKind {
   readonly format: 'nvs' | 'zms';
   readonly entryBytes: number;
   readonly maxSectorBytes: number;
-  /** The size of the slots and of the ids of a table that ends here, if one does. */
+  /** The size of the slots and of the ids of a sector that ends here, if one does. */
   probe(bytes: Uint8Array, end: number): Variant | undefined;
-  create(geometry: Geometry, options: TableOptions, isStrict?: boolean): Format<AnyId>;
+  create(geometry: Geometry, options: KindOptions, isStrict?: boolean): Format<AnyId>;
 }
 
 export interface Variant {
   readonly slotBytes: number;
-  /** Nothing marks it as the top. It could also be the rest of a table below a stretch of damage. */
+  /** Nothing marks it as the top. It could also be the rest of the entries, below a stretch of damage. */
   readonly isDoubtful?: boolean;
   readonly idBits?: 32 | 64;
 }
 
-interface TableOptions {
+interface KindOptions {
   readonly dataCrc?: boolean;
   readonly idBits?: 32 | 64;
 }
@@ -59,7 +59,7 @@ function nvsEvidence(bytes: Uint8Array, end: number, slotBytes: number): number 
   if (!first && !second) return 0;
   const close = entryAt(0);
   if (close && close.kind !== 'marker') return 0;
-  // In the middle of a table, there are entries above too, whose values come earlier.
+  // Amid a sector's entries there are more above, whose values come earlier.
   for (let start = end; start <= end + NVS_MAX_SLOT_BYTES; start += nvsProbe.entryBytes) {
     const above = nvsEntryAt(bytes, start, 0);
     if (above && above.offset + above.length <= ((first ?? second)?.offset ?? 0)) return 0;
@@ -74,11 +74,11 @@ function nvsEvidence(bytes: Uint8Array, end: number, slotBytes: number): number 
     (first.kind === 'marker' || (first.length > 0 && readU8(bytes, end - 1) === 0xff));
   // A few entries alone are believed only where a page of a usual size ends.
   const isLikely = end % USUAL_ALIGNMENT === 0 && (isAlone || count >= (isOpen || startsAtZero ? 2 : 3));
-  const isTable = close || isLikely || (startsAtZero && count >= 3);
-  return isTable ? count + MARK_WORTH * (Number(close !== undefined) + Number(startsAtZero)) : 0;
+  const isSector = close || isLikely || (startsAtZero && count >= (isOpen && first.kind === 'marker' ? 1 : 3));
+  return isSector ? count + MARK_WORTH * (Number(close !== undefined) + Number(startsAtZero)) : 0;
 }
 
-export const NVS: TableKind = {
+export const NVS: StoreKind = {
   format: 'nvs',
   entryBytes: nvsProbe.entryBytes,
   maxSectorBytes: 0x1_0000,
@@ -120,7 +120,7 @@ function zmsVariant(bytes: Uint8Array, end: number, slotBytes: number): Variant 
     : undefined;
 }
 
-export const ZMS: TableKind = {
+export const ZMS: StoreKind = {
   format: 'zms',
   entryBytes: zmsProbes[32].entryBytes,
   maxSectorBytes: 0x4_0000,

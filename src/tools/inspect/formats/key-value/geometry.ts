@@ -1,0 +1,94 @@
+// What the content of NVS and ZMS sectors tells of their size and write block.
+import { isFilledWith } from '../../../../base/bytes.js';
+import { at } from '../../../../base/errors.js';
+import { type Format, isValid, type SectorScan, type Slot } from '../../../../storage/key-value/format.js';
+import { greatestDivisor, SEARCH_STEP } from '../../store.js';
+import type { AnyId } from './sector-ends.js';
+
+type Scan = SectorScan<AnyId>;
+
+const USUAL_WRITE_BLOCK_BYTES = 4;
+
+/**
+ * From 0 to 8. With too small a sector, values fall on free space. With too large a one, the free space falls on values.
+ * With either, the padding between values is not where it should be.
+ */
+function valuesFit(format: Format<AnyId>, bytes: Uint8Array, { slots, cycle, dataEnd, nextPosition }: Scan): number {
+  const { eraseValue } = format.geometry;
+  const isErased = (from: number, to: number): boolean =>
+    isFilledWith(bytes, 0xff, from, to) || isFilledWith(bytes, 0, from, to);
+  const shareOf = <Item>(items: readonly Item[], test: (item: Item) => boolean): number =>
+    items.filter(test).length / (items.length || 1);
+  const values = slots.filter((slot) => isValid(slot) && slot.kind === 'value');
+  const paddings = values
+    .slice(1)
+    .map(({ offset }, index) => [at(values, index).offset + at(values, index).length, offset] as const);
+  // A later cycle means memory with no erase, whose free space holds old values.
+  let stray = cycle > 1 ? Infinity : 0;
+  for (let offset = dataEnd; offset < nextPosition; offset++) if (bytes[offset] !== eraseValue) stray++;
+  if (values.length === 0) return Number(stray === 0 && nextPosition > 2 * SEARCH_STEP) / 8;
+  return (
+    4 * shareOf(values, ({ offset, length }) => !isErased(offset, offset + length)) +
+    2 *
+      shareOf(
+        paddings.filter(([from, to]) => from < to),
+        ([from, to]) => isErased(from, to),
+      ) +
+    2 * Math.max(0, 1 - stray / Math.max(dataEnd, SEARCH_STEP))
+  );
+}
+
+/** How much speaks for `bytes` being one whole sector. */
+export function sectorFit(format: Format<AnyId>, bytes: Uint8Array): number {
+  const scan = format.scanSector(bytes, 0);
+  const { slots, state, cycle, nextPosition } = scan;
+  const last = slots.at(-1);
+  const goesOn = isValid(format.decode(bytes, nextPosition, 0, Infinity, cycle));
+  // A close entry names its sector's last slot, counting from the start of the sector.
+  const closing = state !== 'closed' ? 0 : last && isValid(last) && !goesOn ? 4 : -4;
+  const damaged = slots.filter((slot) => slot.state === 'damaged').length / (slots.length + 1);
+  const isPowerOfTwo = Number.isInteger(Math.log2(bytes.length));
+  return (
+    Math.log2(2 + slots.filter(isValid).length) +
+    closing +
+    valuesFit(format, bytes, scan) -
+    4 * damaged -
+    2 * Number(goesOn) +
+    Number(isPowerOfTwo) / 4
+  );
+}
+
+/** Up to the size of an entry, the write block shows only in how values are padded. */
+export function writeBlockOf(format: Format<AnyId>, scans: readonly Scan[]): number {
+  if (format.slotBytes > format.entryBytes) return format.slotBytes;
+  let ofAll = 0;
+  let ofUnpacked = 0;
+  let widestGap = 0;
+  for (const { slots } of scans) {
+    const placed = slots.filter((slot) => isValid(slot) && (slot.kind === 'value' || slot.kind === 'marker'));
+    const collected = placed.findIndex(({ kind }) => kind === 'marker');
+    for (const [index, { kind, offset }] of placed.entries()) {
+      const previous = placed[index - 1];
+      if (kind === 'value') ofAll = greatestDivisor(offset, ofAll || format.entryBytes);
+      if (collected < 0 || index < collected) continue;
+      ofUnpacked = greatestDivisor(offset, ofUnpacked || format.entryBytes);
+      if (previous) widestGap = Math.max(widestGap, offset - previous.offset - previous.length);
+    }
+  }
+  // From Zephyr 4.4, NVS pads none of the values that a collection copies, but still pads those after them.
+  const isPacked = format.name === 'NVS' && widestGap >= ofAll && widestGap < ofUnpacked;
+  return (isPacked && ofAll > 0 ? ofUnpacked : ofAll) || USUAL_WRITE_BLOCK_BYTES;
+}
+
+/** Whether values that a collection copied are not padded to the write block, although all others are. */
+export function isPacked(scans: readonly Scan[], writeBlockSize: number): boolean {
+  const places = scans.flatMap(({ slots }) => {
+    const valid = slots.filter(isValid);
+    const collected = valid.findIndex(({ kind }) => kind === 'marker');
+    const isUnpadded = ({ kind, offset }: Slot<AnyId>): boolean => kind === 'value' && offset % writeBlockSize !== 0;
+    return valid.flatMap((slot, index) =>
+      isUnpadded(slot) ? [collected < 0 || index < collected ? 'copied' : 'written'] : [],
+    );
+  });
+  return places.includes('copied') && !places.includes('written');
+}

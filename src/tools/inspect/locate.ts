@@ -1,0 +1,178 @@
+// Puts a dump at its addresses on the part, and searches it there.
+import { hexNumber } from '../../base/bytes.js';
+import type { Dump } from '../../images/dump/form.js';
+import { locateDump, type Target } from '../../images/fit.js';
+import { endOf, intersection, MemoryImage } from '../../images/memory-image.js';
+import type { NamedRange } from './decoders/decoder.js';
+import { type Device, type DeviceLayout, isForStorage } from './layout.js';
+import { type Found, search, searchBehind } from './search.js';
+import { SEARCH_STEP, USUAL_ALIGNMENT, USUAL_SECTOR_BYTES } from './store.js';
+import { readStores } from './stores.js';
+
+/** Up to this size, a dump in which nothing is found is searched again behind a header of each length. */
+const MAX_RETRIED_BYTES = 256 * 1024;
+/** Up to this size, a search decides between partitions of one size. */
+const MAX_PARTITION_BYTES = 4 * 1024 * 1024;
+const MAX_HEADER_BYTES = 64 * 1024;
+/** What a problem counts against a header's length, where each entry counts 1 for it. */
+const PROBLEM_WEIGHT = 4;
+
+export interface Located {
+  readonly image: MemoryImage;
+  readonly found: readonly Found[];
+  readonly layout?: DeviceLayout;
+  /** The name of the flash device that it is of. */
+  readonly device?: string;
+  readonly notes: readonly string[];
+}
+
+/** A device, or a partition of it. */
+interface Place extends NamedRange {
+  readonly device: Device;
+  readonly isStorage: boolean;
+}
+
+interface Searched {
+  /** Only its remainder by the size of a page is known. */
+  readonly headerBytes: number;
+  readonly found: readonly Found[];
+}
+
+export const shifted = ({ regions }: MemoryImage, shift: number): MemoryImage =>
+  new MemoryImage(regions.map(({ address, bytes }) => ({ address: address + shift, bytes })));
+
+/** Flash comes in whole pages, so the size of a file hints at the length of its header. */
+async function searchRawBinary(image: MemoryImage): Promise<Searched> {
+  const { size } = image.extent;
+  const plain = { headerBytes: 0, found: await search(image) };
+  if (size % USUAL_ALIGNMENT === 0 && plain.found.length > 0) return plain;
+  let best = { ...plain, score: -Infinity, isSound: false };
+  const consider = async (headerBytes: number): Promise<void> => {
+    const found = headerBytes === 0 ? plain.found : await searchBehind(image, headerBytes);
+    if (found.length === 0) return;
+    const readings = (await readStores(image, found)).map(({ reading }) => reading);
+    const problems = readings.reduce((sum, reading) => sum + reading.problems.length, 0);
+    const score = readings.reduce((sum, { evidence }) => sum + evidence, -PROBLEM_WEIGHT * problems);
+    if (score > best.score && (headerBytes === 0 || problems === 0 || score > 0))
+      best = { headerBytes, found, score, isSound: problems === 0 };
+  };
+  for (const headerBytes of new Set([size % USUAL_ALIGNMENT, size % USUAL_SECTOR_BYTES, 0]))
+    await consider(headerBytes);
+  if (best.isSound || size > MAX_RETRIED_BYTES) return best;
+  for (let headerBytes = 1; headerBytes < Math.min(size, SEARCH_STEP); headerBytes++) await consider(headerBytes);
+  return best;
+}
+
+/** Each device, and then its partitions: first those meant for a format that the dump holds. */
+function placesOn(devices: readonly Device[], found: readonly Found[]): Place[] {
+  return devices.flatMap((device) => {
+    const rank = (partition: NamedRange): number => {
+      const store = device.stores.find(({ address }) => address === partition.address);
+      if (store) return Number(!found.some(({ sighting }) => sighting.format === store.format));
+      return isForStorage(partition, device) ? 2 : 3;
+    };
+    const partitions = device.partitions.toSorted((a, b) => rank(a) - rank(b));
+    return [device, ...partitions].map((range) => {
+      const { name, address, size } = range;
+      return { name, address, size, device, isStorage: range !== device && isForStorage(range, device) };
+    });
+  });
+}
+
+interface Placement {
+  readonly device: Device;
+  readonly image: MemoryImage;
+  readonly note?: string;
+}
+
+function exactPlacement(dump: Dump, places: readonly Place[]): Placement | undefined {
+  const targets = new Map(
+    places
+      .filter((place) => !dump.hasAddresses || place.isStorage || place.name === place.device.name)
+      .map(({ name, address, size, device }): [Target, Device] => [
+        { name, device: device.name, baseAddress: device.address, offset: address - device.address, size },
+        device,
+      ]),
+  );
+  const fit = locateDump(dump, [...targets.keys()]);
+  const device = fit && targets.get(fit.target);
+  if (!device) return undefined;
+  const shift = device.address - fit.origin;
+  const image = shifted(dump.image, shift);
+  const taken = dump.hasAddresses ? "the dump's addresses were taken for offsets into" : 'the dump has the size of';
+  const note = `${taken} ${fit.target.name}, so it was placed at ${hexNumber(image.extent.address)}`;
+  return { device, image, note: dump.hasAddresses && shift === 0 ? undefined : note };
+}
+
+/** A raw binary that has the size of nothing: one with a header, or one that was cut short. */
+function nearPlacement(
+  image: MemoryImage,
+  places: readonly Place[],
+  { headerBytes, found }: Searched,
+): Placement | undefined {
+  const { size } = image.extent;
+  const behind = places.find((place) => {
+    const extra = size - place.size;
+    const fitsHeader =
+      headerBytes > 0 ? (extra - headerBytes) % SEARCH_STEP === 0 : extra === found[0]?.sighting.address;
+    return extra > 0 && extra <= MAX_HEADER_BYTES && fitsHeader;
+  });
+  if (behind) {
+    const extra = size - behind.size;
+    const bytes = image.read({ address: extra, size: behind.size }, 0xff);
+    const note = `the dump was taken for a header of ${extra} bytes and then ${behind.name}, which was placed at ${hexNumber(behind.address)}`;
+    return { device: behind.device, image: new MemoryImage([{ address: behind.address, bytes }]), note };
+  }
+  const leavesStoresInStorage = ({ address, device }: Place): boolean =>
+    found.every(({ sighting }) =>
+      places.some(
+        (other) =>
+          other.isStorage &&
+          other.device === device &&
+          intersection(other, { ...sighting, address: address + sighting.address }),
+      ),
+    );
+  const longer = places.filter((place) => place.size > size && headerBytes === 0 && leavesStoresInStorage(place));
+  const place = longer.find(({ isStorage }) => isStorage) ?? longer.find(({ name, device }) => name === device.name);
+  if (!place) return undefined;
+  const note = `the dump is shorter than ${place.name}, so it was taken for the start of it, up to ${hexNumber(endOf({ ...place, size }))}`;
+  return { device: place.device, image: shifted(image, place.address), note };
+}
+
+/** `findsHeader` is false where the user gives an offset. */
+export async function locate(dump: Dump, devices: readonly Device[], findsHeader: boolean): Promise<Located> {
+  const { image, hasAddresses } = dump;
+  let searched: Promise<Searched> | undefined;
+  const searchAsIs = (): Promise<Searched> => {
+    searched ??=
+      findsHeader && !hasAddresses
+        ? searchRawBinary(image)
+        : search(image).then((found) => ({ headerBytes: 0, found }));
+    return searched;
+  };
+  const notes: string[] = [];
+  if (devices.length > 0) {
+    const isSmall = !hasAddresses && image.extent.size <= MAX_PARTITION_BYTES;
+    const places = placesOn(devices, isSmall ? (await searchAsIs()).found : []);
+    const placement =
+      exactPlacement(dump, places) ?? (hasAddresses ? undefined : nearPlacement(image, places, await searchAsIs()));
+    if (placement) {
+      const { device, image, note } = placement;
+      return {
+        image,
+        found: await search(image, device),
+        layout: device,
+        device: device.name,
+        notes: note ? [note] : [],
+      };
+    }
+    const cause = hasAddresses
+      ? 'the dump lies outside the flash'
+      : `no flash or partition has ${image.extent.size} bytes`;
+    notes.push(`${cause}, so the layout was not used`);
+  }
+  if (!hasAddresses) notes.push('the dump has no addresses, so those here count from its start');
+  const { headerBytes, found } = await searchAsIs();
+  if (headerBytes > 0) notes.push('the file was taken to begin with a header that is no part of the flash');
+  return { image, found, notes };
+}

@@ -1,0 +1,58 @@
+// Nothing on flash says how many sectors a store has, and Zephyr's start depends on it. This settles it for a store
+// that a search found.
+import { at } from '../../base/errors.js';
+import { endOf, intersection, type MemoryImage } from '../../images/memory-image.js';
+import { type Runner, startProblems } from './boot/mounts.js';
+import { SETTINGS_SECTORS } from './layout.js';
+import { counted, isVolume, partitionAt, type Store, uniformSectors } from './store.js';
+import { readStore } from './stores.js';
+
+function withSectors(store: Store, count: number, image: MemoryImage): Promise<Store> {
+  const { size } = at(store.plan.sectors, 0);
+  return readStore({ ...store.plan, sectors: uniformSectors(count, size), size: count * size }, image, true);
+}
+
+/** An application may use only the first sectors of its room. If it starts well with those alone, it probably does. */
+async function withoutUnused(store: Store, runner: Runner, image: MemoryImage): Promise<Store> {
+  const { sectors, problems } = store.reading;
+  const loses = async (each: Store): Promise<boolean> => (await startProblems(each, [each], runner, image)).length > 0;
+  const used = sectors.findLastIndex(({ state }) => state !== 'erased') + 1;
+  if (problems.length > 0 || used < 2 || used === sectors.length || !(await loses(store))) return store;
+  const smaller = await withSectors(store, used, image);
+  if (smaller.reading.problems.length > 0 || (await loses(smaller))) return store;
+  const note = `the firmware was taken to use ${used} sectors; with all ${sectors.length}, Zephyr's mount would lose values`;
+  return { ...smaller, note };
+}
+
+/** Settings take all their room up to a usual count. A ring that ends one sector short of that has lost it. */
+async function withLostSector(
+  store: Store,
+  stores: readonly Store[],
+  runner: Runner,
+  image: MemoryImage,
+): Promise<Store> {
+  const { plan } = store;
+  const room = (runner.layout && partitionAt(runner.layout, plan.address)) ?? image.extent;
+  const isAlone = stores.every((other) => other === store || !intersection(other.plan, room));
+  if (isVolume(plan.format) || plan.address !== room.address || !isAlone) return store;
+  const { size } = at(plan.sectors, 0);
+  const usual = Math.min(SETTINGS_SECTORS[plan.format], Math.floor(room.size / size));
+  if (usual <= plan.sectors.length || endOf(plan) !== plan.address + plan.sectors.length * size) return store;
+  if (usual === plan.sectors.length + 1) return withSectors(store, usual, image);
+  const note = `the firmware was taken to use ${counted(plan.sectors.length, 'sector')}; if it has the usual ${usual}, the last are lost`;
+  return { ...store, note };
+}
+
+export async function settleRingSize(
+  store: Store,
+  stores: readonly Store[],
+  runner: Runner,
+  image: MemoryImage,
+): Promise<Store> {
+  const { plan, reading, isAssumed } = store;
+  if (!isAssumed || isVolume(plan.format) || runner.layout?.stores.some((stated) => intersection(stated, plan)))
+    return store;
+  if (reading.settings) return withLostSector(store, stores, runner, image);
+  // A dump of just the store was made by someone who knew its size.
+  return plan.format === 'fcb' || plan.size === image.extent.size ? store : withoutUnused(store, runner, image);
+}

@@ -1,0 +1,87 @@
+// From a dump and what is known of its firmware, to the stores that it holds.
+import { hexNumber } from '../../base/bytes.js';
+import type { Dump } from '../../images/dump/form.js';
+import type { MemoryImage } from '../../images/memory-image.js';
+import type { BuildFolder } from '../../images/zephyr/build-folder.js';
+import { profileOf } from '../../storage/releases.js';
+import type { Runner } from './boot/mounts.js';
+import { type Decoded, findStructures } from './decoders/decode.js';
+import type { Structure } from './decoders/decoder.js';
+import { type Device, esp32Layout, layoutsOf } from './layout.js';
+import { locate } from './locate.js';
+import type { CommonOptions, ExamineOptions } from './options.js';
+import { profileShownBy } from './release-signs.js';
+import { nameStores } from './report.js';
+import { settleRingSize } from './ring-size.js';
+import type { NamedStore } from './store.js';
+import { readStores } from './stores.js';
+
+export interface Survey {
+  /** At its addresses on the part. */
+  readonly image: MemoryImage;
+  /** By address. */
+  readonly stores: readonly NamedStore[];
+  readonly structures: readonly Decoded<Structure>[];
+  /** What the device runs, and what it would run after an update. */
+  readonly now: Runner;
+  readonly next?: Runner;
+  readonly notes: readonly string[];
+}
+
+interface Described extends Runner {
+  readonly devices: readonly Device[];
+}
+
+async function describe(build: BuildFolder | undefined, { preset, zephyr }: CommonOptions): Promise<Described> {
+  if (!build && !preset) {
+    const profile = profileOf(zephyr);
+    return { zephyr: profile.release, profile, devices: [] };
+  }
+  const { targetOf } = await import('../../board/build-folder/overlay.js');
+  const firmware = targetOf(build, { preset, zephyr });
+  const { option, profile } = firmware.release;
+  return {
+    firmware,
+    zephyr: profile.release && option,
+    profile,
+    devices: [...layoutsOf(firmware.config, firmware.stated).values()],
+  };
+}
+
+export async function survey(dump: Dump, options: ExamineOptions): Promise<Survey> {
+  const { build, preset, update, store, onProgress } = options;
+  const current = await describe(build, options);
+  const updated =
+    update &&
+    (await describe(update.build ?? build, {
+      preset,
+      zephyr: update.zephyr ?? (update.build ? undefined : options.zephyr),
+    }));
+  // Without a layout of its own, the dump is placed by that of the update, whose stores are not yet there.
+  const borrowed = (updated?.devices ?? []).map((device) => ({ ...device, stores: [], usualSettings: undefined }));
+
+  onProgress?.('searching');
+  const located = await locate(
+    dump,
+    current.devices.length > 0 ? current.devices : borrowed,
+    store?.address === undefined,
+  );
+  const { image, found } = located;
+  const structures = findStructures(image, located.layout?.partitions);
+  const table = located.layout ? undefined : structures.find(({ partitions }) => partitions);
+  const layout = table?.partitions ? esp32Layout(table.partitions) : located.layout;
+  const next = updated && { ...updated, layout: updated.devices.find(({ name }) => name === located.device) };
+
+  onProgress?.('reading');
+  const read = await readStores(image, found, layout, store);
+  const shown = current.zephyr === undefined ? profileShownBy(read) : undefined;
+  const now = { ...current, layout, ...(shown && { zephyr: shown.profile, profile: shown }) };
+  const settled = await Promise.all(read.map((each) => settleRingSize(each, read, now, image)));
+  const notes = [
+    ...new Set([...(now.firmware?.notes ?? []), ...(next?.firmware?.notes ?? [])]),
+    ...located.notes,
+    ...(table ? [`the partitions are those of the ${table.name} at ${hexNumber(table.address)}`] : []),
+  ];
+  if (next && !next.layout?.stores.length) notes.push('the new firmware was taken to keep its stores where they are');
+  return { image, stores: nameStores(settled, layout), structures, now, next, notes };
+}
