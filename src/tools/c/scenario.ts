@@ -28,7 +28,7 @@ function perform(guest: Guest, name: string, ...values: number[]): void {
 }
 
 function flashOf({ layout }: GuestSetup): Flash {
-  const flash = new Flash({ ...layout.spec, failWhenWorn: false });
+  const flash = new Flash({ ...layout.spec, failWhenWorn: false }, { isShared: false });
   if (flash.size > MAX_TARGET_BYTES)
     refuse("the scenario's flash", `has ${flash.size} bytes; the limit is ${MAX_TARGET_BYTES}`);
   return flash;

@@ -61,7 +61,7 @@ export async function cStoreSubject(c: GuestSetup, options: SweepOptions, seed: 
   const place = { ...resolved.target, spec: { ...resolved.target.spec, failWhenWorn: false }, keys: [] };
   const plan = await planWorkload(place, options, seed);
   const target = withKeys(place, plan);
-  const flash = new Flash(target.spec);
+  const flash = new Flash(target.spec, { isShared: false });
   const recording = recordStore(target, plan.workload, seed, flash);
   const trace = traceForReplay(guestOn(flash, c), flash, replay);
   const { device, offset } = resolved.area;

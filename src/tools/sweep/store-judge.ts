@@ -107,7 +107,7 @@ export class StoreJudge implements Judge<StoreExpectation> {
   #blank: BlankStore | undefined;
 
   constructor(target: StoreTarget, furtherWrites: number) {
-    const flash = new Flash(target.spec);
+    const flash = new Flash(target.spec, { isShared: false });
     this.rig = new Rig([flash]);
     this.#target = target;
     this.#area = new FlashArea(flash, { name: 'the partition' });

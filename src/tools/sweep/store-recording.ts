@@ -31,7 +31,7 @@ export function recordStore(
   target: StoreTarget,
   workload: Workload,
   seed: number,
-  flash = new Flash(target.spec),
+  flash = new Flash(target.spec, { isShared: false }),
 ): StoreRecording {
   flash.load(target.image);
   const rig = new Rig([flash]);
