@@ -56,8 +56,10 @@ async function searchRawBinary(image: MemoryImage): Promise<Searched> {
     if (score > best.score && (headerBytes === 0 || problems === 0 || score > 0))
       best = { headerBytes, found, score, isSound: problems === 0 };
   };
-  for (const headerBytes of new Set([size % USUAL_ALIGNMENT, size % USUAL_SECTOR_BYTES, 0]))
-    await consider(headerBytes);
+  const byRemainder = [size % USUAL_ALIGNMENT, size % USUAL_SECTOR_BYTES];
+  // Of two that read equally well, the first is kept.
+  const likely = size % SEARCH_STEP === 0 ? [0, ...byRemainder] : [...byRemainder, 0];
+  for (const headerBytes of new Set(likely)) await consider(headerBytes);
   if (best.isSound || size > MAX_RETRIED_BYTES) return best;
   for (let headerBytes = 1; headerBytes < Math.min(size, SEARCH_STEP); headerBytes++) await consider(headerBytes);
   return best;

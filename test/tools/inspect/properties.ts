@@ -99,7 +99,7 @@ function damage(bytes, random, sectorSize, eraseValue) {
 }
 
 /** What a board with Zephyr's recovery loads, or the code that it fails with. */
-async function loaded(subject, config, image) {
+export async function loaded(subject, config, image) {
   try {
     return (await written({ ...config, image, recovery: 'zephyr' }, subject.load)).result;
   } catch (error) {

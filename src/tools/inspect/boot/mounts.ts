@@ -13,7 +13,8 @@ import {
   type StorePlan,
   USUAL_SECTOR_BYTES,
 } from '../store.js';
-import { type Mount, predict } from './predict.js';
+import type { Mount } from './compare.js';
+import { predict } from './predict.js';
 
 /** What runs on the device, now or after an update. */
 export interface Runner {

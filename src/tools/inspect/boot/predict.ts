@@ -1,91 +1,16 @@
-// What a firmware would make of a store: its start on a copy, held against what the dump shows.
-import { bytesEqual, hexNumber, isFilledWith } from '../../../base/bytes.js';
+// What a firmware would make of a store, at its start and soon after, as problems.
+import { hexNumber, isFilledWith } from '../../../base/bytes.js';
 import { BrownoutError, hasCode } from '../../../base/errors.js';
 import { printable } from '../../../base/printable.js';
-import type { MemoryImage, Range } from '../../../images/memory-image.js';
-import { knownFault } from '../../../storage/known-faults.js';
+import type { MemoryImage } from '../../../images/memory-image.js';
+import type { KnownFault } from '../../../storage/known-faults.js';
 import { traitsOf } from '../../../storage/releases.js';
-import { isSettingsId } from '../formats/id-settings.js';
 import type { Problem } from '../result.js';
-import { compareText, counted, isVolume, listed, type Store, type StorePlan } from '../store.js';
-import { Copy, type Start } from './start.js';
+import { isVolume, listed, type Store, type StorePlan } from '../store.js';
+import { type Comparison, compare, comparisonWithFailure, lossIn, type Mount } from './compare.js';
+import { Copy, type Start, TRIAL_ID } from './start.js';
 
-/** How a firmware mounts a store. */
-export interface Mount {
-  readonly plan: StorePlan;
-  /** Whether it loads settings from it. */
-  readonly hasSettings: boolean;
-  /** Undefined if no release is known. */
-  readonly zephyr: string | undefined;
-}
-
-type Shown = ReadonlyMap<string, { readonly value: Uint8Array; readonly ranges: readonly Range[] }>;
-
-/** One kind of thing that the dump shows, and what a start gave for it. */
-interface Comparison {
-  readonly noun: readonly [one: string, many: string];
-  readonly shown: Shown;
-  readonly start: Start;
-}
-
-const SETTINGS = ['setting', 'settings'] as const;
-const ENTRIES = ['entry', 'entries'] as const;
-const NOTHING: Start = { values: new Map(), erased: [] };
-
-function shownEntries({ plan, reading }: Store, withSettings: boolean): Shown {
-  const { format } = plan;
-  const own = (reading.entries ?? []).filter(
-    ({ key }) => withSettings || isVolume(format) || !isSettingsId(format, Number(key)),
-  );
-  return new Map(own.map((entry) => [hexNumber(entry.key ?? entry.address), entry]));
-}
-
-async function compare(store: Store, mount: Mount, copyOf: () => Promise<Copy>): Promise<Comparison[]> {
-  const { settings } = store.reading;
-  const { format } = mount.plan;
-  const comparisons: Comparison[] = [];
-  if (mount.hasSettings) {
-    const start = await (await copyOf()).startSettings();
-    comparisons.push({ noun: SETTINGS, shown: settings?.live ?? new Map(), start });
-  }
-  const shown = shownEntries(store, !mount.hasSettings || !settings);
-  if (mount.hasSettings && (shown.size === 0 || comparisons[0]?.start.failure)) return comparisons;
-  const start = format === store.plan.format || !mount.hasSettings ? await (await copyOf()).startStore() : NOTHING;
-  const isOwn = ([id]: [string, Uint8Array]): boolean =>
-    isVolume(format) || !mount.hasSettings || !settings || !isSettingsId(format, Number(id));
-  return [
-    ...comparisons,
-    { noun: ENTRIES, shown, start: { ...start, values: new Map([...start.values].filter(isOwn)) } },
-  ];
-}
-
-function lossIn({ noun, shown, start }: Comparison, when: string): Problem | undefined {
-  const lost = [...shown.keys()].filter((name) => !start.values.has(name)).sort(compareText);
-  const differs = ([name, value]: [string, Uint8Array]): boolean => {
-    const before = shown.get(name);
-    return !before || !bytesEqual(before.value, value);
-  };
-  const changed = [...start.values]
-    .filter(differs)
-    .map(([name]) => name)
-    .sort(compareText);
-  if (lost.length + changed.length === 0) return undefined;
-  const some = (names: readonly string[]): string => counted(names.length, ...noun);
-  const verbs = [
-    { names: lost, short: `lose ${some(lost)}` },
-    { names: changed, short: `read wrong values for ${some(changed)}` },
-  ].filter(({ names }) => names.length > 0);
-  return {
-    kind: 'zephyr',
-    effect: 'loss',
-    summary: `The device would ${verbs.map(({ short }) => short).join(' and ')} ${when}`,
-    message: verbs.map(({ names, short }) => `${short} (${printable(listed(names))})`).join(', and '),
-    lost,
-    changed,
-    ...(start.fault && { fault: start.fault }),
-    ranges: [...lost, ...changed].flatMap((name) => shown.get(name)?.ranges ?? []),
-  };
-}
+const ZMS_HEADER_BYTES = 16;
 
 function describeFailure({ stage, error }: NonNullable<Start['failure']>): string {
   if (error.code === 'NEVER_RETURNS') return `${error.detail}, so Zephyr's start-up would hang`;
@@ -113,12 +38,8 @@ function erasedSectors({ erased }: Start, { plan }: Mount, image: MemoryImage): 
   const heldSomething = ({ offset, size }: StorePlan['sectors'][number]): boolean => {
     const bytes = image.read({ address: plan.address + offset, size }, plan.eraseValue);
     // ZMS gives an empty sector a header.
-    return !isFilledWith(
-      bytes,
-      plan.eraseValue,
-      0,
-      plan.format === 'zms' ? size - Math.max(16, plan.writeBlockSize) : size,
-    );
+    const headerBytes = plan.format === 'zms' ? Math.max(ZMS_HEADER_BYTES, plan.writeBlockSize) : 0;
+    return !isFilledWith(bytes, plan.eraseValue, 0, size - headerBytes);
   };
   return plan.sectors.flatMap((sector, index) => (offsets.has(sector.offset) && heldSomething(sector) ? [index] : []));
 }
@@ -138,7 +59,7 @@ async function describeErasure(start: Start, mount: Mount, image: MemoryImage): 
 }
 
 async function atStart(store: Store, mount: Mount, image: MemoryImage): Promise<Problem[]> {
-  const comparisons = await compare(store, mount, async () => new Copy(mount.plan, image, mount.zephyr));
+  const comparisons = await compare(store, mount, () => new Copy(mount.plan, image, mount.zephyr));
   const problems: Problem[] = [];
   for (const [index, comparison] of comparisons.entries()) {
     const failure = failureIn(comparison, mount);
@@ -154,21 +75,24 @@ async function atStart(store: Store, mount: Mount, image: MemoryImage): Promise<
 
 /** An NVS before Zephyr 4.4 pads the packed values again when it copies them, and does not check that they fit. */
 async function atNextCollections(store: Store, mount: Mount, image: MemoryImage): Promise<Problem[]> {
+  let fault: KnownFault | undefined;
   const collected = async (): Promise<Copy> => {
     // The default profile collects as all of those releases do, and unlike the oldest it can be told to.
     const copy = new Copy(mount.plan, image, undefined);
-    await copy.collectEverySector();
+    fault = await copy.collectEverySector();
     return copy;
   };
-  const cause =
-    'Zephyr 4.4 or later packed these values, and this release pads them again, so that they overflow a sector';
+  const comparisons = await compare(store, mount, collected);
+  if (!fault) return [];
   const when = 'at its next garbage collections';
-  return (await compare(store, mount, collected)).flatMap((comparison) => {
-    const loss = lossIn(comparison, when);
-    if (!loss) return [];
-    const message = `${cause}: after this rollback the store is destroyed ${when}, and Zephyr would ${loss.message}`;
-    return [{ ...loss, message, fault: knownFault('nvs-collection-overflows') }];
+  const cause = `this release is a rollback from 4.4 or later, which packed the values, so the store would overflow and be destroyed ${when}`;
+  const losses = comparisons.flatMap((comparison) => {
+    comparison.start.values.delete(hexNumber(TRIAL_ID));
+    return lossIn(comparison, when) ?? [];
   });
+  const summary = `The device would lose data ${when}`;
+  if (losses.length === 0) return [{ kind: 'zephyr', effect: 'loss', summary, message: cause, fault }];
+  return losses.map((loss) => ({ ...loss, message: `${cause}, and Zephyr would ${loss.message}`, fault }));
 }
 
 /** Whether a value that is written after the start is still there at the next. */
@@ -193,14 +117,11 @@ async function run(store: Store, mount: Mount, image: MemoryImage): Promise<Prob
 export async function predict(store: Store, mount: Mount, image: MemoryImage): Promise<Problem[]> {
   const { address, size } = mount.plan;
   const problems = await run(store, mount, image).catch((error: unknown): Problem[] => {
-    // No flash or store can have this geometry.
+    // This release lacks the store, or no flash or store can have this geometry.
     if (!hasCode(error, 'BAD_INPUT', 'EINVAL', 'ENOTSUP')) throw error;
-    const shown = store.reading.settings?.live ?? shownEntries(store, true);
-    const start = {
-      ...NOTHING,
-      failure: { stage: 'mount', error: new BrownoutError('EINVAL', error.detail) },
-    } as const;
-    return [failureIn({ noun: store.reading.settings ? SETTINGS : ENTRIES, shown, start }, mount) ?? []].flat();
+    const cause = error.code === 'BAD_INPUT' ? new BrownoutError('EINVAL', error.detail) : error;
+    const failure = failureIn(comparisonWithFailure(store, cause), mount);
+    return failure ? [failure] : [];
   });
   return problems.map((problem) => ({
     ...problem,

@@ -13,7 +13,8 @@ import type { Zms } from '../../../storage/zms/zms.js';
 import { isVolume, type MountOptions, pageRuns, type StorePlan } from '../store.js';
 
 const MOUNT_POINT = '/volume';
-const TRIAL_ID = 0x7ffe;
+/** For the values that a trial adds. */
+export const TRIAL_ID = 0x7ffe;
 /** Too long to lie inside an entry of ZMS, and short enough for the smallest sector. */
 const TRIAL_VALUE = toBytes('next write');
 
@@ -90,13 +91,19 @@ export class Copy {
     });
   }
 
-  /** Takes NVS or ZMS once round its sectors, as ordinary writes do in time. It stops where Zephyr would fail. */
-  async collectEverySector(): Promise<void> {
+  /**
+   * Adds a small value to NVS, and takes it round its sectors twice, as ordinary use does in time. It stops where Zephyr
+   * would fail. Gives the known fault that it ran into.
+   */
+  async collectEverySector(): Promise<KnownFault | undefined> {
     const store = await this.#keyValueStore();
+    const watch = new FaultWatch(this.#flash);
     ifPossible(() => {
       store.mount();
-      for (const _ of this.#plan.sectors) store.useNextSector();
+      ifPossible(() => store.write(TRIAL_ID, TRIAL_VALUE.subarray(0, 1)));
+      for (let round = 0; round < 2 * this.#plan.sectors.length; round++) store.useNextSector();
     });
+    return watch.cause();
   }
 
   /** Whether NVS or ZMS still has a new value after the next start. A store that is full refuses it, which is no loss. */

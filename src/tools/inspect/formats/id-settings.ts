@@ -6,7 +6,7 @@ import { NAME_COUNTER_ID } from '../../../storage/settings/nvs-ids.js';
 import { LIST_HEAD_ID } from '../../../storage/settings/zms-ids.js';
 import type { Problem } from '../result.js';
 import type { Reading, StorePlan } from '../store.js';
-import { counted, listed } from '../store.js';
+import { listed } from '../store.js';
 import { isDelete, type Ledger, settle, type Version } from '../versions.js';
 
 /** The id below the first name's: a counter, or in Zephyr's layout on ZMS, the head of a list. Values lie half that above. */
@@ -50,6 +50,23 @@ function logByName(
   return events.flatMap(({ version, owner }) => (owner.name === undefined ? [] : [{ ...version, key: owner.name }]));
 }
 
+function namelessProblem(values: readonly Version<bigint>[]): Problem {
+  const ids = listed(values.map(({ key }) => hexNumber(key)).sort());
+  const place = {
+    kind: 'damage',
+    address: values[0]?.address,
+    ranges: values.flatMap(({ ranges }) => ranges),
+  } as const;
+  // A save writes the value before the name, so one alone may be all that is left of a save that failed.
+  if (values.length === 1)
+    return { ...place, message: `the value with id ${ids} has no name, so a load deletes or ignores it` };
+  return {
+    ...place,
+    summary: `${values.length} settings are lost, since their names are gone`,
+    message: `the values with ids ${ids} have no name, so a load deletes or ignores them`,
+  };
+}
+
 export interface IdSettings {
   readonly ledger: Ledger<string>;
   readonly parameters: Reading['parameters'];
@@ -88,17 +105,7 @@ export function settingsInIds(
     problems.push({ kind: 'damage', address: name.address, ranges: name.ranges, message });
   }
   const nameless = [...live.values()].filter(({ key }) => isName(key - offset) && !live.has(key - offset));
-  if (nameless[0]) {
-    const ids = listed(nameless.map(({ key }) => hexNumber(key)).sort());
-    const values = counted(nameless.length, 'value of a setting has', 'values of settings have');
-    problems.push({
-      kind: 'damage',
-      address: nameless[0].address,
-      ranges: nameless.flatMap(({ ranges }) => ranges),
-      summary: `${counted(nameless.length, 'setting is', 'settings are')} lost, for lack of a name`,
-      message: `${values} no name (${ids}), so a load deletes or ignores ${nameless.length > 1 ? 'them' : 'it'}`,
-    });
-  }
+  if (nameless.length > 0) problems.push(namelessProblem(nameless));
 
   const current = whole.flatMap((name) => {
     const value = live.get(name.key + offset);

@@ -2,7 +2,7 @@
 import { isFilledWith } from '../../../../base/bytes.js';
 import { at } from '../../../../base/errors.js';
 import { type Format, isValid, type SectorScan, type Slot } from '../../../../storage/key-value/format.js';
-import { greatestDivisor, SEARCH_STEP } from '../../store.js';
+import { greatestDivisor, powerOfTwoAbove, SEARCH_STEP } from '../../store.js';
 import type { AnyId } from './sector-ends.js';
 
 type Scan = SectorScan<AnyId>;
@@ -76,8 +76,9 @@ export function writeBlockOf(format: Format<AnyId>, scans: readonly Scan[]): num
     }
   }
   // From Zephyr 4.4, NVS pads none of the values that a collection copies, but still pads those after them.
-  const isPacked = format.name === 'NVS' && widestGap >= ofAll && widestGap < ofUnpacked;
-  return (isPacked && ofAll > 0 ? ofUnpacked : ofAll) || USUAL_WRITE_BLOCK_BYTES;
+  const looksPacked = format.name === 'NVS' && widestGap >= ofAll && widestGap < ofUnpacked;
+  if (!looksPacked || ofAll === 0) return ofAll || USUAL_WRITE_BLOCK_BYTES;
+  return Math.min(ofUnpacked, Math.max(USUAL_WRITE_BLOCK_BYTES, powerOfTwoAbove(widestGap + 1)));
 }
 
 /** Whether values that a collection copied are not padded to the write block, although all others are. */

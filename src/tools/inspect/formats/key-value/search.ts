@@ -89,13 +89,7 @@ class KeyValueSearch {
     for (let next = this.#tops[index + 1]; next && chain.length < limit; next = this.#tops[index + chain.length]) {
       const last = at(chain, chain.length - 1);
       const stride = (next.end - last.end) / sectorSize;
-      if (
-        !Number.isInteger(stride) ||
-        stride > MAX_STRIDE ||
-        next.slotBytes !== last.slotBytes ||
-        next.idBits !== last.idBits
-      )
-        break;
+      if (!Number.isInteger(stride) || stride > MAX_STRIDE || next.slotBytes !== last.slotBytes) break;
       chain.push(next);
     }
     return chain;
