@@ -4,7 +4,7 @@ import type { BuildTarget } from '../../board/build-folder/overlay.js';
 import type { Sections } from '../../board/build-folder/sections.js';
 import { type LayoutConfig, presetOf, resolveLayout, STORAGE_PARTITION } from '../../board/layout.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
-import type { FlashOptions, FlashSpec } from '../../drivers/flash/spec.js';
+import { type FlashSpec, resolveFlashSpec } from '../../drivers/flash/spec.js';
 import { DEFAULT_FCB_MAGIC } from '../../storage/fcb/fcb.js';
 import { findPartition, type Partition, type PartitionKey } from '../../storage/flash-map.js';
 import { DEFAULT_SETTINGS_PATH } from '../../storage/settings/file-backend.js';
@@ -24,12 +24,13 @@ import {
 /** What Zephyr's settings take unless told otherwise. */
 export const SETTINGS_SECTORS = { nvs: 8, fcb: 9, zms: Infinity };
 const MAX_SECTORS = { nvs: Infinity, zms: Infinity, fcb: 255 };
+const ESP32_FLASH = { size: 16 * 1024 * 1024, pageSize: 4096, writeBlockSize: 4 };
 
 /** What a build folder, a preset or a release says, as `targetOf` gives it. */
 export type Firmware = BuildTarget;
 
 export interface DeviceLayout {
-  readonly spec: Pick<FlashSpec, 'writeBlockSize' | 'eraseValue' | 'explicitErase'> & FlashOptions;
+  readonly spec: FlashSpec;
   readonly partitions: readonly PartitionPlan[];
   /** Those that the build states. */
   readonly stores: readonly StorePlan[];
@@ -41,7 +42,7 @@ export interface Device extends DeviceLayout, NamedRange {}
 
 /** The figures of the flash that a store on it shares. */
 export function figuresOf(
-  spec: DeviceLayout['spec'],
+  spec: FlashSpec,
 ): Pick<StorePlan, 'writeBlockSize' | 'eraseValue' | 'explicitErase' | 'flash'> {
   const { writeBlockSize, eraseValue, explicitErase, rewriteLimit, rewriteUnit, zeroAfterLimit } = spec;
   return { writeBlockSize, eraseValue, explicitErase, flash: { rewriteLimit, rewriteUnit, zeroAfterLimit } };
@@ -150,8 +151,8 @@ export function layoutsOf(config: LayoutConfig, stated: Sections): Map<string, D
 /** The layout that an ESP32's partition table gives. */
 export function esp32Layout(partitions: readonly NamedRange[]): DeviceLayout {
   return {
-    spec: { writeBlockSize: 4, eraseValue: 0xff, explicitErase: true },
-    partitions: partitions.map((partition) => ({ ...partition, pageSize: USUAL_SECTOR_BYTES })),
+    spec: resolveFlashSpec(ESP32_FLASH),
+    partitions: partitions.map((partition) => ({ ...partition, pageSize: ESP32_FLASH.pageSize })),
     stores: [],
   };
 }
