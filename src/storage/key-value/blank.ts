@@ -16,3 +16,13 @@ export function blankOf(length: number, eraseValue: number): Uint8Array {
 export function isBlank(bytes: Uint8Array, eraseValue: number): boolean {
   return longBytesEqual(bytes, blankOf(bytes.length, eraseValue));
 }
+
+/** Where a range ends without the erased bytes at its end. */
+export function usedEnd(bytes: Uint8Array, eraseValue: number, start: number, end: number): number {
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const blankWord = eraseValue === 0 ? 0 : -1;
+  let used = end;
+  while (used - 4 >= start && words.getInt32(used - 4) === blankWord) used -= 4;
+  while (used > start && bytes[used - 1] === eraseValue) used--;
+  return used;
+}

@@ -132,8 +132,8 @@ export abstract class Format<Id> {
   /** The length of a slot's value. Negative if it cannot have one. */
   abstract valueLength(slot: Slot<Id>): number;
 
-  /** Reads one sector, whatever its state. */
-  abstract scanSector(bytes: Uint8Array, sector: number): SectorScan<Id>;
+  /** Reads one sector, whatever its state. Here and below, `known` are its first slots, if they are decoded already. */
+  abstract scanSector(bytes: Uint8Array, sector: number, known?: readonly Slot<Id>[]): SectorScan<Id>;
 
   /** Whether a smaller sector of this format ends at `end`. */
   abstract endsSector(bytes: Uint8Array, end: number): boolean;
@@ -182,10 +182,10 @@ export abstract class Format<Id> {
   }
 
   /** Every slot down to `lastPosition`, as Zephyr's lookups see them. */
-  slotsDownTo(lastPosition: number, bytes: Uint8Array, sector: number, cycle: number): Slot<Id>[] {
+  slotsDownTo(lastPosition: number, bytes: Uint8Array, sector: number, cycle: number, known: readonly Slot<Id>[] = []): Slot<Id>[] {
     const slots: Slot<Id>[] = [];
     for (let position = this.firstPosition; position >= lastPosition; position -= this.slotBytes) {
-      slots.push(this.decode(bytes, position, sector, position, cycle));
+      slots.push(known[slots.length] ?? this.decode(bytes, position, sector, position, cycle));
     }
     return slots;
   }
@@ -211,7 +211,7 @@ export abstract class Format<Id> {
   }
 
   /** Unlike Zephyr's scan, this one never runs on into the values, not even into one whose entry was never written. */
-  protected scanTable(bytes: Uint8Array, sector: number, cycle: number, lastPosition?: number): Table<Id> {
+  protected scanTable(bytes: Uint8Array, sector: number, cycle: number, lastPosition: number | undefined, known: readonly Slot<Id>[] = []): Table<Id> {
     const slots: Slot<Id>[] = [];
     let dataEnd = 0;
     let used = 0;
@@ -221,7 +221,7 @@ export abstract class Format<Id> {
       position >= Math.max(dataEnd, lastPosition ?? 0);
       position -= this.slotBytes
     ) {
-      const slot = this.decodeInTable(bytes, sector, position, cycle);
+      const slot = known[slots.length] ?? this.decodeInTable(bytes, sector, position, cycle);
       slots.push(slot);
       if (isValid(slot) && slot.kind !== 'inline') dataEnd = Math.max(dataEnd, this.pad(slot.offset + slot.length));
       const isUsed = this.leavesStaleBytes ? isValid(slot) : slot.state !== 'blank';

@@ -8,6 +8,7 @@ import { hexNumber } from '../../base/bytes.js';
 import { BrownoutError, deviceFailure, ifPossible } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import { type FaultName, isWatched, noteFault } from '../known-faults.js';
+import { usedEnd } from './blank.js';
 import { type Format, isValid, type SectorScan, type Slot } from './format.js';
 import { ParsedSectors } from './parsed-sectors.js';
 import { scanImage } from './scan.js';
@@ -137,11 +138,13 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
     const { format, active, nextPosition } = this;
     this.readCycle = format.zephyrCycle(bytes);
     const lastPosition = format.lookupsSeeFreeSlot ? nextPosition : nextPosition + format.slotBytes;
-    const newest = format.slotsDownTo(Math.max(lastPosition, 0), bytes, active, this.readCycle);
+    const known = this.parsed.knownSlots(active, bytes);
+    const newest = format.slotsDownTo(Math.max(lastPosition, 0), bytes, active, this.readCycle, known);
     const isInFreeSpace = (slot: Slot<Id>): boolean =>
       slot.position === nextPosition || (slot.kind === 'value' && slot.offset + slot.length > this.dataEnd);
     this.#isCrowded = newest.some((slot) => isValid(slot) && isInFreeSpace(slot));
     if (!this.#isCrowded && newest.at(-1)?.position === nextPosition) newest.pop();
+    this.parsed.keepActive(active, bytes, newest);
     const older: (readonly Slot<Id>[])[] = [];
     for (let sector = format.after(active, -1); sector !== active; sector = format.after(sector, -1)) {
       const table = this.parsed.closedTable(sector);
@@ -270,10 +273,13 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   }
 
   /** The first write block from which all is erased, up to the free slot. */
-  protected blankFrom(): number {
-    const { dataEnd, nextPosition } = this;
+  protected blankFrom(bytes?: Uint8Array): number {
+    const { format, dataEnd, nextPosition } = this;
     if (nextPosition <= dataEnd) return dataEnd;
-    return dataEnd + this.format.pad(this.sectors.usedLength(this.active, dataEnd, nextPosition - dataEnd));
+    const { eraseValue } = format.geometry;
+    if (bytes) return format.pad(usedEnd(bytes, eraseValue, dataEnd, nextPosition));
+    const free = this.sectors.read(this.active, dataEnd, nextPosition - dataEnd);
+    return dataEnd + format.pad(usedEnd(free, eraseValue, 0, free.length));
   }
 
   protected isBlankSlot(sector: number, position: number): boolean {

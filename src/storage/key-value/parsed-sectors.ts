@@ -19,9 +19,20 @@ interface Kept<Id> {
   readonly format: Format<Id>;
   readonly notes: Notes<Id>[];
   older?: OlderTables<Id>;
+  /** The active sector changes at nearly every mount, but mostly below the slots that it had. */
+  active?: { readonly sector: number; readonly bytes: Uint8Array; readonly slots: readonly Slot<Id>[] };
 }
 
 const keptByArea = new WeakMap<FlashArea, Kept<unknown>>();
+
+/** The first word, not below `lowest`, from which two sectors are the same up to their end. */
+function sharedEndOf(one: Uint8Array, other: Uint8Array, lowest: number): number {
+  const words = new DataView(one.buffer, one.byteOffset, one.length);
+  const otherWords = new DataView(other.buffer, other.byteOffset, other.length);
+  let start = one.length;
+  while (start > lowest && words.getInt32(start - 4) === otherWords.getInt32(start - 4)) start -= 4;
+  return start;
+}
 
 export class ParsedSectors<Id> {
   readonly #sectors: Sectors;
@@ -61,7 +72,7 @@ export class ParsedSectors<Id> {
     const read = (sector: number): Uint8Array => this.#sectors.readAll(sector);
     return scanStore(this.#format, read, (sector) => {
       const notes = this.#notesOf(sector);
-      notes.reading ??= readSector(this.#format, read(sector), sector);
+      notes.reading ??= this.#readSector(sector);
       return notes.reading;
     });
   }
@@ -69,6 +80,28 @@ export class ParsedSectors<Id> {
   indexOf(tables: readonly (readonly Slot<Id>[])[]): OlderTables<Id> {
     if (!this.#kept.older?.isMadeOf(tables)) this.#kept.older = new OlderTables(tables);
     return this.#kept.older;
+  }
+
+  keepActive(sector: number, bytes: Uint8Array, slots: readonly Slot<Id>[]): void {
+    this.#kept.active = { sector, bytes, slots };
+  }
+
+  /** The first slots of a sector, as far as it has the bytes from which they were decoded before. */
+  knownSlots(sector: number, bytes: Uint8Array): readonly Slot<Id>[] {
+    const { active } = this.#kept;
+    if (active?.sector !== sector) return [];
+    const { closePosition, slotBytes } = this.#format;
+    const start = sharedEndOf(bytes, active.bytes, closePosition - active.slots.length * slotBytes);
+    const count = Math.floor((closePosition - start) / slotBytes);
+    // The first two slots may decide the cycle by which all are judged.
+    return count < 2 ? [] : active.slots.slice(0, count);
+  }
+
+  #readSector(sector: number): SectorReading<Id> {
+    const bytes = this.#sectors.readAll(sector);
+    const reading = readSector(this.#format, bytes, sector, this.knownSlots(sector, bytes));
+    if (reading.scan.state === 'open') this.keepActive(sector, bytes, reading.scan.slots);
+    return reading;
   }
 
   #notesOf(sector: number): Notes<Id> {

@@ -1,4 +1,4 @@
-import { copyOf, NO_BYTES, readU8 } from '../../base/bytes.js';
+import { copyOf, readU8 } from '../../base/bytes.js';
 import { BrownoutError, checkInteger, deviceFailure } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import { blankOf } from './blank.js';
@@ -79,15 +79,6 @@ export class Sectors {
 
   stamp(sector: number): number | undefined {
     return this.area.stamp(sector * this.#size, this.#size);
-  }
-
-  /** The length of a range without the erased bytes at its end. */
-  usedLength(sector: number, offset: number, length: number): number {
-    let used = length;
-    while (used > 0 && this.isBlank(sector, offset + (used >> 3), used - (used >> 3))) used >>= 3;
-    const bytes = used > 0 ? this.read(sector, offset, used) : NO_BYTES;
-    while (used > 0 && bytes[used - 1] === this.area.eraseValue) used--;
-    return used;
   }
 
   /** Finishes a write that was cut. False if the cells or the part's rewrite limit do not allow it. */

@@ -4,10 +4,10 @@
 //   | id   | offset   | length   | 0xFF | CRC-8 |
 //
 // With the data CRC, each value is followed by its CRC-32, which the length includes.
-import { copyOf, NO_BYTES, readU16, readU32, writeU16 } from '../../base/bytes.js';
+import { alignUp, copyOf, NO_BYTES, readU16, readU32, writeU16 } from '../../base/bytes.js';
 import { crc8, crc32 } from '../../base/crc.js';
 import { checkInteger } from '../../base/errors.js';
-import { isBlank } from '../key-value/blank.js';
+import { isBlank, usedEnd } from '../key-value/blank.js';
 import {
   Format,
   type Geometry,
@@ -91,9 +91,9 @@ export class NvsFormat extends Format<number> {
     return length - this.crcBytes;
   }
 
-  scanSector(bytes: Uint8Array, sector: number): SectorScan<number> {
+  scanSector(bytes: Uint8Array, sector: number, known?: readonly Slot<number>[]): SectorScan<number> {
     const lastPosition = this.#closedAt(bytes);
-    const table = this.scanTable(bytes, sector, 0, lastPosition);
+    const table = this.scanTable(bytes, sector, 0, lastPosition, known);
     const state = lastPosition === undefined ? this.#stateWithoutCloseEntry(bytes, table) : 'closed';
     const hasDamagedClose = state === 'closed' && lastPosition === undefined;
     return { sector, state, hasDamagedHeader: false, hasDamagedClose, cycle: 0, ...table };
@@ -114,14 +114,19 @@ export class NvsFormat extends Format<number> {
   }
 
   /** Zephyr's slot scan. It passes over erased slots, and so may take part of a torn value for an entry. */
-  zephyrLastValid(bytes: Uint8Array): number {
-    let last = this.firstPosition;
+  zephyrLastValid(bytes: Uint8Array, known: readonly Slot<number>[] = []): number {
+    const { slotBytes, geometry } = this;
     // From 4.4 it also looks at a slot that begins where the values end.
     const reach = this.traits.nvsHasExactBounds ? 1 : 0;
-    for (let position = last, bound = 0; position > bound; position -= this.slotBytes) {
-      if (!this.#isSound(bytes, position, position)) continue;
-      last = position;
-      bound = Math.max(readU16(bytes, position + OFFSET) + readU16(bytes, position + LENGTH) - reach, 0);
+    let last = this.firstPosition;
+    for (let position = last, bound = 0, index = 0; position > bound; position -= slotBytes, index++) {
+      const slot = known[index];
+      if (slot ? isValid(slot) : this.#isSound(bytes, position, position)) {
+        last = position;
+        bound = Math.max(readU16(bytes, position + OFFSET) + readU16(bytes, position + LENGTH) - reach, 0);
+      } else if (index >= known.length) {
+        position = alignUp(usedEnd(bytes, geometry.eraseValue, bound, position), slotBytes);
+      }
     }
     return last;
   }

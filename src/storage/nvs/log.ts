@@ -41,12 +41,14 @@ export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
     const bytes = sectors.readAll(this.active);
     this.#findEndAsZephyr(bytes);
     const spare = format.after(this.active);
+    let isAsRead = true;
     if (this.nextPosition < 0) {
       if (!format.traits.nvsHasExactBounds) noteFault(sectors.area, 'nvs-delete-at-offset-0');
       // Zephyr's address has wrapped into the sector before, so it takes the active sector for the spare.
       if (this.active === 0) throw new BrownoutError('EINVAL', 'the table of sector 0 has run past its start');
       this.recycle(this.active);
-    } else if (this.parsed.isBlank(spare)) this.#passOverAsZephyr();
+      isAsRead = false;
+    } else if (this.parsed.isBlank(spare)) isAsRead = this.#passOverAsZephyr(bytes);
     else if (this.#hasMarker(bytes)) this.recycleAsSuperseded(spare, 'nvs-erases-only-copy');
     else {
       this.recycleAsSuperseded(this.active, 'nvs-erases-only-copy');
@@ -55,7 +57,7 @@ export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
       this.collect();
       return;
     }
-    this.indexAsZephyr();
+    this.indexAsZephyr(isAsRead ? bytes : undefined);
     if (this.nextPosition === format.firstPosition) this.commitMarker();
   }
 
@@ -221,7 +223,7 @@ export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
   #findEndAsZephyr(bytes: Uint8Array): void {
     const { format, active } = this;
     this.dataEnd = 0;
-    this.nextPosition = format.zephyrLastValid(bytes);
+    this.nextPosition = format.zephyrLastValid(bytes, this.parsed.knownSlots(active, bytes));
     for (; this.nextPosition >= this.dataEnd; this.nextPosition -= format.slotBytes) {
       const slot = format.decode(bytes, this.nextPosition, active, this.nextPosition);
       if (slot.state === 'blank') break;
@@ -237,16 +239,19 @@ export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
     return used.some((slot) => isValid(slot) && slot.kind === 'marker');
   }
 
-  #passOverAsZephyr(): void {
+  /** Goes on above a torn value. False if it has erased the sector instead. */
+  #passOverAsZephyr(bytes: Uint8Array): boolean {
     const before = this.dataEnd;
-    this.dataEnd = this.blankFrom();
+    this.dataEnd = this.blankFrom(bytes);
     if (this.active === 0 && this.nextPosition === this.format.firstPosition && this.dataEnd > 0) {
       this.recycle(0);
       this.dataEnd = 0;
-    } else if (this.dataEnd > before && this.dataEnd >= this.nextPosition && !this.format.traits.nvsMountsFullSector) {
-      noteFault(this.sectors.area, 'nvs-torn-last-entry');
-      // The result of Zephyr's last comparison, 1, is left in its return value.
-      throw new BrownoutError('EIO', `a torn value fills sector ${this.active}, so Zephyr's mount returns 1`, 1);
+      return false;
     }
+    const isFilled = this.dataEnd > before && this.dataEnd >= this.nextPosition;
+    if (!isFilled || this.format.traits.nvsMountsFullSector) return true;
+    noteFault(this.sectors.area, 'nvs-torn-last-entry');
+    // The result of Zephyr's last comparison, 1, is left in its return value.
+    throw new BrownoutError('EIO', `a torn value fills sector ${this.active}, so Zephyr's mount returns 1`, 1);
   }
 }

@@ -1,6 +1,6 @@
 // On flash a name is bytes. Here it is a string: UTF-8, except that each byte of a name that is not valid UTF-8
 // becomes a lone surrogate from U+DC80 up. So any name read from a dump can be used again unchanged.
-import { toBytes } from '../../base/bytes.js';
+import { readU8, toBytes } from '../../base/bytes.js';
 import { BrownoutError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 
@@ -11,6 +11,12 @@ const ESCAPE_BASE = 0xdc00;
 const strictDecoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 export function decodeName(bytes: Uint8Array): string {
+  // Nearly all names are short and ASCII, and for those a loop is several times faster than the decoder.
+  let ascii = '';
+  for (let index = 0; index < bytes.length && index < MAX_NAME_BYTES && readU8(bytes, index) < 0x80; index++) {
+    ascii += String.fromCharCode(readU8(bytes, index));
+  }
+  if (ascii.length === bytes.length) return ascii;
   try {
     return strictDecoder.decode(bytes);
   } catch {

@@ -209,11 +209,11 @@ export class ZmsFormat extends Format<ZmsId> {
     return isValid(slot) && slot.kind === 'marker';
   }
 
-  scanSector(bytes: Uint8Array, sector: number): SectorScan<ZmsId> {
+  scanSector(bytes: Uint8Array, sector: number, known?: readonly Slot<ZmsId>[]): SectorScan<ZmsId> {
     const hasHeader = this.isOurHeader(bytes, this.headerPosition);
     const cycle = hasHeader ? readU8(bytes, this.headerPosition + CYCLE) : this.#cycleOfDamagedHeader(bytes);
     const lastPosition = this.#closedAt(bytes, cycle);
-    const table = this.scanTable(bytes, sector, cycle, lastPosition);
+    const table = this.scanTable(bytes, sector, cycle, lastPosition, known);
     const hasDamagedClose =
       lastPosition === undefined && !this.leavesStaleBytes && !this.isBlankSlot(bytes, this.closePosition);
     const isUsed = hasHeader ? hasDamagedClose || table.slots.some(isValid) : isMostlyValid(table);
