@@ -44,6 +44,13 @@ export class FlashArea {
     return this.device.read(this.#onDevice('read', offset, length), length);
   }
 
+  /** Fills `target`, which spares making an array. */
+  readInto(offset: number, target: Uint8Array): void {
+    const { length } = target;
+    if (!this.device.readInto || !this.#isDirect()) target.set(this.read(offset, length));
+    else this.device.readInto(this.#onDevice('read', offset, length), length, target, 0);
+  }
+
   /** Whether a read would give these bytes. */
   holds(offset: number, bytes: Uint8Array): boolean {
     if (!this.device.holds || !this.#isDirect()) return bytesEqual(this.read(offset, bytes.length), bytes);

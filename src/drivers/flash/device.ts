@@ -13,7 +13,10 @@ export interface FlashDevice {
   write(offset: number, data: Uint8Array): void;
   /** Whole pages. */
   erase(offset: number, size: number): void;
-  /** Whether a read would give these bytes. A device may offer it to spare the copy. */
+  // A device may offer the rest as short cuts.
+  /** `read`, into `target` from `start` on. */
+  readInto?(offset: number, length: number, target: Uint8Array, start: number): void;
+  /** Whether a read would give these bytes. */
   holds?(offset: number, bytes: Uint8Array): boolean;
   /** `write`, and then `holds`. */
   writeAndVerify?(offset: number, data: Uint8Array): boolean;

@@ -45,6 +45,8 @@ export interface FlashWiring {
 
 /** Above this length, a native comparison beats a loop. */
 const LONG_RUN = 128;
+/** Up to this length, a loop beats making a view. */
+const SHORT_COPY = 32;
 
 const bump = (counters: Float64Array | Uint32Array, index: number, by = 1): void => {
   counters[index] = (counters[index] ?? 0) + by;
@@ -88,6 +90,19 @@ export class Flash implements FlashDevice {
     const bytes = this.snapshot(offset, length);
     this.probe?.onRead?.(offset, bytes);
     return bytes;
+  }
+
+  readInto(offset: number, length: number, target: Uint8Array, start: number): void {
+    if (this.#needsLocks || length === 0 || !this.#isSteady(offset, length)) {
+      target.set(this.read(offset, length), start);
+      return;
+    }
+    this.power.check();
+    checkRange('read', offset, length, this.size, 'the flash');
+    this.#acquire(this.layout.indexAt(offset), this.layout.indexAt(offset + length - 1));
+    const { cells } = this.#memory;
+    if (length > SHORT_COPY) target.set(cells.subarray(offset, offset + length), start);
+    else for (let index = 0; index < length; index++) target[start + index] = readU8(cells, offset + index);
   }
 
   holds(offset: number, bytes: Uint8Array): boolean {
