@@ -182,7 +182,13 @@ export abstract class Format<Id> {
   }
 
   /** Every slot down to `lastPosition`, as Zephyr's lookups see them. */
-  slotsDownTo(lastPosition: number, bytes: Uint8Array, sector: number, cycle: number, known: readonly Slot<Id>[] = []): Slot<Id>[] {
+  slotsDownTo(
+    lastPosition: number,
+    bytes: Uint8Array,
+    sector: number,
+    cycle: number,
+    known: readonly Slot<Id>[] = [],
+  ): Slot<Id>[] {
     const slots: Slot<Id>[] = [];
     for (let position = this.firstPosition; position >= lastPosition; position -= this.slotBytes) {
       slots.push(known[slots.length] ?? this.decode(bytes, position, sector, position, cycle));
@@ -211,7 +217,13 @@ export abstract class Format<Id> {
   }
 
   /** Unlike Zephyr's scan, this one never runs on into the values, not even into one whose entry was never written. */
-  protected scanTable(bytes: Uint8Array, sector: number, cycle: number, lastPosition: number | undefined, known: readonly Slot<Id>[] = []): Table<Id> {
+  protected scanTable(
+    bytes: Uint8Array,
+    sector: number,
+    cycle: number,
+    lastPosition: number | undefined,
+    known: readonly Slot<Id>[] = [],
+  ): Table<Id> {
     const slots: Slot<Id>[] = [];
     let dataEnd = 0;
     let used = 0;

@@ -116,7 +116,12 @@ export interface SectorReading<Id> {
   readonly hidesSmallerSector: boolean;
 }
 
-export function readSector<Id>(format: Format<Id>, bytes: Uint8Array, sector: number, known?: readonly Slot<Id>[]): SectorReading<Id> {
+export function readSector<Id>(
+  format: Format<Id>,
+  bytes: Uint8Array,
+  sector: number,
+  known?: readonly Slot<Id>[],
+): SectorReading<Id> {
   const scan = format.scanSector(bytes, sector, known);
   return { scan, hidesSmallerSector: scan.state !== 'blank' && hidesSmallerSector(format, scan, bytes) };
 }
