@@ -189,9 +189,11 @@ export abstract class Format<Id> {
     cycle: number,
     known: readonly Slot<Id>[] = [],
   ): Slot<Id>[] {
-    const slots: Slot<Id>[] = [];
-    for (let position = this.firstPosition; position >= lastPosition; position -= this.slotBytes) {
-      slots.push(known[slots.length] ?? this.decode(bytes, position, sector, position, cycle));
+    const count = Math.max(Math.floor((this.closePosition - lastPosition) / this.slotBytes), 0);
+    const slots = known.slice(0, count);
+    while (slots.length < count) {
+      const position = this.firstPosition - slots.length * this.slotBytes;
+      slots.push(this.decode(bytes, position, sector, position, cycle));
     }
     return slots;
   }

@@ -134,20 +134,17 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   }
 
   /** Follows Zephyr's lookups: from the free slot back to the first sector that is not closed. */
-  indexAsZephyr(bytes = this.sectors.readAll(this.active)): void {
-    const { format, active, nextPosition } = this;
+  indexAsZephyr(bytes = this.readActive()): void {
+    const { format, parsed, active, nextPosition } = this;
     this.readCycle = format.zephyrCycle(bytes);
     const lastPosition = format.lookupsSeeFreeSlot ? nextPosition : nextPosition + format.slotBytes;
-    const known = this.parsed.knownSlots(active, bytes);
-    const newest = format.slotsDownTo(Math.max(lastPosition, 0), bytes, active, this.readCycle, known);
-    const isInFreeSpace = (slot: Slot<Id>): boolean =>
-      slot.position === nextPosition || (slot.kind === 'value' && slot.offset + slot.length > this.dataEnd);
-    this.#isCrowded = newest.some((slot) => isValid(slot) && isInFreeSpace(slot));
+    const newest = format.slotsDownTo(Math.max(lastPosition, 0), bytes, active, this.readCycle, parsed.active.known);
+    this.#isCrowded = this.#reachesIntoFreeSpace(newest);
     if (!this.#isCrowded && newest.at(-1)?.position === nextPosition) newest.pop();
-    this.parsed.keepActive(active, bytes, newest);
+    parsed.active.known = newest;
     const older: (readonly Slot<Id>[])[] = [];
     for (let sector = format.after(active, -1); sector !== active; sector = format.after(sector, -1)) {
-      const table = this.parsed.closedTable(sector);
+      const table = parsed.closedTable(sector);
       if (!table) break;
       older.push(table);
     }
@@ -156,8 +153,9 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
 
   /** Replaces the index by these tables, oldest first, and that of the active sector. */
   load(older: readonly (readonly Slot<Id>[])[], newest: readonly Slot<Id>[]): void {
-    this.index = new SlotIndex(this.format.geometry.sectorCount, this.parsed.indexOf(older));
-    for (const slot of newest) this.index.add(slot);
+    const settled = this.parsed.active.settledOf(newest);
+    this.index = new SlotIndex(this.format.geometry.sectorCount, this.parsed.indexOf([...older, settled]));
+    for (const slot of newest.slice(settled.length)) this.index.add(slot);
     this.surprises++;
   }
 
@@ -165,6 +163,11 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   reread(slot: Slot<Id>): Uint8Array | undefined {
     const entry = this.sectors.read(slot.sector, slot.position, this.format.entryBytes);
     return this.format.isStill(slot, entry) ? entry : undefined;
+  }
+
+  /** The active sector, in an array that later calls use again. */
+  protected readActive(): Uint8Array {
+    return this.parsed.active.read(this.sectors, this.active);
   }
 
   /** Zephyr's mount recycles a sector. That is the fault `name` if a safe mount would have read the sector. */
@@ -273,13 +276,10 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   }
 
   /** The first write block from which all is erased, up to the free slot. */
-  protected blankFrom(bytes?: Uint8Array): number {
+  protected blankFrom(bytes = this.readActive()): number {
     const { format, dataEnd, nextPosition } = this;
     if (nextPosition <= dataEnd) return dataEnd;
-    const { eraseValue } = format.geometry;
-    if (bytes) return format.pad(usedEnd(bytes, eraseValue, dataEnd, nextPosition));
-    const free = this.sectors.read(this.active, dataEnd, nextPosition - dataEnd);
-    return dataEnd + format.pad(usedEnd(free, eraseValue, 0, free.length));
+    return format.pad(usedEnd(bytes, format.geometry.eraseValue, dataEnd, nextPosition));
   }
 
   protected isBlankSlot(sector: number, position: number): boolean {
@@ -292,6 +292,16 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
     if (needed <= this.format.firstPosition) return;
     const sector = `sector ${victim} of ${this.sectors.area.name}`;
     throw new BrownoutError('ENOSPC', `the values in ${sector} need ${needed} bytes, more than a sector has`);
+  }
+
+  #reachesIntoFreeSpace(table: readonly Slot<Id>[]): boolean {
+    const { nextPosition, dataEnd } = this;
+    for (const slot of table) {
+      const isInFreeSpace =
+        slot.position === nextPosition || (slot.offset + slot.length > dataEnd && slot.kind === 'value');
+      if (isInFreeSpace && isValid(slot)) return true;
+    }
+    return false;
   }
 
   /** Most of Zephyr's lookups begin with the free slot, whatever it holds. */

@@ -1,6 +1,7 @@
 // A sweep mounts one area many thousand times, and few sectors change from one mount to the next. So what a mount has
 // parsed is kept with the area, and used again for as long as the flash gives that sector the same stamp.
 import type { FlashArea } from '../flash-area.js';
+import { ActiveSector } from './active-sector.js';
 import type { Format, Slot } from './format.js';
 import { readSector, type SectorReading, type StoreScan, scanStore } from './scan.js';
 import type { Sectors } from './sectors.js';
@@ -19,22 +20,13 @@ interface Kept<Id> {
   readonly format: Format<Id>;
   readonly notes: Notes<Id>[];
   older?: OlderTables<Id>;
-  /** The active sector changes at nearly every mount, but mostly below the slots that it had. */
-  active?: { readonly sector: number; readonly bytes: Uint8Array; readonly slots: readonly Slot<Id>[] };
+  readonly active: ActiveSector<Id>;
 }
 
 const keptByArea = new WeakMap<FlashArea, Kept<unknown>>();
 
-/** The first word, not below `lowest`, from which two sectors are the same up to their end. */
-function sharedEndOf(one: Uint8Array, other: Uint8Array, lowest: number): number {
-  const words = new DataView(one.buffer, one.byteOffset, one.length);
-  const otherWords = new DataView(other.buffer, other.byteOffset, other.length);
-  let start = one.length;
-  while (start > lowest && words.getInt32(start - 4) === otherWords.getInt32(start - 4)) start -= 4;
-  return start;
-}
-
 export class ParsedSectors<Id> {
+  readonly active: ActiveSector<Id>;
   readonly #sectors: Sectors;
   readonly #format: Format<Id>;
   readonly #kept: Kept<Id>;
@@ -43,7 +35,8 @@ export class ParsedSectors<Id> {
     const kept = keptByArea.get(sectors.area) as Kept<Id> | undefined;
     this.#sectors = sectors;
     this.#format = format;
-    this.#kept = kept?.format.readsLike(format) ? kept : { format, notes: [] };
+    this.#kept = kept?.format.readsLike(format) ? kept : { format, notes: [], active: new ActiveSector(format) };
+    this.active = this.#kept.active;
     if (this.#kept !== kept) keptByArea.set(sectors.area, this.#kept);
   }
 
@@ -82,25 +75,16 @@ export class ParsedSectors<Id> {
     return this.#kept.older;
   }
 
-  keepActive(sector: number, bytes: Uint8Array, slots: readonly Slot<Id>[]): void {
-    this.#kept.active = { sector, bytes, slots };
-  }
-
-  /** The first slots of a sector, as far as it has the bytes from which they were decoded before. */
-  knownSlots(sector: number, bytes: Uint8Array): readonly Slot<Id>[] {
-    const { active } = this.#kept;
-    if (active?.sector !== sector) return [];
-    const { closePosition, slotBytes } = this.#format;
-    const start = sharedEndOf(bytes, active.bytes, closePosition - active.slots.length * slotBytes);
-    const count = Math.floor((closePosition - start) / slotBytes);
-    // The first two slots may decide the cycle by which all are judged.
-    return count < 2 ? [] : active.slots.slice(0, count);
-  }
-
   #readSector(sector: number): SectorReading<Id> {
-    const bytes = this.#sectors.readAll(sector);
-    const reading = readSector(this.#format, bytes, sector, this.knownSlots(sector, bytes));
-    if (reading.scan.state === 'open') this.keepActive(sector, bytes, reading.scan.slots);
+    const { active } = this;
+    if (sector !== active.sector) {
+      const reading = readSector(this.#format, this.#sectors.readAll(sector), sector);
+      if (reading.scan.state === 'open') active.follow(sector);
+      return reading;
+    }
+    const bytes = active.read(this.#sectors, sector);
+    const reading = readSector(this.#format, bytes, sector, active.known);
+    active.known = reading.scan.slots;
     return reading;
   }
 

@@ -53,6 +53,10 @@ export class Sectors {
     return this.read(sector, 0, this.#size);
   }
 
+  readInto(sector: number, target: Uint8Array): void {
+    this.area.readInto(sector * this.#size, target);
+  }
+
   /** As Zephyr splits it: the whole write blocks, then one block filled up with the erase value. */
   write(sector: number, offset: number, bytes: Uint8Array): void {
     const { writeBlockSize, eraseValue } = this.area;

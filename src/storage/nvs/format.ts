@@ -120,10 +120,10 @@ export class NvsFormat extends Format<number> {
     const reach = this.traits.nvsHasExactBounds ? 1 : 0;
     let last = this.firstPosition;
     for (let position = last, bound = 0, index = 0; position > bound; position -= slotBytes, index++) {
-      const slot = known[index];
-      if (slot ? isValid(slot) : this.#isSound(bytes, position, position)) {
+      const slot = index < known.length ? known[index] : this.decode(bytes, position, 0, position);
+      if (slot && isValid(slot)) {
         last = position;
-        bound = Math.max(readU16(bytes, position + OFFSET) + readU16(bytes, position + LENGTH) - reach, 0);
+        bound = Math.max(slot.offset + slot.length - reach, 0);
       } else if (index >= known.length) {
         position = alignUp(usedEnd(bytes, geometry.eraseValue, bound, position), slotBytes);
       }
@@ -139,7 +139,7 @@ export class NvsFormat extends Format<number> {
     return 0;
   }
 
-  #isSound(bytes: Uint8Array, start: number, position: number, isOwn = false): boolean {
+  #isSound(bytes: Uint8Array, start: number, position: number, isOwn: boolean): boolean {
     const end = readU16(bytes, start + OFFSET) + readU16(bytes, start + LENGTH);
     const { nvsHasExactBounds } = this.traits;
     if (end > position && (nvsHasExactBounds || this.isStrict)) return false;

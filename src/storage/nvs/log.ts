@@ -38,7 +38,7 @@ export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
   #mountAsZephyr(): void {
     const { format, sectors } = this;
     this.active = this.#zephyrActive();
-    const bytes = sectors.readAll(this.active);
+    const bytes = this.readActive();
     this.#findEndAsZephyr(bytes);
     const spare = format.after(this.active);
     let isAsRead = true;
@@ -223,7 +223,7 @@ export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
   #findEndAsZephyr(bytes: Uint8Array): void {
     const { format, active } = this;
     this.dataEnd = 0;
-    this.nextPosition = format.zephyrLastValid(bytes, this.parsed.knownSlots(active, bytes));
+    this.nextPosition = format.zephyrLastValid(bytes, this.parsed.active.known);
     for (; this.nextPosition >= this.dataEnd; this.nextPosition -= format.slotBytes) {
       const slot = format.decode(bytes, this.nextPosition, active, this.nextPosition);
       if (slot.state === 'blank') break;

@@ -101,15 +101,18 @@ export class NvsBackend implements SettingsBackend {
     return stored && isNameId(readU16(stored, 0)) ? readU16(stored, 0) : NAME_COUNTER_ID;
   }
 
-  #names(): Map<string, number> {
+  /** If the names have to be read, they are also put in `justRead`. */
+  #names(justRead?: Map<number, string>): Map<string, number> {
     const { revision } = this.#nvs;
     if (revision === this.#revision) return this.#ids;
     this.#ids.clear();
     let count = 0;
     for (let id = NAME_COUNTER_ID + 1; id <= this.#lastId; id++) {
-      const name = findOrReport(this.#nvs, id, false);
-      if (!name || this.#isPassedOver(name)) continue;
-      this.#ids.set(storedName(name), id);
+      const stored = findOrReport(this.#nvs, id, false);
+      if (!stored || this.#isPassedOver(stored)) continue;
+      const name = storedName(stored);
+      this.#ids.set(name, id);
+      justRead?.set(id, name);
       count++;
     }
     // Damage can give one name two ids, and then deleting one brings out the other.
@@ -140,10 +143,13 @@ export class NvsBackend implements SettingsBackend {
   #tidy(passesOverDamage = false): [string, number][] {
     const nvs = this.#nvs;
     const whole: [string, number][] = [];
-    const ids = this.#names();
+    const justRead = new Map<number, string>();
+    const ids = this.#names(justRead);
+    const { revision } = nvs;
     for (let id = this.#lastId; id > NAME_COUNTER_ID; id--) {
-      const stored = findOrReport(nvs, id, this.#isSafe && !passesOverDamage);
-      const name = stored && storedName(stored);
+      const known = nvs.revision === revision ? justRead.get(id) : undefined;
+      const stored = known === undefined ? findOrReport(nvs, id, this.#isSafe && !passesOverDamage) : undefined;
+      const name = stored ? storedName(stored) : known;
       const hasValue = this.#hasValue(id + VALUE_ID_OFFSET);
       if (stored && hasValue && this.#isPassedOver(stored)) continue;
       if (name !== undefined && hasValue) whole.push([name, id]);

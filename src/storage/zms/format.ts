@@ -101,15 +101,16 @@ export class ZmsFormat extends Format<ZmsId> {
       length > this.inlineBytes ? 'value' : length > 0 ? 'inline' : id === this.reservedId ? 'marker' : 'delete';
     let offset = kind === 'inline' ? position + this.#payload : readU32(bytes, start + this.#payload) | 0;
     if (this.#isWide && kind === 'marker' && this.#announces(bytes, start)) offset = 0;
-    let isSound = bytes[start + CYCLE] === cycle && (isOwn || passesCrc(bytes, start));
-    if (isSound && this.isStrict) {
-      isSound =
-        kind === 'inline' || kind === 'delete'
-          ? isFilledWith(bytes, 0, start + this.#payload + length, start + ENTRY_BYTES)
-          : offset >= 0 && offset + length <= position;
-    }
-    const state = isSound ? 'valid' : this.isBlankSlot(bytes, start) ? 'blank' : 'damaged';
-    return { sector, position, state, kind, id, offset, length };
+    const slot = { sector, position, state: 'valid', kind, id, offset, length } as const;
+    const isSound = bytes[start + CYCLE] === cycle && (isOwn || passesCrc(bytes, start));
+    if (isSound && (!this.isStrict || this.makesSense(bytes, start, slot))) return slot;
+    return { sector, position, state: this.isBlankSlot(bytes, start) ? 'blank' : 'damaged', kind, id, offset, length };
+  }
+
+  /** Whether a whole write could have made the entry at `start`: it is filled up with zeros, or its value is below it. */
+  makesSense(bytes: Uint8Array, start: number, { position, kind, offset, length }: Slot<ZmsId>): boolean {
+    if (kind === 'value' || kind === 'marker') return offset >= 0 && offset + length <= position;
+    return isFilledWith(bytes, 0, start + this.#payload + length, start + ENTRY_BYTES);
   }
 
   encode(entry: Uint8Array, id: ZmsId, value: Uint8Array, offset: number, cycle: number): void {
@@ -245,19 +246,16 @@ export class ZmsFormat extends Format<ZmsId> {
   }
 
   /** Zephyr's slot scan. It leaves out the first slot, and up to 4.4 forgets at each inline entry where values end. */
-  zephyrLastValid(
-    bytes: Uint8Array,
-    cycle: number,
-    keepsBound = this.traits.zmsKeepsScanBound,
-  ): { position: number; dataEnd: number } {
-    const last = { position: this.startPosition, dataEnd: 0 };
+  zephyrLastValid(bytes: Uint8Array, cycle: number): { position: number; dataEnd: number; isAmongValues: boolean } {
+    const last = { position: this.startPosition, dataEnd: 0, isAmongValues: false };
     for (let position = this.startPosition, bound = 0; position > bound; position -= this.slotBytes) {
       if (bytes[position + CYCLE] !== cycle) continue;
       const slot = this.decode(bytes, position, 0, position, cycle);
       if (!isValid(slot)) continue;
       last.position = position;
+      last.isAmongValues ||= position < last.dataEnd;
       if (slot.kind === 'value') last.dataEnd = (slot.offset + this.pad(slot.length)) >>> 0;
-      bound = slot.kind === 'value' || keepsBound ? last.dataEnd : 0;
+      bound = slot.kind === 'value' || this.traits.zmsKeepsScanBound ? last.dataEnd : 0;
     }
     return last;
   }

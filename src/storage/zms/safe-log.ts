@@ -29,7 +29,7 @@ export class SafeZmsLog extends ZmsLog implements SafeLog<ZmsId> {
     this.passOver(scan);
     // A blank slot must stay between the table and a value that has no entry, or a scan could run on into it.
     if (this.dataEnd > scan.dataEnd) this.dataEnd += format.slotBytes;
-    const bytes = this.sectors.readAll(active);
+    const bytes = this.readActive();
     this.isSealed =
       scan.hasDamagedClose || format.isAnnouncement(bytes, this.nextPosition + format.slotBytes, this.cycle);
     if (format.leavesStaleBytes) this.#clearGhosts(active, bytes, this.cycle, this.nextPosition, this.dataEnd);

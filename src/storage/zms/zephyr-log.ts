@@ -13,9 +13,9 @@ export class ZephyrZmsLog extends ZmsLog {
   #overlookedEnd = 0;
 
   mount(): void {
-    const { format, sectors } = this;
+    const { format } = this;
     this.active = this.#findActive();
-    const bytes = sectors.readAll(this.active);
+    const bytes = this.readActive();
     // Zephyr does not check this header, so without one it writes entries that no lookup accepts.
     this.cycle = readU8(bytes, format.headerPosition + CYCLE);
     this.#findEnd(bytes);
@@ -74,8 +74,8 @@ export class ZephyrZmsLog extends ZmsLog {
     return this.format.traits.zmsSkipsTornSlots ? 'zms-writes-over-torn-value' : 'zms-writes-over-torn-entry';
   }
 
-  #note(name: FaultName, confirm?: () => boolean): void {
-    noteFault(this.sectors.area, name, confirm);
+  #note(name: FaultName): void {
+    noteFault(this.sectors.area, name);
   }
 
   #noteIfNotErased(offset: number, length: number, name: FaultName): void {
@@ -129,7 +129,9 @@ export class ZephyrZmsLog extends ZmsLog {
     this.nextPosition = found.position;
     this.dataEnd = found.dataEnd;
     this.#overlookedEnd = found.dataEnd < firstEnd ? firstEnd : 0;
-    if (this.#isWatched) this.#suspectLastEntry(bytes, found.position);
+    const last = format.decode(bytes, found.position, active, found.position, cycle);
+    if (found.isAmongValues) this.#note('zms-scan-enters-values');
+    else if (isValid(last) && !format.makesSense(bytes, found.position, last)) this.#note('zms-believes-torn-entry');
     const needsErased = format.traits.zmsSkipsTornSlots && !format.leavesStaleBytes;
     for (; this.nextPosition >= this.dataEnd; this.nextPosition -= format.slotBytes) {
       const slot = format.decode(bytes, this.nextPosition, active, this.nextPosition, cycle);
@@ -140,17 +142,5 @@ export class ZephyrZmsLog extends ZmsLog {
         throw new BrownoutError('ESPIPE', `an entry in sector ${active} takes the slot that is kept for a delete`);
       }
     }
-  }
-
-  /** The scan's last entry may lie among the values, or be one that no whole write gives. */
-  #suspectLastEntry(bytes: Uint8Array, position: number): void {
-    const { format, active, cycle } = this;
-    if (!format.traits.zmsKeepsScanBound) {
-      this.#note('zms-scan-enters-values', () => format.zephyrLastValid(bytes, cycle, true).position !== position);
-    }
-    this.#note('zms-believes-torn-entry', () => {
-      const isBelieved = isValid(format.decode(bytes, position, active, position, cycle));
-      return isBelieved && !isValid(format.strict().decode(bytes, position, active, position, cycle));
-    });
   }
 }
