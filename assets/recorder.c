@@ -11,7 +11,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <link.h>
+#include <malloc.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -248,8 +250,11 @@ static void prepare(void)
 	lower_limit(RLIMIT_NOFILE, 1024);
 	/* Lines must reach the console in order with the flash operations, and before a crash. */
 	setvbuf(stdout, NULL, _IOLBF, BUFSIZ);
-	/* The C library would load this in every boot, when the first thread ends. */
+	/* In every boot, the C library would load this when the first thread ends, and map a heap for each thread. */
 	dlopen("libgcc_s.so.1", RTLD_NOW);
+#ifdef M_ARENA_MAX
+	mallopt(M_ARENA_MAX, 1);
+#endif
 }
 
 static void take(int file, void *message, size_t size)
@@ -302,12 +307,24 @@ static void watch(pid_t child, int child_signals)
 	else boot->ending = boot->code == SIGXCPU ? OVERRAN : SIGNALLED;
 }
 
+/* Only one of native_sim's threads runs at a time, and handing over to another core is slow. */
+static void stay_on_this_core(void)
+{
+	cpu_set_t cores;
+	int core = sched_getcpu();
+
+	CPU_ZERO(&cores);
+	if (core >= 0) CPU_SET(core, &cores);
+	sched_setaffinity(0, sizeof cores, &cores);
+}
+
 static void become_firmware(const sigset_t *signals)
 {
 	setpgid(0, 0);
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
 	sigprocmask(SIG_SETMASK, signals, NULL);
 	lower_limit(RLIMIT_CPU, request.cpu_seconds);
+	if (is_native_sim) stay_on_this_core();
 	close(REPLIES);
 	dup2(INPUT, STDIN_FILENO);
 	dup2(CONSOLE, STDOUT_FILENO);
