@@ -1,5 +1,6 @@
 // Builds test/fixtures/firmware/firmware.c, a program shaped like Zephyr's native_sim.
 import path from 'node:path';
+import { sweep } from 'brownout/sweep';
 import { ROOT, run, scratchFolder } from './processes.js';
 import { needing } from './programs.js';
 
@@ -27,3 +28,6 @@ export function firmwareBinary(...flags) {
 
 /** The command for an application and its quirks, such as 'count crash'. */
 export const firmwareCommand = (words, binary = firmwareBinary()) => [binary, ...words.split(' '), '--flash={}'];
+
+export const sweepFirmware = (words, options = {}) =>
+  sweep({ firmware: firmwareCommand(words), board: BOARD, workers: 1, ...options });

@@ -62,12 +62,18 @@ export function describeNormalErrors(errors: readonly string[]): string[] {
   return errors.length > 0 ? [`Errors that uncut flash gives too are normal: ${listed.join(', ')}${more}.`] : [];
 }
 
+/** native_sim's own farewell does not count. */
+export const lastLine = (lines: readonly string[]): string | undefined =>
+  lines.findLast((line) => line !== '' && !line.startsWith('Stopped at '));
+
+/** A sentence to append to another, if anything was printed. */
+export function describeLastLine(lines: readonly string[]): string {
+  const last = lastLine(lines);
+  return last === undefined ? '' : ` Its last line is "${shortened(last)}".`;
+}
+
 /** No cut can be judged by a program that fails without one. `problem` is a sentence, by default on how it ends. */
 export function refuseControl(name: string, { ending, lines }: Run, problem?: string): never {
-  const last = lines.findLast((line) => line !== '');
-  const said = last === undefined ? '' : ` Its last line is "${shortened(last)}".`;
-  refuse(
-    name,
-    `fails its control run, on flash that was not cut. ${problem ?? `It ${describeEnding(ending)}.${said}`}`,
-  );
+  const said = problem ?? `It ${describeEnding(ending)}.${describeLastLine(lines)}`;
+  refuse(name, `fails its control run, on flash that was not cut. ${said}`);
 }

@@ -1,7 +1,7 @@
 // The control run: boots on flash that was not cut, which tell what is normal for this firmware, and whether
 // comparisons can hold at all.
 import { at, refuse } from '../../base/errors.js';
-import { describeEnding, refuseControl, shortened } from './console.js';
+import { describeEnding, lastLine, refuseControl, shortened } from './console.js';
 import { type ContentsReader, changedKeys } from './contents.js';
 import { type Journal, Playback, restsOf } from './journal.js';
 import type { Observation, Observer } from './observer.js';
@@ -59,7 +59,7 @@ function checkWorks({ name, checks }: Control, end: Observation): void {
   const problem = checks.match(end.lines);
   if (problem) refuseControl(name, end, problem.detail);
   checks.checkMounts(name, end);
-  const last = end.lines.findLast((line) => line !== '') ?? '';
+  const last = lastLine(end.lines) ?? '';
   if (end.ending.kind === 'status' && [...end.errors.values()].includes(last)) {
     refuseControl(
       name,

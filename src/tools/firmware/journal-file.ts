@@ -2,12 +2,12 @@
 // all other lines are the console. docs/reference/firmware.md describes them.
 import { fromHex, hexNumber, isFilledWith, NO_BYTES, toHex } from '../../base/bytes.js';
 import { at, hasCode, refuse } from '../../base/errors.js';
-import { writeFileAtomically } from '../../base/files.js';
+import { readUserFile, writeFileAtomically } from '../../base/files.js';
 import type { BoardConfig } from '../../board/config.js';
 import { Flash } from '../../drivers/flash/flash.js';
 import { type FlashOptions, resolveFlashSpec, sizeOf } from '../../drivers/flash/spec.js';
 import { type Place, quoted, refuseAt } from '../../images/refusal.js';
-import { readText } from '../../images/text.js';
+import { markedEncoding, unicodeDecoder } from '../../images/unicode.js';
 import type { Entry } from '../sweep/cuts.js';
 import { consoleLines } from './console.js';
 import { type Device, deviceOf } from './device.js';
@@ -17,8 +17,8 @@ const VERSION = 1;
 const MAX_FILE_BYTES = 256 * 1024 * 1024;
 const BYTES_PER_LINE = 64;
 const MARK = 'brownout: ';
-/** In a saved journal it comes before each line of the console, which then cannot pass for a record. */
-const QUOTE = '> ';
+/** A saved journal has each line of the console in such a record, so that none can pass for an operation. */
+const CONSOLE = 'console ';
 const DROPPED_MESSAGES = /--- \d+ messages dropped ---/;
 const NUMBER = '(0x[\\da-f]+|\\d+)';
 const HEX = '((?: [\\da-f]+)*)';
@@ -73,7 +73,7 @@ export function formatJournal(journal: Journal): string {
     parts.push([`${MARK}boot`]);
     for (const { text, after } of lines.slice(line, boots[index + 1]?.line)) {
       catchUp(after);
-      parts.push([QUOTE + text]);
+      parts.push([`${MARK}${CONSOLE}${text}`.trimEnd()]);
     }
   }
   catchUp(entries.length);
@@ -101,19 +101,16 @@ class Parser {
   #last: Operation | undefined;
 
   read(line: string, place: Place): void {
-    const isQuoted = `${line} `.startsWith(QUOTE);
-    const start = isQuoted ? -1 : line.indexOf(MARK);
-    if (start >= 0)
-      this.#readRecord(
-        line
-          .slice(start + MARK.length)
-          .replace(/\s+/g, ' ')
-          .trim(),
-        place,
-      );
-    else if (!isQuoted && DROPPED_MESSAGES.test(line))
-      refuseAt(place, 'the log has dropped messages, so it may lack operations');
-    else this.lines.push({ text: isQuoted ? line.slice(QUOTE.length) : line, after: this.operations.length });
+    const start = line.indexOf(MARK);
+    const record = line.slice(start + MARK.length);
+    if (start < 0 && DROPPED_MESSAGES.test(line)) refuseAt(place, 'the log has dropped messages, and so operations');
+    if (start < 0) this.#print(line);
+    else if (`${record} `.startsWith(CONSOLE)) this.#print(record.slice(CONSOLE.length));
+    else this.#readRecord(record.replace(/\s+/g, ' ').trim(), place);
+  }
+
+  #print(text: string): void {
+    this.lines.push({ text, after: this.operations.length });
   }
 
   #readRecord(record: string, place: Place): void {
@@ -172,17 +169,22 @@ function attempt({ place }: Operation, action: () => void): void {
   }
 }
 
-/** The journal's own geometry stands in for a part, where the user names none. */
+/** The journal's own geometry counts where the user gives none. A flash of the part's size keeps its partitions. */
 async function deviceFor(stated: FlashOptions | undefined, board: BoardConfig, path: string): Promise<Device> {
-  const isNamed = (board.buildDir ?? board.preset) !== undefined;
-  const given = await deviceOf(board);
-  if (!stated?.pages || board.flash?.pages) return given;
-  if (sizeOf(stated.pages) === given.start.length || !isNamed) {
-    const keepsPartitions = sizeOf(stated.pages) === given.start.length;
-    const device = keepsPartitions ? given : await deviceOf({ ...board, flash: { ...stated, ...board.flash } });
-    return { ...device, spec: resolveFlashSpec({ ...stated, ...board.flash }, device.spec) };
-  }
-  return refuse(path, `is for a flash of ${sizeOf(stated.pages)} bytes, but this one has ${given.start.length}`);
+  const part = await deviceOf(board);
+  if (!stated?.pages || (board.flash?.pages ?? board.flash?.size) !== undefined) return part;
+  const flash = { ...stated, ...board.flash };
+  const size = sizeOf(stated.pages);
+  if (size === part.start.length) return { ...part, spec: resolveFlashSpec(flash, part.spec) };
+  if ((board.buildDir ?? board.preset) === undefined) return deviceOf({ ...board, flash });
+  return refuse(path, `is for a flash of ${size} bytes, but the part's has ${part.start.length}`);
+}
+
+/** A serial log has stray bytes, such as the zeros of a reset, which are no reason to refuse it. */
+async function readLog(path: string): Promise<string[]> {
+  const bytes = await readUserFile(path, MAX_FILE_BYTES);
+  const text = unicodeDecoder(markedEncoding(bytes) ?? 'utf-8')(bytes).replaceAll('\0', '');
+  return consoleLines(text.includes('\n') ? text : text.replaceAll('\r', '\n'));
 }
 
 export async function readJournal(
@@ -190,8 +192,7 @@ export async function readJournal(
   board: BoardConfig = {},
 ): Promise<{ device: Device; journal: Journal }> {
   const parser = new Parser();
-  const text = await readText(path, { asciiOnly: true }, MAX_FILE_BYTES);
-  for (const [index, line] of consoleLines(text).entries()) parser.read(line, { file: path, line: index + 1 });
+  for (const [index, line] of (await readLog(path)).entries()) parser.read(line, { file: path, line: index + 1 });
   const { loads, operations, boots, lines } = parser;
   if (operations.length === 0) refuseAt({ file: path }, `there is no "${MARK}write" or "${MARK}erase" in it`);
   const device = await deviceFor(parser.flash, board, path);

@@ -13,7 +13,7 @@ import { type Contents, ContentsReader, compareContents, readStore } from './con
 import { type Cells, type Journal, linesBefore, Playback } from './journal.js';
 import { readJournal, saveJournal } from './journal-file.js';
 import { OutputChecks, type Patterns } from './output-checks.js';
-import { dataAssumptions, describeStores } from './scope.js';
+import { completeness, dataAssumptions, describeStores } from './scope.js';
 import { findStores, type Store } from './stores.js';
 
 interface JudgeData {
@@ -77,7 +77,7 @@ export async function journalSubject(path: string, options: SweepOptions): Promi
       kind: 'model',
       about: `This is about the writes in ${title}, as Brownout reads the flash. Your code did not boot; --firmware adds that.`,
       checked: stores.length > 0 ? checked : [],
-      assumed: [...dataAssumptions(journal, stores), ...checks.describeIgnored()],
+      assumed: [completeness(title), ...dataAssumptions(journal, stores), ...checks.describeIgnored()],
     },
     identity: ignore,
     cutsPerJob: 256,

@@ -2,7 +2,7 @@
 import { bytesEqual, hexNumber } from '../../base/bytes.js';
 import { at, refuse } from '../../base/errors.js';
 import type { Entry } from '../sweep/cuts.js';
-import { consoleLines, refuseControl } from './console.js';
+import { consoleLines, describeLastLine, refuseControl } from './console.js';
 import type { Device } from './device.js';
 import { type ConsoleLine, describeEntry, isSameEntry, type Journal, MAX_OPERATIONS, Playback } from './journal.js';
 import type { Boot, Simulator } from './simulator.js';
@@ -46,7 +46,11 @@ export async function record(simulator: Simulator, device: Device, count: number
     for (const entry of boot.entries) entries.push(entry);
     if (entries.length > MAX_OPERATIONS) refuse(name, `makes more than ${MAX_OPERATIONS} flash operations, the limit`);
   }
-  return accountingFor({ spec, start, entries, boots, lines }, simulator.snapshot(0, start.length), name);
+  const journal = accountingFor({ spec, start, entries, boots, lines }, simulator.snapshot(0, start.length), name);
+  if (entries.length > 0) return journal;
+  const problem =
+    'neither writes nor erases flash, so there is nothing to cut; it may need --input or a longer --run-for';
+  return refuse(name, `${problem}.${describeLastLine(lines.map(({ text }) => text))}`);
 }
 
 /** Where two recordings part, in words. */

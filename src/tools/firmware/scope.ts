@@ -13,6 +13,8 @@ export const describeStores = (stores: readonly Store[]): string =>
     .map(({ plan, offset, size }) => `${plan.format} from ${hexNumber(offset)} to ${hexNumber(offset + size)}`)
     .join('; ');
 
+export const completeness = (file: string): string => `${file} lacks no operation, and begins on the flash given.`;
+
 /** Sentences on the data that is not compared, or not exactly. */
 export function dataAssumptions(journal: Journal, stores: readonly Store[]): string[] {
   const unread = unreadEntries(journal, stores);

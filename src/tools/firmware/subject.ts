@@ -21,7 +21,7 @@ import { Observer } from './observer.js';
 import { OutputChecks } from './output-checks.js';
 import { commandOfBuild, examineProgram, type Program } from './program.js';
 import { differenceBetween, record } from './record.js';
-import { firmwareScope } from './scope.js';
+import { completeness, firmwareScope } from './scope.js';
 import { Simulator, type SimulatorSetup } from './simulator.js';
 import { findStores } from './stores.js';
 
@@ -90,13 +90,6 @@ class FirmwareSweep {
     const checks = this.#checks;
     const [firmware, checker] = [await firmwareOf(options, 'firmware'), await firmwareOf(options, 'check')];
     const { device, journal, extentsRead, assumed } = await this.#record(firmware);
-    if (journal.entries.length === 0) {
-      const hint = 'it may need --input, a longer --run-for or more --boots';
-      refuse(
-        firmware.name,
-        `neither writes nor erases flash through flash_sim_api, so there is nothing to cut; ${hint}`,
-      );
-    }
     if (options.saveJournal !== undefined) await saveJournal(options.saveJournal, journal);
     const stores = await findStores(journal, device, { extentsRead, formats: firmware.program.formats });
     const reader = new ContentsReader(stores, checks);
@@ -155,7 +148,7 @@ class FirmwareSweep {
       if (flashSize !== journal.start.length) {
         refuse(name, `has a flash of ${flashSize} bytes, but ${file} is for one of ${journal.start.length}`);
       }
-      return { device, journal, extentsRead, assumed: [] };
+      return { device, journal, extentsRead, assumed: [completeness(file)] };
     }
     let device = await deviceOf(board);
     let blank = await this.#bootBlank(firmware, device);
