@@ -32,7 +32,7 @@
 /* Brownout opens these through /proc. It never writes to the lifeline, which closes when Brownout ends. */
 enum { LIFELINE = 0, FLASH = 100, INPUT, CONSOLE, JOURNAL, REQUESTS, REPLIES };
 
-enum { MAX_CONSOLE_BYTES = 16 << 20, MAX_JOURNAL_BYTES = 256 << 20, WATCH_MILLISECONDS = 50 };
+enum { MAX_CONSOLE_BYTES = 16 << 20, MAX_JOURNAL_BYTES = 64 << 20, WATCH_MILLISECONDS = 50 };
 
 /* Zephyr's shell buffers 64 characters, and drops what arrives before it has had its turn. */
 enum { INPUT_BURST = 32 };

@@ -1,16 +1,14 @@
 // What a flash holds, as keys and values that can be compared wherever they lie.
 import { hexNumber, toHex } from '../../base/bytes.js';
-import { hasCode } from '../../base/errors.js';
-import { MemoryImage } from '../../images/memory-image.js';
 import { isSettingsId } from '../inspect/formats/id-settings.js';
-import { FORMATS } from '../inspect/search.js';
-import type { Reading, StorePlan } from '../inspect/store.js';
+import { isVolume, type Reading, type StorePlan } from '../inspect/store.js';
+import { readStore } from '../inspect/stores.js';
 import type { Finding } from '../sweep/finding.js';
 import { counted } from '../workload/units.js';
 import { shortened } from './console.js';
 import type { Cells } from './journal.js';
 import type { OutputChecks } from './output-checks.js';
-import type { Store } from './stores.js';
+import { imageOf, type Store } from './stores.js';
 
 const SHOWN_DIGITS = 48;
 
@@ -20,8 +18,8 @@ type Value = string | readonly string[];
 export type Contents = ReadonlyMap<string, Value>;
 
 function valuesIn({ format, use }: StorePlan, reading: Reading): [string, Value][] {
-  const { files, folders = [], entries = [] } = reading;
-  if (files) {
+  const { files = [], folders = [], entries = [] } = reading;
+  if (isVolume(format)) {
     return [
       ...folders.map((path): [string, Value] => [`${path}/`, '']),
       ...files.map(({ path, data }): [string, Value] => [path, toHex(data)]),
@@ -37,17 +35,6 @@ function valuesIn({ format, use }: StorePlan, reading: Reading): [string, Value]
   return [...settings, ...own.map(({ key = 0n, value }): [string, Value] => [`id ${hexNumber(key)}`, toHex(value)])];
 }
 
-/** Undefined if the store cannot be read at all. */
-export async function readStore({ plan, offset, size }: Store, flash: Cells): Promise<Reading | undefined> {
-  const image = new MemoryImage([{ address: plan.address, bytes: flash.snapshot(offset, size) }]);
-  try {
-    return await FORMATS[plan.format].read(plan, image);
-  } catch (error) {
-    if (hasCode(error, 'EINVAL')) return undefined;
-    throw error;
-  }
-}
-
 export class ContentsReader {
   readonly #stores: readonly Store[];
   readonly #checks: OutputChecks;
@@ -60,9 +47,9 @@ export class ContentsReader {
   async read(flash: Cells): Promise<Contents> {
     const contents = new Map<string, Value>();
     for (const store of this.#stores) {
-      const reading = await readStore(store, flash);
+      const { reading } = await readStore(store.plan, imageOf(store, flash), false);
       const place = this.#stores.length > 1 ? ` in the store at ${hexNumber(store.offset)}` : '';
-      for (const [key, value] of reading ? valuesIn(store.plan, reading) : []) {
+      for (const [key, value] of valuesIn(store.plan, reading)) {
         if (!this.#checks.isIgnored(key)) contents.set(key + place, value);
       }
     }

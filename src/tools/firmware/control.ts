@@ -6,6 +6,7 @@ import { type ContentsReader, changedKeys } from './contents.js';
 import { type Journal, Playback, restsOf } from './journal.js';
 import type { Observation, Observer } from './observer.js';
 import type { OutputChecks } from './output-checks.js';
+import { type Model, predictStart } from './prediction.js';
 
 /** What the firmware does with no power cut. */
 export interface Baseline {
@@ -21,6 +22,10 @@ export interface Baseline {
   readonly settledAfter: number;
   /** Whether the user's patterns hold before that too. */
   readonly startsWell: boolean;
+  /** Whether Brownout's model of Zephyr starts well on what these boots leave, and so can be asked about others. */
+  readonly fitsModel: boolean;
+  /** Whether the last boot reads through the flash simulator, as a mount does. */
+  readonly readsFlash: boolean;
   /** False where two runs differ in how they end or in their errors, and in what they store. */
   readonly comparesConsole: boolean;
   readonly comparesData: boolean;
@@ -33,6 +38,7 @@ export interface Control {
   readonly observers: readonly [Observer, Observer];
   readonly reader: ContentsReader;
   readonly checks: OutputChecks;
+  readonly model: Model;
 }
 
 /** Firmware that differs from run to run can still be judged by the user's patterns. */
@@ -84,10 +90,12 @@ async function findSettled(control: Control, start: Observation, end: Observatio
 }
 
 export async function runControl(control: Control): Promise<Baseline> {
-  const { name, journal, observers, reader, checks } = control;
+  const { name, journal, observers, reader, checks, model } = control;
   const playback = new Playback(journal);
   const boots: Observation[] = [];
-  let [erasesData, comparesConsole, comparesData] = [false, true, true];
+  let erasesData = false;
+  let fitsModel = model.stores.length > 0;
+  let [comparesConsole, comparesData] = [true, true];
   for (const rest of restsOf(journal)) {
     const flash = playback.after(rest);
     const [boot, again] = [await observers[0].observe(flash), await observers[1].observe(flash)];
@@ -97,6 +105,7 @@ export async function runControl(control: Control): Promise<Baseline> {
     comparesConsole &&= inConsole === undefined;
     comparesData &&= inData === undefined;
     erasesData ||= (await observers[0].destructionBy(boot.entries, flash, [await reader.read(flash)])) !== undefined;
+    fitsModel &&= (await predictStart(model, observers[0].flashLeft)) === undefined;
     boots.push(boot);
   }
   const [start, end] = [at(boots, 0), at(boots, boots.length - 1)];
@@ -105,6 +114,8 @@ export async function runControl(control: Control): Promise<Baseline> {
     endings: [...new Set(boots.map(({ ending }) => ending.text))],
     errors: [...new Set(boots.flatMap(({ errors }) => [...errors.keys()]))],
     erasesData,
+    fitsModel,
+    readsFlash: end.reads > 0,
     settledAfter: await findSettled(control, start, end),
     startsWell: checks.match(start.lines) === undefined,
     comparesConsole,

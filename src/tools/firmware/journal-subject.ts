@@ -3,36 +3,28 @@
 import { basename } from 'node:path';
 import { at, refuse } from '../../base/errors.js';
 import { Flash } from '../../drivers/flash/flash.js';
-import type { Finding } from '../sweep/finding.js';
 import type { SweepOptions } from '../sweep/options.js';
 import { Rig } from '../sweep/rig.js';
 import type { Judge, Subject } from '../sweep/subject.js';
 import { findCleanStates, type Neighbours, recordingOf } from './clean-states.js';
 import { consoleEvidence } from './console.js';
-import { type Contents, ContentsReader, compareContents, readStore } from './contents.js';
-import { type Cells, type Journal, linesBefore, Playback } from './journal.js';
+import { type Contents, ContentsReader, compareContents } from './contents.js';
+import { type Journal, linesBefore, Playback } from './journal.js';
 import { readJournal, saveJournal } from './journal-file.js';
 import { OutputChecks, type Patterns } from './output-checks.js';
+import { type Model, modelOf, predictStart } from './prediction.js';
 import { completeness, dataAssumptions, describeStores } from './scope.js';
-import { findStores, type Store } from './stores.js';
+import { findStores } from './stores.js';
 
 interface JudgeData {
   readonly journal: Journal;
-  readonly stores: readonly Store[];
+  readonly model: Model;
   readonly ignore: Patterns | undefined;
 }
 
-async function zephyrProblem(stores: readonly Store[], flash: Cells): Promise<Finding | undefined> {
-  for (const store of stores) {
-    const problem = (await readStore(store, flash))?.problems.find(({ kind }) => kind === 'zephyr');
-    if (problem) return { symptom: 'zephyr-fails', detail: `By Brownout's model, ${problem.message}.` };
-  }
-  return undefined;
-}
-
-export function createJudge({ journal, stores, ignore }: JudgeData): Judge<Neighbours> {
+export function createJudge({ journal, model, ignore }: JudgeData): Judge<Neighbours> {
   const flash = new Flash(journal.spec);
-  const reader = new ContentsReader(stores, new OutputChecks({ ignore }));
+  const reader = new ContentsReader(model.stores, new OutputChecks({ ignore }));
   const playback = new Playback(journal);
   let known = new Map<number, Contents>();
   return {
@@ -43,7 +35,7 @@ export function createJudge({ journal, stores, ignore }: JudgeData): Judge<Neigh
         clean.set(state, known.get(state) ?? (await reader.read(playback.after(state))));
       known = clean;
       const finding =
-        (await zephyrProblem(stores, flash)) ??
+        (await predictStart(model, flash)) ??
         compareContents(await reader.read(flash), [...clean.values()], 'After the cut');
       if (!finding) return undefined;
       return {
@@ -68,18 +60,19 @@ export async function journalSubject(path: string, options: SweepOptions): Promi
   const title = basename(path);
   const checked = [
     `Each cut leaves the data of the clean flash before or after it, in ${describeStores(stores)}.`,
-    "Brownout's model finds nothing in it at which Zephyr's mount would fail, hang or lose data.",
+    "Brownout's model of Zephyr starts on it, and reads that data.",
   ];
   return {
     recording: recordingOf(title, journal, states),
-    judge: { module: import.meta.url, data: { journal, stores, ignore } satisfies JudgeData },
+    judge: { module: import.meta.url, data: { journal, model: modelOf(device, stores), ignore } satisfies JudgeData },
     scope: {
       kind: 'model',
       about: `This is about the writes in ${title}, as Brownout reads the flash. Your code did not boot; --firmware adds that.`,
       checked: stores.length > 0 ? checked : [],
       assumed: [completeness(title), ...dataAssumptions(journal, stores), ...checks.describeIgnored()],
     },
-    identity: ignore,
+    zephyr: device.release.profile,
+    identity: [ignore, device.release.option],
     cutsPerJob: 256,
   };
 }

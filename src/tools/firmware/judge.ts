@@ -9,9 +9,10 @@ import type { Neighbours } from './clean-states.js';
 import { consoleEvidence, describeEnding } from './console.js';
 import { type Contents, ContentsReader, compareContents } from './contents.js';
 import type { Baseline } from './control.js';
-import { applyRecorded, describeEntry, type Journal, linesBefore, Playback } from './journal.js';
+import { applyRecorded, type Cells, describeEntry, type Journal, linesBefore, Playback } from './journal.js';
 import { type Observation, Observer } from './observer.js';
 import { type ConsoleFinding, newError, OutputChecks, type OutputPatterns } from './output-checks.js';
+import { type Model, predictStart } from './prediction.js';
 import { Simulator, type SimulatorSetup } from './simulator.js';
 import type { Store } from './stores.js';
 
@@ -20,6 +21,8 @@ export interface JudgeData {
   readonly stores: readonly Store[];
   readonly patterns: OutputPatterns;
   readonly baseline: Baseline;
+  /** Undefined unless the firmware has the stores of a known release. */
+  readonly model: Model | undefined;
   readonly simulator: Omit<SimulatorSetup, 'pid'>;
   /** A fork server for each worker, and in shared memory, how many have been taken. */
   readonly servers: readonly number[];
@@ -72,7 +75,7 @@ class FirmwareJudge implements Judge<Neighbours> {
   async check(neighbours: Neighbours, trial: Trial): Promise<Finding | undefined> {
     const clean = await this.#referencesAt(neighbours);
     const boot = await this.#observer.observe(this.#flash);
-    const found = await this.#compare(boot, clean, neighbours);
+    const found = (await this.#compare(boot, clean, neighbours)) ?? (await this.#predict(this.#observer.flashLeft));
     this.#consoles[trial.cuts.length - 1] = boot.lines;
     if (!found && trial.cuts.length < this.#data.depth) {
       const stored = clean.map((reference) => reference.stored);
@@ -82,7 +85,8 @@ class FirmwareJudge implements Judge<Neighbours> {
     trial.recovered({ reads: boot.reads, bytes: boot.bytes });
     if (found) {
       const { line, ...finding } = found;
-      return { ...finding, evidence: this.#evidence(trial, line) };
+      const knownFault = finding.knownFault ?? (await this.#predict(this.#flash))?.knownFault;
+      return { ...finding, evidence: this.#evidence(trial, line), knownFault };
     }
     if (trial.show) for (const evidence of this.#evidence(trial)) trial.show(evidence);
     return undefined;
@@ -115,6 +119,10 @@ class FirmwareJudge implements Judge<Neighbours> {
     return (await this.#destruction(boot, clean)) ?? error ?? ending ?? data;
   }
 
+  async #predict(flash: Cells): Promise<ConsoleFinding | undefined> {
+    return this.#data.model && predictStart(this.#data.model, flash);
+  }
+
   /** A clean state is a cut too, so what it shows is normal only if a boot with no cut shows it as well. */
   #newError({ errors }: Observation, clean: readonly Reference[]): ConsoleFinding | undefined {
     const isNormal = (signature: string): boolean =>
@@ -145,7 +153,7 @@ class FirmwareJudge implements Judge<Neighbours> {
     const afterCut = (lines: readonly string[], index: number): Evidence =>
       index === cuts.length - 1
         ? consoleEvidence('The console after the reboot', lines, focus)
-        : consoleEvidence(`The console of the boot whose recovery was cut, had it gone on`, lines);
+        : consoleEvidence('The console of the boot whose recovery was cut, had it gone on', lines);
     return [
       consoleEvidence('The console before the cut', linesBefore(this.#data.journal, at(cuts, 0).number)),
       ...this.#consoles.slice(0, cuts.length).map(afterCut),

@@ -39,6 +39,11 @@ export class Observer {
     this.#copy = new Flash(setup.spec, { isShared: false });
   }
 
+  /** As the last boot left it. */
+  get flashLeft(): Cells {
+    return this.#simulator;
+  }
+
   async observe(flash: Cells): Promise<Observation> {
     const { checks, reader } = this.#setup;
     const boot = await this.#simulator.boot(flash);

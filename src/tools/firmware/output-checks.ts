@@ -17,6 +17,8 @@ const REPAIR_WORD = /skip|ignor|discard|drop|recover|repair/i;
 const FAILED_CALL =
   /\b(rc|ret|res|result|status|return(s|ed)?)\b[ :=(]*-\d|(mount|init)( (rc|ret|returned))?[ :=()]+-?[1-9]\d{0,2}\)?$/i;
 const MOUNT_WORD = /mount|(?<![a-z])init/i;
+/** Narrower, since other subsystems often fail to start on native_sim. */
+const STORAGE_START = /mount|^init|(settings|storage|nvs|zms|fcb|flash).*(?<![a-z])init/i;
 const TIMESTAMP = /\[[\d:., ]+\] ?/g;
 /** Decimal or hex, but neither zero nor negative, since those tell what a call returned. */
 const VARYING_NUMBER = /(?<![\w-])(?!0\b)(0x[\da-f]+|(?=[a-f]*\d)[\da-f]+)\b/gi;
@@ -120,7 +122,7 @@ export class OutputChecks {
 
   /** A program that cannot mount the uncut flash would make every failed mount look normal. */
   checkMounts(name: string, control: Run): void {
-    const line = [...this.errorsIn(control.lines).values()].find((error) => /mount/i.test(error));
+    const line = [...this.errorsIn(control.lines)].find(([signature]) => STORAGE_START.test(signature))?.[1];
     if (line) refuseControl(name, control, `It prints "${shortened(line)}". If that is normal, --ignore it.`);
   }
 

@@ -1,5 +1,6 @@
 // What the verdict of a firmware's sweep is worth, in sentences.
 import { hexNumber } from '../../base/bytes.js';
+import { describePlan } from '../inspect/store.js';
 import type { Scope } from '../sweep/subject.js';
 import { counted } from '../workload/units.js';
 import { describeNormalErrors } from './console.js';
@@ -9,9 +10,7 @@ import type { OutputChecks } from './output-checks.js';
 import { type Store, unreadEntries } from './stores.js';
 
 export const describeStores = (stores: readonly Store[]): string =>
-  stores
-    .map(({ plan, offset, size }) => `${plan.format} from ${hexNumber(offset)} to ${hexNumber(offset + size)}`)
-    .join('; ');
+  stores.map(({ plan }) => describePlan(plan)).join('; ');
 
 export const completeness = (file: string): string => `${file} lacks no operation, and begins on the flash given.`;
 
@@ -50,18 +49,22 @@ function checkedOf({ stores, checks, baseline }: Facts): string[] {
       ? ['It ends as on the clean flash before or after the cut, and prints no other error, such as a failed mount.']
       : []),
     ...(comparesData ? [`It leaves the same data as on one of those two, in ${describeStores(stores)}.`] : []),
+    ...(baseline.fitsModel
+      ? ["Brownout's model of the release starts on what that boot leaves, and reads that data."]
+      : []),
     ...checks.describeChecks(),
   ];
 }
 
 function controlAssumptions({ baseline }: Facts): string[] {
-  const { errors, endings, settledAfter, startsWell, comparesConsole, comparesData } = baseline;
+  const { errors, endings, settledAfter, startsWell, readsFlash, comparesConsole, comparesData } = baseline;
   const statuses = endings.filter((ending) => /^status [^0]/.test(ending));
   const sentences = [
     ...describeNormalErrors(errors),
     statuses.length > 0 && `Ending with ${statuses.join(' or ')} is normal, as it does so on uncut flash.`,
     !startsWell &&
       `The flash at the start fails the patterns, so they hold only after ${counted(settledAfter, 'operation')}.`,
+    !readsFlash && 'The boots mount the flash, though they read none of it through flash_sim_api.',
     !comparesConsole && 'Two runs differ in how they end or in their errors, so those are not compared.',
     !comparesData && 'Two runs differ in what they store, so lost data is not looked for.',
   ];

@@ -117,17 +117,21 @@ export class Simulator implements Cells {
   }
 
   async boot(flash: Cells, { journalsReads = false } = {}): Promise<Boot> {
+    const { flashSize } = this.#setup;
     const { offset, size } = this.#stale;
     writeSync(this.#files.flash, flash.snapshot(offset, size), 0, size, offset);
-    const [ending = 0, code = 0, consoleBytes = 0, journalBytes = 0, reads = 0, bytes = 0] =
+    const [kind = 0, code = 0, consoleBytes = 0, journalBytes = 0, reads = 0, bytes = 0] =
       await this.#request(journalsReads);
     const output = this.#read('console', 0, consoleBytes);
     const lines = consoleLines(output);
-    const journal = decodeJournal(this.#read('journal', 0, journalBytes));
-    const written = journal.entries.filter((entry) => entry.offset + entry.size <= this.#setup.flashSize);
+    const ending = endingOf(kind, code, lines);
+    // A boot that never ends may have made millions of operations, anywhere.
+    const isEndless = ending.kind === 'hang';
+    const journal = decodeJournal(this.#read('journal', 0, isEndless ? 0 : journalBytes));
+    const written = journal.entries.filter((entry) => entry.offset + entry.size <= flashSize);
     this.#changing = hullOf([this.#changing, ...written]);
-    this.#stale = this.#changing;
-    return { ending: endingOf(ending, code, lines), lines, output, reads, bytes, ...journal };
+    this.#stale = isEndless ? { offset: 0, size: flashSize } : this.#changing;
+    return { ending, lines, output, reads, bytes, ...journal };
   }
 
   snapshot(offset: number, size: number): Uint8Array {

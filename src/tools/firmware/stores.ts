@@ -7,7 +7,7 @@ import { search } from '../inspect/search.js';
 import type { Reading, StorePlan } from '../inspect/store.js';
 import { readStores } from '../inspect/stores.js';
 import type { Device } from './device.js';
-import { type Extent, hullOf, type Journal, overlap, Playback } from './journal.js';
+import { type Cells, type Extent, hullOf, type Journal, overlap, Playback } from './journal.js';
 
 /** A store may have been erased by the end, so these shares of the journal are searched in turn. */
 const SEARCHED_SHARES = [1, 0.5, 0.25, 0];
@@ -63,7 +63,7 @@ export async function findStores(journal: Journal, device: Device, { extentsRead
     if (unreadEntries(journal, stores).length === 0) break;
     const bytes = playback.after(Math.round(share * entries.length)).snapshot();
     const image = new MemoryImage([{ address: spec.baseAddress, bytes }]);
-    for (const { plan, reading } of await readStores(image, await search(image), layout, undefined)) {
+    for (const { plan, reading } of await readStores(image, await search(image, layout), layout)) {
       const extent = { offset: plan.address - spec.baseAddress, size: plan.size };
       const isWritten = entries.some((entry) => overlap(entry, extent));
       const isNew = !stores.some((store) => overlap(store, extent));
@@ -75,6 +75,9 @@ export async function findStores(journal: Journal, device: Device, { extentsRead
   }
   return stores;
 }
+
+export const imageOf = ({ plan, offset, size }: Store, flash: Cells): MemoryImage =>
+  new MemoryImage([{ address: plan.address, bytes: flash.snapshot(offset, size) }]);
 
 /** The operations that lie in no store. */
 export function unreadEntries({ entries }: Journal, stores: readonly Store[]): Extent[] {

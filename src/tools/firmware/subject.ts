@@ -6,6 +6,7 @@ import { NO_BYTES, toHex } from '../../base/bytes.js';
 import { refuse } from '../../base/errors.js';
 import { readUserFile } from '../../base/files.js';
 import { Flash } from '../../drivers/flash/flash.js';
+import { isVolume } from '../inspect/store.js';
 import { commandWords } from '../sweep/exec.js';
 import type { SweepOptions } from '../sweep/options.js';
 import type { Subject } from '../sweep/subject.js';
@@ -19,11 +20,12 @@ import { readJournal, saveJournal } from './journal-file.js';
 import type { JudgeData } from './judge.js';
 import { Observer } from './observer.js';
 import { OutputChecks } from './output-checks.js';
+import { modelOf } from './prediction.js';
 import { commandOfBuild, examineProgram, type Program } from './program.js';
 import { differenceBetween, record } from './record.js';
 import { completeness, firmwareScope } from './scope.js';
 import { Simulator, type SimulatorSetup } from './simulator.js';
-import { findStores } from './stores.js';
+import { findStores, type Store } from './stores.js';
 
 const MAX_INPUT_BYTES = 1024 * 1024;
 const DEFAULT_RUN_SECONDS = 2;
@@ -71,6 +73,12 @@ async function firmwareOf(options: SweepOptions, role: 'firmware' | 'check'): Pr
   return { name: basename(words[0] ?? ''), program, input };
 }
 
+/** The model says nothing of another release, or of the firmware's own code for a format. */
+function modelledStores(stores: readonly Store[], { formats }: Program, { release }: Device): Store[] {
+  if (release.profile.release === undefined) return [];
+  return stores.filter(({ plan: { format } }) => formats.includes(format) && !isVolume(format));
+}
+
 class FirmwareSweep {
   readonly #options: SweepOptions;
   readonly #checks: OutputChecks;
@@ -96,7 +104,8 @@ class FirmwareSweep {
     const observer = async (): Promise<Observer> =>
       new Observer(await this.#simulator(checker, device), { spec: journal.spec, stores, reader, checks });
     const observers = [await observer(), await observer()] as const;
-    const baseline = await runControl({ name: checker.name, journal, observers, reader, checks });
+    const model = modelOf(device, modelledStores(stores, checker.program, device));
+    const baseline = await runControl({ name: checker.name, journal, observers, reader, checks, model });
     const states = withCleanState(await findCleanStates(journal, reader), baseline.settledAfter);
 
     const { failOn, expect, ignore, replay } = options;
@@ -106,6 +115,7 @@ class FirmwareSweep {
       stores,
       patterns: { failOn, expect, ignore },
       baseline,
+      model: baseline.fitsModel ? model : undefined,
       simulator: this.#judgeSetup(checker, journal),
       servers: await Promise.all(Array.from({ length: workers }, () => this.#servers.start(checker.program))),
       taken: new Int32Array(new SharedArrayBuffer(4)),
@@ -127,6 +137,7 @@ class FirmwareSweep {
         assumed,
       }),
       identity: [data.patterns, baseline, checker.name, checker.program.words.slice(1), toHex(checker.input)],
+      zephyr: baseline.fitsModel ? device.release.profile : undefined,
       cutsPerJob: 64,
       keepsTime: true,
       bootCommand: checker.program.words,

@@ -55,7 +55,7 @@ test('formatting is normal on blank flash, and a failure once the flash has moun
 test('data that is lost without a word is found by reading the store', async () => {
   const safe = await sweepFirmware('nvs defaults');
   assert.is(safe.failures, 0);
-  assert.match(safe.scope.checked.join('\n'), /same data .* nvs from 0x0 to 0x300/);
+  assert.match(safe.scope.checked.join('\n'), /same data .* nvs at 0x0 to 0x300/);
   const { groups } = await sweepFirmware('nvs careless defaults', { replay: '4:torn1' });
   assert.is(groups[0].symptom, 'value-wrong');
   assert.match(groups[0].detail, /^After the boot, id 0x1 is 00050505; from clean flash it is 05050505/);
