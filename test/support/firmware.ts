@@ -31,3 +31,6 @@ export const firmwareCommand = (words, binary = firmwareBinary()) => [binary, ..
 
 export const sweepFirmware = (words, options = {}) =>
   sweep({ firmware: firmwareCommand(words), board: BOARD, workers: 1, ...options });
+
+/** The number of failures, and then each symptom. */
+export const outcomeOf = ({ failures, groups }) => [failures, ...new Set(groups.map(({ symptom }) => symptom))];
