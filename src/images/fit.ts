@@ -4,6 +4,8 @@ import { refuse } from '../base/errors.js';
 import type { Dump } from './dump/form.js';
 import { describeRange, intersection, type Range } from './memory-image.js';
 
+const isListing = ({ form }: Dump): boolean => form === 'hex-log' || form === 'words';
+
 /** A flash device, or a partition of one. */
 export interface Target {
   readonly name: string;
@@ -38,7 +40,7 @@ function fitByAddress({ image }: Dump, targets: readonly Target[]): Fit | undefi
 export function locateDump(dump: Dump, targets: readonly Target[]): Fit | undefined {
   const { extent, regions } = dump.image;
   // A listing of a partition's file counts from 0, like the file itself.
-  const isFromZero = !dump.hasAddresses || (extent.address === 0 && regions.length === 1 && dump.form === 'hex-log');
+  const isFromZero = !dump.hasAddresses || (extent.address === 0 && regions.length === 1 && isListing(dump));
   const sized = isFromZero && targets.find(({ size }) => size === extent.size);
   if (sized) return { target: sized, origin: -sized.offset };
   return dump.hasAddresses ? fitByAddress(dump, targets) : undefined;
@@ -61,7 +63,7 @@ export function fitDump(dump: Dump, targets: readonly Target[], subject: string)
   // Tools leave erased flash out of HEX files and S-records. A gap in a log is a loss, which must not pass for erased.
   const innermost = targets.findLast(({ device }) => device === fit.target.device) ?? fit.target;
   const [gap] = dump.image.gaps(rangeIn({ ...fit, target: innermost }));
-  if (gap && gap.size < innermost.size && (dump.form === 'hex-log' || dump.form === 'words')) {
+  if (gap && gap.size < innermost.size && isListing(dump)) {
     refuse(
       subject,
       `lacks ${gap.size} bytes of ${innermost.name} at ${hexNumber(gap.address)}; inspect can read the rest`,

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { at, BrownoutError } from '../../base/errors.js';
 import { sizeOf } from '../../drivers/flash/spec.js';
-import { parseDump } from '../../images/dump/read.js';
+import { parseDump } from '../../images/dump/parse.js';
 import { encodeImage, type ImageForm } from '../../images/dump/write.js';
 import {
   describeRange,

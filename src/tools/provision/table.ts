@@ -8,6 +8,9 @@ import { parseYaml, type YamlNode } from '../../images/yaml.js';
 export const MAX_ROWS = 100_000;
 const MAX_COLUMNS = 1000;
 const MAX_TITLE_LINES = 50;
+const TREE_EXTENSION = /^\.(json|ya?ml)$/i;
+/** More than the YAML reader takes in any encoding, so that a huge file is refused before it is decoded. */
+const MAX_TREE_BYTES = 24 * 1024 * 1024;
 const DELIMITERS = [',', ';', '\t', '|'];
 /** What a spreadsheet makes of a long number. */
 const SPREADSHEET_NUMBER = /^-?\d([.,]\d+)?E\+\d\d+$|^-?\d[.,]\d+e\+\d+$/;
@@ -137,14 +140,15 @@ function parseTable(saved: string, file: string, shape: TableShape): TableRow[] 
   const text = saved.startsWith('```') ? saved.replace(/^```\w*|```\s*$/g, '') : saved;
   if (text.trim() === '') refuseAt({ file }, 'it is empty');
   const extension = extname(file).toLowerCase();
-  const isTree = /^\.(json|ya?ml)$/.test(extension) || (!/^\.[ct]sv$/.test(extension) && /^\s*[[{-]/.test(text));
+  const isTree = TREE_EXTENSION.test(extension) || (!/^\.[ct]sv$/.test(extension) && /^\s*[[{-]/.test(text));
   const rows = isTree ? treeRows(parseYaml(text, file), file, shape) : csvRows(text, file, shape);
   if (rows.length === 0) refuseAt({ file }, 'it has no rows');
   return rows;
 }
 
 export async function readTable(path: string, shape: TableShape, options: TextOptions): Promise<TableRow[]> {
-  const rows = parseTable(await readText(path, options), path, shape);
+  const maxBytes = TREE_EXTENSION.test(extname(path)) ? MAX_TREE_BYTES : undefined;
+  const rows = parseTable(await readText(path, options, maxBytes), path, shape);
   const odd = rows.find(({ cells }) =>
     [...cells].some(([column, text]) => INVISIBLE.test(text) && shape.isKnown(column)),
   );
