@@ -7,11 +7,13 @@ import { measureRates, type Rate } from './rates.js';
 import { ipcCall, ipcPipelined, spinCrowded } from './rows/ipc.js';
 import { flashRead, itsInline, itsThreaded, scaleWrite, settingsThreaded } from './rows/storage.js';
 import { sweepPreset, sweepRows, sweepScale } from './rows/sweep.js';
+import { sweepFirmware } from './rows/sweep-firmware.js';
 
 type Row = Result | Rate | Budget;
 
 const PARTS: Record<string, () => Promise<Row | Row[]>> = {
   sweeps: sweepRows,
+  'sweep-firmware': sweepFirmware,
   'sweep-preset': sweepPreset,
   'sweep-scale': sweepScale,
   'ipc-call': ipcCall,

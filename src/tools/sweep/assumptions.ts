@@ -11,13 +11,14 @@ export function withDeviceRecovery(options: SweepOptions): SweepOptions {
 }
 
 /** The subject's own scope, with what the cuts leave out. */
-export function scopeOfSweep({ scope, recording }: Subject, { depth, faults }: SweepSetup): Scope {
+export function scopeOfSweep({ scope, recording, refuses = [] }: Subject, { depth, faults }: SweepSetup): Scope {
   const assumed = [...scope.assumed];
   if (recording.recovery === 'safe') {
     assumed.unshift("Stores recover in Brownout's safe way, so this does not predict a Zephyr device; --zephyr does.");
   }
-  if (depth === 1) assumed.push('The power stays on during each recovery; --depth 2 cuts that too.');
-  const faultsHint = scope.kind === 'firmware' ? '' : '; --faults adds unstable bits and ECC faults';
+  const depthHint = refuses.includes('depth') ? '' : '; --depth 2 cuts that too';
+  if (depth === 1) assumed.push(`The power stays on during each recovery${depthHint}.`);
+  const faultsHint = refuses.includes('faults') ? '' : '; --faults adds unstable bits and ECC faults';
   if (faults.length === 0) assumed.push(`Torn cells read alike at every boot${faultsHint}.`);
   return { ...scope, assumed };
 }

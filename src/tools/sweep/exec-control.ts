@@ -8,6 +8,9 @@ import type { SweepOptions } from './options.js';
 import { Rig } from './rig.js';
 import type { Recording, Subject } from './subject.js';
 
+/** The last sentence of a model's scope, which a program of the user's makes untrue. */
+const NO_CODE_RAN = / Your code did not .*/;
+
 /** Of the first device that the workload changes. */
 function uncutImages({ devices, start, phases }: Recording): Uint8Array[] {
   const rig = new Rig(devices.map(({ spec }) => new Flash(spec)));
@@ -47,7 +50,7 @@ export async function withExec(
   checks.checkMounts(program, end);
 
   const checked = [
-    `${program} ends with 0 or a reboot on each image, and prints no error that it does not on uncut flash.`,
+    'The program ends with 0 or a reboot, and prints no error that it does not on uncut flash.',
     ...checks.describeChecks(),
   ];
   return {
@@ -58,6 +61,7 @@ export async function withExec(
       identity: checks.hasPatterns || ignore !== undefined ? [subject.identity, patterns] : subject.identity,
       scope: {
         ...scope,
+        about: `${scope.about.replace(NO_CODE_RAN, '')} ${program} ran on the image of each cut.`,
         checked: [...scope.checked, ...checked],
         assumed: [...new Set([...scope.assumed, ...describeNormalErrors(normalErrors), ...checks.describeIgnored()])],
       },

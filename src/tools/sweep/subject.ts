@@ -87,6 +87,8 @@ export interface Subject {
   readonly identity: unknown;
   /** Enough that sending a job costs little beside checking it, and few enough that the workers end together. */
   readonly cutsPerJob: number;
+  /** The options for further cuts that it refuses, and that its verdict therefore does not suggest. */
+  readonly refuses?: readonly ('depth' | 'faults')[];
   /** The judge ends its own checks in time, so the pool need not watch them. */
   readonly keepsTime?: boolean;
   readonly surroundings?: Surroundings;
