@@ -86,6 +86,8 @@ test('a wrong hash is damage, and one that cannot be checked is not', () => {
   const outcome = (bytes) => findStructures(imageOf(bytes)).map(({ fields, damage }) => [fields.hash, !!damage]);
   assert.equal(outcome(mcubootImage().fill(0, 700, 701)), [['differs', true]]);
   assert.equal(outcome(mcubootImage().fill(0xff, 700)), [['unfinished', true]]);
+  const download = Buffer.concat([mcubootSlot(4096, mcubootImage()), mcubootImage().fill(0xff, 700)]);
+  assert.equal(outcome(download)[1], ['unfinished', false], 'in the secondary slot it is only a download');
   assert.equal(outcome(mcubootImage({ flags: 4 }).fill(0, 700, 701)), [['encrypted', false]]);
   assert.equal(outcome(mcubootImage().subarray(0, 700)), [['missing', false]]);
   assert.equal(outcome(Buffer.alloc(512, mcubootImage().subarray(0, 4))), [], 'the magic alone is no image');

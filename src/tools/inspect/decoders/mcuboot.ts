@@ -106,6 +106,9 @@ function findStructures(image: MemoryImage, partitions: readonly NamedRange[]): 
     const limit = slot ? endOf(slot) : (headers[index + 1]?.hashed.address ?? endOf(image.extent));
     const swap = swapStateOf(image, { address: endOf(range), size: limit - endOf(range) }, role, slot !== undefined);
 
+    // A download that stopped halfway does no harm until a swap is requested.
+    const isIdle = role === 'secondary' && swap.fields.swap === 'none';
+    const isDamaged = hash === 'differs' || (hash === 'unfinished' && !isIdle);
     const place = slot ? ` in ${slot.name}` : '';
     const name = `MCUboot image${place}`;
     const assumed = role && !slot ? `; taken for the ${role} slot by its order` : '';
@@ -114,7 +117,7 @@ function findStructures(image: MemoryImage, partitions: readonly NamedRange[]): 
       ...range,
       summary: `version ${version}, ${bodyBytes} bytes; ${HASH_WORDS[hash]}; ${swap.summary}${assumed}`,
       fields: { version, imageSize: bodyBytes, hash, ...(role && { slot: role }), ...swap.fields },
-      ...((hash === 'differs' || hash === 'unfinished') && {
+      ...(isDamaged && {
         damage: `the ${name}, version ${version}, is not whole: ${HASH_WORDS[hash]}`,
       }),
     };
