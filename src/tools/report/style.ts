@@ -15,6 +15,8 @@ export const THEME = markup`
     --good: #52c98b; --bad: #ff6b78; --warn: #f0b44c; --write: #6aa5ff; --erase: #f0b44c; --heat: #ff8a3d;
   }
 }
+/* Inter would show 0x0 as a product. It is important because each font shorthand resets it. */
+* { font-variant-ligatures: none !important; }
 `;
 
 export const STYLE = markup`${THEME}

@@ -1,0 +1,111 @@
+// An item in words: short for its row, whole for its details, and in lower case for the search.
+import { fromHex, toHex, toText } from '../../base/bytes.js';
+import { asText, printable } from '../../base/printable.js';
+import { describeRange } from '../../images/memory-image.js';
+import { decodeValue } from '../../tools/inspect/decoders/decode.js';
+import type { Meaning } from '../../tools/inspect/decoders/decoder.js';
+import { wordsOfValue } from '../../tools/inspect/wording.js';
+import { counted } from '../../tools/workload/units.js';
+import type { Fact, Row } from '../protocol.js';
+import type { Item } from './items.js';
+import type { SecretBytes } from './secrets.js';
+
+const ROW_CHARACTERS = 96;
+const DETAIL_BYTES = 4096;
+const SEARCHED_FILE_BYTES = 1024 * 1024;
+const SHOWN_RANGES = 4;
+const MASK_CHARACTER = 0x2a;
+
+function meaningOf({ value, name, kind, summary }: Item, isHidden: boolean): Meaning | undefined {
+  if (value === undefined || summary !== undefined) return undefined;
+  const meaning = decodeValue(fromHex(value), kind === 'Setting' ? name : '');
+  // A number is the value itself, where the other decoders only describe it.
+  return isHidden && meaning?.decoder === 'numbers' ? undefined : meaning;
+}
+
+function shortValue(hex: string): string {
+  const words = wordsOfValue(hex);
+  const shown = [words.text, words.hex].filter(Boolean).join(' ') || '(empty)';
+  return shown.length > ROW_CHARACTERS ? `${shown.slice(0, ROW_CHARACTERS).toWellFormed()}…` : shown;
+}
+
+export function rowOf(item: Item, id: number, isHidden: boolean): Row {
+  const { section, name, tag, tone, before, value, summary } = item;
+  const values = [before, value].flatMap((hex) => (hex === undefined ? [] : shortValue(hex)));
+  const meaning = summary ?? meaningOf(item, isHidden)?.summary;
+  return {
+    id,
+    section,
+    name: printable(name),
+    tag,
+    tone,
+    value: isHidden || values.length === 0 ? undefined : values.join(' → '),
+    meaning: meaning && printable(meaning),
+    isHidden,
+  };
+}
+
+/** `keyTypes` becomes "Key types". */
+const labelOf = (field: string): string =>
+  field.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`).replace(/^./, (letter) => letter.toUpperCase());
+
+function factsOfFields(fields: Meaning['fields'] = {}): Fact[] {
+  return Object.entries(fields).map(([field, value]) => {
+    if (typeof value === 'boolean') return [labelOf(field), value ? 'yes' : 'no'];
+    return [labelOf(field), [value].flat().map(String).map(printable).join('\n')];
+  });
+}
+
+function hexFact(label: string, bytes: Uint8Array): Fact {
+  const pairs = toHex(bytes.subarray(0, DETAIL_BYTES)).replace(/..(?!$)/g, '$& ');
+  return [label, bytes.length > DETAIL_BYTES ? `${pairs} …` : pairs || '(empty)'];
+}
+
+function valueFacts(hex: string | undefined, suffix: string): Fact[] {
+  if (hex === undefined) return [];
+  const bytes = fromHex(hex);
+  const text = asText(bytes);
+  const raw = hexFact(`Bytes${suffix}`, bytes);
+  return text === undefined ? [raw] : [[`Text${suffix}`, text], raw];
+}
+
+/** The start of a file that is text. The hex view shows any other. */
+function previewOf(data: Uint8Array, secrets: SecretBytes | undefined): Fact[] {
+  const head = data.subarray(0, DETAIL_BYTES);
+  const mask = secrets?.maskOf(head);
+  const text = toText(head.map((byte, index) => (mask?.[index] ? MASK_CHARACTER : byte)));
+  const lines = text.replaceAll('\t', '  ').split(/\r?\n/);
+  const isText = head.length > 0 && lines.every((line) => printable(line) === line && !/\ufffd./.test(line));
+  return isText ? [['Text', lines.join('\n').trimEnd() + (data.length > head.length ? ' …' : '')]] : [];
+}
+
+/** `secrets` is given while they are hidden. */
+export function factsOf(item: Item, secrets: SecretBytes | undefined): Fact[] {
+  const { section, before, value, data, fields, ranges, isSecret = false } = item;
+  const isHidden = isSecret && secrets !== undefined;
+  const size = data?.length ?? (value === undefined ? undefined : value.length / 2);
+  const places = ranges.slice(0, SHOWN_RANGES).map(describeRange);
+  if (ranges.length > SHOWN_RANGES) places.push(`and ${counted(ranges.length - SHOWN_RANGES, 'more range')}`);
+  const contents = [
+    ...valueFacts(before, ' in this dump'),
+    ...valueFacts(value, section === 'changes' ? ' in the other' : ''),
+    ...(data ? previewOf(data, secrets) : []),
+  ];
+  return [
+    ...(isHidden ? [] : contents),
+    ...factsOfFields(meaningOf(item, isHidden)?.fields),
+    ...factsOfFields(fields),
+    ...(size === undefined ? [] : [['Size', counted(size, 'byte')] as const]),
+    ...(places.length === 0 ? [] : [['Stored at', places.join('\n')] as const]),
+  ];
+}
+
+export function searchTextOf(item: Item, isHidden: boolean): string {
+  const { name, tag, summary, before, value, data } = item;
+  const parts = [printable(name), tag, summary ?? meaningOf(item, isHidden)?.summary];
+  if (!isHidden) {
+    for (const hex of [before, value]) if (hex !== undefined) parts.push(hex, toText(fromHex(hex)));
+    if (data) parts.push(toText(data.subarray(0, SEARCHED_FILE_BYTES)));
+  }
+  return parts.join('\n').toLowerCase();
+}
