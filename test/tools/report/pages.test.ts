@@ -30,7 +30,27 @@ async function inspection() {
     await board.settings.save(AWKWARD, `value ${AWKWARD}`);
     await board.saveImage(dump);
   });
-  return inspect(dump);
+  const problem = { kind: 'missing', partition: 'storage_partition', address: 0, message: 'some values are missing' };
+  return { ...(await inspect(dump)), problems: [problem] };
+}
+
+/** Runs in the page. Gives the plain words that are broken across lines, and the bars and cells that are cut off. */
+function crampedParts() {
+  const cramped = [];
+  const texts = document.createTreeWalker(document.querySelector('main'), NodeFilter.SHOW_TEXT);
+  for (let text = texts.nextNode(); text; text = texts.nextNode()) {
+    for (const { 0: word, index } of text.data.matchAll(/(?<=^| )[a-z]{2,14}(?=$|[ ,])/gi)) {
+      const range = new Range();
+      range.setStart(text, index);
+      range.setEnd(text, index + word.length);
+      if (new Set(Array.from(range.getClientRects(), ({ top }) => top)).size > 1) cramped.push(word);
+    }
+  }
+  for (const part of document.querySelectorAll('td, .meter, svg:not(#timeline)')) {
+    const [inner, outer] = [part.getBoundingClientRect(), part.closest('section').getBoundingClientRect()];
+    if (inner.right > outer.right) cramped.push(part.outerHTML.slice(0, 60));
+  }
+  return cramped;
 }
 
 /** Opens a page from a file, in both colour schemes and at two widths, and checks what holds for every page. */
@@ -51,6 +71,7 @@ async function open(browser, html) {
     await page.setViewportSize({ width, height: 800 });
     backgrounds.add(await page.evaluate('getComputedStyle(document.body).backgroundColor'));
     assert.is(await page.evaluate('document.documentElement.scrollWidth'), width, 'nothing sticks out');
+    assert.equal(await page.evaluate(crampedParts), []);
   }
   assert.is(backgrounds.size, 2);
   assert.equal(events, []);
@@ -100,7 +121,7 @@ needing(test, CHROMIUM)('in Chromium the pages work offline, show the results, a
     assert.match(await worn.locator('table').first().innerText(), /cannot run it/);
 
     const inspected = await open(browser, inspectPage(await inspection(), AWKWARD));
-    assert.is(await inspected.locator('h1').innerText(), '1 store, with no damage');
+    assert.match(await inspected.locator('main').innerText(), /some values are missing/);
     assert.is(await inspected.locator('svg .is-erase').count(), 1);
   } finally {
     await browser.close();
