@@ -42,8 +42,8 @@ export interface Row {
   /** A word on its kind or its fate. */
   readonly tag?: string;
   readonly tone?: Tone;
-  /** Shortened. Absent if it is hidden. */
-  readonly value?: string;
+  /** Shortened, and empty if it is hidden. Its parts are apart, so that right-to-left text cannot reorder the hex. */
+  readonly value: readonly string[];
   readonly meaning?: string;
   readonly isHidden: boolean;
 }

@@ -12,8 +12,6 @@ export function changeItems(first: Inspection, second: Inspection, items: readon
   return diff(first, second).map(({ kind, name, change, before, after }) => {
     const identity = identify(kind, name);
     const own = change === 'added' ? undefined : byName.get(`${identity.kind} ${identity.name}`);
-    // Of a file, `diff` gives the hash.
-    const values = kind === 'file' ? { summary: `the file was ${change}` } : { before, value: after };
     return {
       section: 'changes',
       ...identity,
@@ -21,7 +19,8 @@ export function changeItems(first: Inspection, second: Inspection, items: readon
       isSecret: kind !== 'file' && (identity.isSecret || own?.isSecret),
       tag: change,
       tone: TONES[change],
-      ...values,
+      // Of a file, `diff` gives only the hash.
+      ...(kind !== 'file' && { before, value: after }),
       ranges: own?.ranges ?? [],
     };
   });

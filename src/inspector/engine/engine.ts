@@ -79,12 +79,10 @@ export class InspectorEngine implements Protocol.Engine {
       const changes = changeItems(this.#dump.inspection, other.inspection, own);
       this.#catalogue = new Catalogue([...own, ...changes], this.#showsSecrets);
       const { tone, headline } = verdictOf(other.inspection);
-      const name = printable(other.name);
       return {
         count: changes.length,
-        summary:
-          changes.length > 0 ? `${counted(changes.length, 'difference')} in ${name}` : `${name} holds the same values`,
-        caution: tone === 'good' ? undefined : `${name}: ${printable(headline)}`,
+        summary: `${counted(changes.length, 'difference')} from this dump to ${printable(other.name)}`,
+        caution: tone === 'good' ? undefined : `Of the second dump: ${printable(headline)}`,
       };
     });
   }

@@ -11,35 +11,45 @@ import type { Item } from './items.js';
 import type { SecretBytes } from './secrets.js';
 
 const ROW_CHARACTERS = 96;
-const DETAIL_BYTES = 4096;
+const DETAIL_BYTES = 128;
+const PREVIEW_BYTES = 4096;
 const SEARCHED_FILE_BYTES = 1024 * 1024;
 const SHOWN_RANGES = 4;
 const MASK_CHARACTER = 0x2a;
 
-function meaningOf({ value, name, kind, summary }: Item, isHidden: boolean): Meaning | undefined {
-  if (value === undefined || summary !== undefined) return undefined;
-  const meaning = decodeValue(fromHex(value), kind === 'Setting' ? name : '');
+function meaningOf(hex: string | undefined, { name, kind, summary }: Item, isHidden: boolean): Meaning | undefined {
+  if (hex === undefined || summary !== undefined) return undefined;
+  const meaning = decodeValue(fromHex(hex), kind === 'Setting' ? name : '');
   // A number is the value itself, where the other decoders only describe it.
   return isHidden && meaning?.decoder === 'numbers' ? undefined : meaning;
 }
 
-function shortValue(hex: string): string {
-  const words = wordsOfValue(hex);
-  const shown = [words.text, words.hex].filter(Boolean).join(' ') || '(empty)';
-  return shown.length > ROW_CHARACTERS ? `${shown.slice(0, ROW_CHARACTERS).toWellFormed()}…` : shown;
+function summaryOf(item: Item, isHidden: boolean): string | undefined {
+  const summaries = [item.before, item.value].flatMap((hex) => meaningOf(hex, item, isHidden)?.summary ?? []);
+  return item.summary ?? ([...new Set(summaries)].join(' → ') || undefined);
+}
+
+const shortened = (text: string): string =>
+  text.length > ROW_CHARACTERS ? `${text.slice(0, ROW_CHARACTERS).toWellFormed()}…` : text;
+
+function partsOfValue(value: string | undefined): string[] {
+  if (value === undefined) return [];
+  if (value === '') return ['(empty)'];
+  const { text, hex } = wordsOfValue(value);
+  return [text, hex].filter((part) => part !== undefined).map(shortened);
 }
 
 export function rowOf(item: Item, id: number, isHidden: boolean): Row {
-  const { section, name, tag, tone, before, value, summary } = item;
-  const values = [before, value].flatMap((hex) => (hex === undefined ? [] : shortValue(hex)));
-  const meaning = summary ?? meaningOf(item, isHidden)?.summary;
+  const { section, name, tag, tone, before, value } = item;
+  const arrow = before !== undefined && value !== undefined ? ['→'] : [];
+  const meaning = summaryOf(item, isHidden);
   return {
     id,
     section,
     name: printable(name),
     tag,
     tone,
-    value: isHidden || values.length === 0 ? undefined : values.join(' → '),
+    value: isHidden ? [] : [...partsOfValue(before), ...arrow, ...partsOfValue(value)],
     meaning: meaning && printable(meaning),
     isHidden,
   };
@@ -71,7 +81,7 @@ function valueFacts(hex: string | undefined, suffix: string): Fact[] {
 
 /** The start of a file that is text. The hex view shows any other. */
 function previewOf(data: Uint8Array, secrets: SecretBytes | undefined): Fact[] {
-  const head = data.subarray(0, DETAIL_BYTES);
+  const head = data.subarray(0, PREVIEW_BYTES);
   const mask = secrets?.maskOf(head);
   const text = toText(head.map((byte, index) => (mask?.[index] ? MASK_CHARACTER : byte)));
   const lines = text.replaceAll('\t', '  ').split(/\r?\n/);
@@ -86,23 +96,23 @@ export function factsOf(item: Item, secrets: SecretBytes | undefined): Fact[] {
   const size = data?.length ?? (value === undefined ? undefined : value.length / 2);
   const places = ranges.slice(0, SHOWN_RANGES).map(describeRange);
   if (ranges.length > SHOWN_RANGES) places.push(`and ${counted(ranges.length - SHOWN_RANGES, 'more range')}`);
-  const contents = [
+  const values = [
     ...valueFacts(before, ' in this dump'),
     ...valueFacts(value, section === 'changes' ? ' in the other' : ''),
-    ...(data ? previewOf(data, secrets) : []),
   ];
   return [
-    ...(isHidden ? [] : contents),
-    ...factsOfFields(meaningOf(item, isHidden)?.fields),
+    ...(isHidden ? [] : values),
+    ...factsOfFields(meaningOf(value, item, isHidden)?.fields),
     ...factsOfFields(fields),
     ...(size === undefined ? [] : [['Size', counted(size, 'byte')] as const]),
     ...(places.length === 0 ? [] : [['Stored at', places.join('\n')] as const]),
+    ...(data && !isHidden ? previewOf(data, secrets) : []),
   ];
 }
 
 export function searchTextOf(item: Item, isHidden: boolean): string {
-  const { name, tag, summary, before, value, data } = item;
-  const parts = [printable(name), tag, summary ?? meaningOf(item, isHidden)?.summary];
+  const { name, tag, before, value, data } = item;
+  const parts = [printable(name), tag, summaryOf(item, isHidden)];
   if (!isHidden) {
     for (const hex of [before, value]) if (hex !== undefined) parts.push(hex, toText(fromHex(hex)));
     if (data) parts.push(toText(data.subarray(0, SEARCHED_FILE_BYTES)));

@@ -10,9 +10,10 @@ let worker: Worker | undefined;
 let remote: Remote<Engine> | undefined;
 
 /** Stops whatever the last worker was doing, and frees its dump. Calls to it never settle, so nothing stale is shown. */
-export function restartEngine(): void {
+export function restartEngine(onFailure: (cause: string) => void): void {
   worker?.terminate();
   worker = new Worker(workerUrl);
+  worker.addEventListener('error', ({ message }) => onFailure(message ?? 'this browser would not start its worker'));
   remote = wrap<Engine>(worker);
 }
 

@@ -9,6 +9,8 @@ import { showFlashMap } from './flash-map.js';
 import { Inputs } from './inputs.js';
 import { showVerdict } from './verdict.js';
 
+const FAILED = 'The inspector failed, which says nothing about the device: ';
+
 let dump: DumpRequest['dump'] | undefined;
 let otherDump: NamedFile | undefined;
 /** Settles once `dump` is shown or refused. */
@@ -47,9 +49,7 @@ async function work<Value>(
   showText('refusal', undefined);
   showProgress('Opening');
   setBusy(true);
-  const outcome = await start(proxy(showProgress)).catch((error: unknown) => ({
-    refusal: `The inspector failed, which says nothing about the device: ${messageOf(error)}`,
-  }));
+  const outcome = await start(proxy(showProgress)).catch((error: unknown) => ({ refusal: FAILED + messageOf(error) }));
   setBusy(false);
   if ('value' in outcome) return outcome.value;
   showText('refusal', outcome.refusal);
@@ -63,7 +63,10 @@ function hideResult(): void {
 }
 
 async function open(chosen: DumpRequest['dump'], isNew: boolean): Promise<boolean> {
-  restartEngine();
+  restartEngine((cause) => {
+    setBusy(false);
+    showText('refusal', FAILED + cause);
+  });
   if (isNew) hideResult();
   showText('comparison', undefined);
   const overview = await work((onProgress) => engine().open(inputs.requestFor(chosen), onProgress));
@@ -86,7 +89,10 @@ async function compare(chosen: NamedFile): Promise<void> {
   const deviceId = fields.otherDeviceId ?? fields.deviceId;
   const request = { ...files, fields: deviceId === undefined ? fields : { ...fields, deviceId } };
   const comparison = await work((onProgress) => engine().compare(request, onProgress));
-  if (!comparison) return;
+  if (!comparison) {
+    otherDump = undefined;
+    return;
+  }
   showText('comparison', [comparison.summary, comparison.caution ?? []].flat().join('\n'));
   await showSection(comparison.count > 0 ? 'changes' : 'all');
 }

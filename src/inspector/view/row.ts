@@ -11,7 +11,7 @@ export function contentOf({ value, meaning, isHidden }: Row): HTMLElement {
     'span',
     'content',
     isHidden && element('span', 'shown soft', '•••••• hidden'),
-    value !== undefined && element('span', 'shown', value),
+    ...value.map((part) => element('span', 'shown', part)),
     meaning !== undefined && element('span', 'meaning', meaning),
   );
 }

@@ -20,7 +20,11 @@ export function showVerdict(overview: Overview, onFinding: (id: number) => void)
   const heading = element('h1', '', headline);
   heading.tabIndex = -1;
   const buttons = findings.map((row) =>
-    button('', () => onFinding(row.id), tagOf(row), row.name, ' ', element('span', 'soft', row.meaning)),
+    button(
+      '',
+      () => onFinding(row.id),
+      element('span', 'brief', tagOf(row), row.name, ' ', element('span', 'soft', row.meaning)),
+    ),
   );
   const unlisted = findingCount - findings.length;
   if (unlisted > 0) buttons.push(button('more', () => onFinding(findings.length), counted(unlisted, 'more problem')));
