@@ -9,7 +9,11 @@ function flashCalls(guest: GuestContext, prefix: string, place: Place): Imports 
   const { flash } = guest;
   return {
     [`${prefix}_read`]: (offset, to, size) =>
-      guest.status(() => guest.memory.write(to, flash.read(place('read', offset >>> 0, size >>> 0), size >>> 0))),
+      guest.status(() => {
+        const start = place('read', offset >>> 0, size >>> 0);
+        if (size !== 0) guest.memory.checkWritable(to, size);
+        flash.readInto(start, size, guest.memory.bytes, to);
+      }),
     [`${prefix}_write`]: (offset, from, size) =>
       guest.status(() => flash.write(place('write', offset >>> 0, size >>> 0), guest.memory.read(from, size))),
     [`${prefix}_erase`]: (offset, size) =>

@@ -1,6 +1,6 @@
 // The user's C, running. It can reach its own RAM, the flash, and the functions that it is given as imports.
-import { at, deviceFailure, refuse } from '../base/errors.js';
-import type { FlashDevice } from '../drivers/flash/device.js';
+import { deviceFailure, refuse } from '../base/errors.js';
+import type { Flash } from '../drivers/flash/flash.js';
 import { APIS } from './apis.js';
 import { boardImports } from './board-imports.js';
 import type { GuestContext, Imports } from './context.js';
@@ -18,6 +18,8 @@ import { Wasm, type WasmExports, type WasmFunction, type WasmMemory } from './wa
 const DEFAULT_FUEL = { least: 10_000_000, perFlashByte: 2000, most: 400_000_000 };
 /** Once the fuel is spent, the stack is sampled to find the loop. A prime gap keeps out of step with it. */
 const LOOP_SAMPLES = { count: 24, gap: 1009 };
+/** An error takes long to make, and C may try again for ever. */
+const FUEL_PER_REFUSAL = 5000;
 const STACK_FRAMES = 40;
 // Outside RAM, so only the added checks can reach them.
 const FUEL_ADDRESS = 0;
@@ -36,7 +38,7 @@ export interface GuestSetup {
 
 export interface GuestOptions extends Omit<GuestSetup, 'program'> {
   /** The whole device, or just the layout's partition. */
-  readonly flash: FlashDevice;
+  readonly flash: Flash;
   /** Laid over those of the board and of the program's API. */
   readonly imports?: (guest: Guest) => Imports;
   /** For one of a task's threads. Each is an instance of a module that imports their common memory. */
@@ -99,8 +101,7 @@ export class Guest implements GuestContext {
     // What an earlier boot left on the stack must not reach this one.
     this.memory.bytes.fill(0, DATA_START - this.stackBytes, DATA_START).set(this.#variables, DATA_START);
     this.emptyStack();
-    this.flash.reads = 0;
-    this.flash.bytesRead = 0;
+    this.flash.boot();
     this.lastRefusal = undefined;
     for (const reset of this.onBoot) reset();
     this.call('__wasm_call_ctors');
@@ -129,7 +130,7 @@ export class Guest implements GuestContext {
   }
 
   spend(fuel: number): void {
-    this.#fuelLeft[0] = Math.max(at(this.#fuelLeft, 0) - fuel, 0);
+    this.#fuelLeft[0] = Math.max((this.#fuelLeft[0] ?? 0) - fuel, 0);
   }
 
   status(action: () => void): number {
@@ -139,6 +140,7 @@ export class Guest implements GuestContext {
     } catch (error) {
       const { status, detail } = deviceFailure(error);
       this.lastRefusal = detail;
+      this.spend(FUEL_PER_REFUSAL);
       return status;
     }
   }
@@ -174,7 +176,7 @@ export class Guest implements GuestContext {
   /** Flash is read at the moment of the load, so that the read is counted and faulty cells show. */
   #load(address: number, size: number): number {
     this.#checkStack(address);
-    this.memory.bytes.set(this.memory.read(address, size), LOADED_ADDRESS);
+    this.memory.load(address, size, LOADED_ADDRESS);
     return LOADED_ADDRESS;
   }
 

@@ -1,7 +1,7 @@
 // What a pointer of the guest's can reach: RAM, and for reading also flash. Anything else is a fault.
 import { copyOf, hexNumber, readU8, readU32, toText, writeU32 } from '../base/bytes.js';
 import { deviceFailure } from '../base/errors.js';
-import type { FlashDevice } from '../drivers/flash/device.js';
+import type { Flash } from '../drivers/flash/flash.js';
 import type { GuestFault, Processor } from './fault.js';
 import { DATA_START, RAM_END } from './layout.js';
 
@@ -10,16 +10,18 @@ const NULL_BYTES = 256;
 /** How far below the stack an access still counts as its overflow. */
 const OVERFLOW_BYTES = 64 * 1024 * 1024;
 
+type MappedFlash = Pick<Flash, 'spec' | 'layout' | 'readInto'>;
+
 /** Addresses and sizes may be given as WebAssembly passes them, with a sign. */
 export class GuestMemory {
   /** The linear memory, unchecked. */
   readonly bytes: Uint8Array;
   /** The devices that are mapped at their `baseAddress`. */
-  readonly mapped: FlashDevice[];
+  readonly mapped: MappedFlash[];
   readonly #processor: Processor;
   readonly #ramStart: number;
 
-  constructor(processor: Processor, flash: FlashDevice, buffer: ArrayBuffer, ramStart: number) {
+  constructor(processor: Processor, flash: MappedFlash, buffer: ArrayBuffer, ramStart: number) {
     this.bytes = new Uint8Array(buffer);
     this.mapped = [flash];
     this.#processor = processor;
@@ -31,13 +33,17 @@ export class GuestMemory {
     const address = pointer >>> 0;
     const size = length >>> 0;
     if (size === 0 || this.#isRam(address, size)) return copyOf(this.bytes, address, size);
-    const flash = this.#flashAt(address, size);
-    if (!flash) throw this.#wildAccess('reads', address, size);
-    try {
-      return flash.read(address - flash.spec.baseAddress, size);
-    } catch (error) {
-      throw this.#processor.fault('trap', `takes a bus fault at ${hexNumber(address)}: ${deviceFailure(error).detail}`);
-    }
+    const flash = this.#readableAt(address, size);
+    const bytes = new Uint8Array(size);
+    this.#readFlash(flash, address, size, bytes, 0);
+    return bytes;
+  }
+
+  /** Copies a few bytes to a place that is not checked. */
+  load(pointer: number, size: number, to: number): void {
+    const address = pointer >>> 0;
+    if (this.#isRam(address, size)) this.bytes.copyWithin(to, address, address + size);
+    else this.#readFlash(this.#readableAt(address, size), address, size, this.bytes, to);
   }
 
   write(pointer: number, data: Uint8Array): void {
@@ -82,11 +88,27 @@ export class GuestMemory {
     return address >= this.#ramStart && address + size <= RAM_END;
   }
 
-  #flashAt(address: number, size: number): FlashDevice | undefined {
+  #flashAt(address: number, size: number): MappedFlash | undefined {
     if (address < NULL_BYTES) return undefined;
-    return this.mapped.find(({ spec, layout }) => {
-      return address >= spec.baseAddress && address + size <= spec.baseAddress + layout.size;
-    });
+    for (const flash of this.mapped) {
+      const offset = address - flash.spec.baseAddress;
+      if (offset >= 0 && offset + size <= flash.layout.size) return flash;
+    }
+    return undefined;
+  }
+
+  #readableAt(address: number, size: number): MappedFlash {
+    const flash = this.#flashAt(address, size);
+    if (!flash) throw this.#wildAccess('reads', address, size);
+    return flash;
+  }
+
+  #readFlash(flash: MappedFlash, address: number, size: number, target: Uint8Array, start: number): void {
+    try {
+      flash.readInto(address - flash.spec.baseAddress, size, target, start);
+    } catch (error) {
+      throw this.#processor.fault('trap', `takes a bus fault at ${hexNumber(address)}: ${deviceFailure(error).detail}`);
+    }
   }
 
   #wildAccess(verb: string, address: number, size: number): GuestFault {

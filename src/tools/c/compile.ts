@@ -31,6 +31,8 @@ const COMPILE_FLAGS = [
   ['-fno-inline', '-fno-optimize-sibling-calls'],
   // A bug should happen as it is written, and not be reasoned away.
   ['-fno-strict-aliasing', '-fwrapv', '-fno-delete-null-pointer-checks', '-fno-finite-loops'],
+  // Firmware's formats are written for the integer types of its own compiler.
+  ['-Wno-format'],
   // Later clangs refuse what earlier ones, and the GCCs of most SDKs, only warn of.
   ['int-conversion', 'incompatible-pointer-types', 'implicit-function-declaration'].map((name) => `-Wno-error=${name}`),
 ].flat();

@@ -65,7 +65,7 @@ function record(
     rig.commit();
     start = rig.save();
     onMark = mark;
-    trace = traceForReplay(guest, flash, replay);
+    trace = traceForReplay(guest, replay);
     guest.boot();
     perform(guest, 'scenario_run');
     closePhase();

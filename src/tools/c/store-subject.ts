@@ -50,9 +50,11 @@ function withKeys(place: StoreTarget, { workload, valueSizes }: Plan): StoreTarg
   return { ...target, keys: workload.keys, keepsToWorkload: true };
 }
 
-function describeRefusals({ refusedSteps }: StoreRecording): string[] {
-  if (refusedSteps === 0) return [];
-  return [`On good power it was full in ${counted(refusedSteps, 'step')}, and was taken to be right.`];
+/** What the workload did not get to. */
+function gapsOf({ refusedSteps, hasReclaimed }: StoreRecording): string[] {
+  const refusals = `On good power it was full in ${counted(refusedSteps, 'step')}, and was taken to be right.`;
+  const noReclaim = 'No step erased or went round the flash, so no garbage collection was cut; raise --writes.';
+  return [...(refusedSteps > 0 ? [refusals] : []), ...(hasReclaimed ? [] : [noReclaim])];
 }
 
 export async function cStoreSubject(c: GuestSetup, options: SweepOptions, seed: number): Promise<Subject> {
@@ -63,14 +65,18 @@ export async function cStoreSubject(c: GuestSetup, options: SweepOptions, seed: 
   const target = withKeys(place, plan);
   const flash = new Flash(target.spec, { isShared: false });
   const recording = recordStore(target, plan.workload, seed, flash);
-  const trace = traceForReplay(guestOn(flash, c), flash, replay);
+  const trace = traceForReplay(guestOn(flash, c), replay);
   const { device, offset } = resolved.area;
   return {
     recording: { ...recording, phases: withTrace(recording.phases, trace) },
     judge: { module: new URL('./store-judge.js', import.meta.url).href, data: { target, furtherWrites } },
     // The recording runs as it is read, so this is complete only at the end.
     get scope() {
-      return scopeOfC(c, checksOf(furtherWrites), [...plan.assumed, ...describeRefusals(recording), ...resolved.notes]);
+      return scopeOfC(c, checksOf(furtherWrites), [
+        ...plan.assumed,
+        ...(replay === undefined ? gapsOf(recording) : []),
+        ...resolved.notes,
+      ]);
     },
     identity: [identityOf(c), furtherWrites],
     cutsPerJob: 1024,

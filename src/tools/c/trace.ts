@@ -1,6 +1,6 @@
 // For a replay: what the C did to the flash and what it printed, in order, each operation with the lines that made it.
 import { hexNumber } from '../../base/bytes.js';
-import type { Flash, FlashOperation } from '../../drivers/flash/flash.js';
+import type { FlashOperation } from '../../drivers/flash/flash.js';
 import type { Guest } from '../../guest/guest.js';
 import { describeFrame } from '../../guest/source-map.js';
 import type { Evidence } from '../sweep/finding.js';
@@ -34,7 +34,8 @@ export class Trace {
   #operations = 0;
 
   /** With `cut`, it keeps only what is near that operation. */
-  constructor(guest: Guest, flash: Flash, cut?: number) {
+  constructor(guest: Guest, cut?: number) {
+    const flash = guest.flash.cells;
     const { probe } = flash;
     const noteBoot = (): void => this.#add('boot');
     this.#cut = cut;
@@ -96,8 +97,8 @@ export class Trace {
 }
 
 /** The trace of the recording that a replay of this cut needs, if there is a replay. */
-export function traceForReplay(guest: Guest, flash: Flash, replay: string | undefined): Trace | undefined {
-  return replay === undefined ? undefined : new Trace(guest, flash, Number.parseInt(replay, 10));
+export function traceForReplay(guest: Guest, replay: string | undefined): Trace | undefined {
+  return replay === undefined ? undefined : new Trace(guest, Number.parseInt(replay, 10));
 }
 
 export function* withTrace(phases: Iterable<Phase<object>>, trace: Trace | undefined): Generator<Phase<Traced>> {
@@ -116,7 +117,7 @@ export function showingTraces<Result>(
 ): Result {
   if (!show) return check();
   if (before) show(before);
-  const trace = new Trace(guest, guest.flash.cells as Flash);
+  const trace = new Trace(guest);
   try {
     return check();
   } finally {

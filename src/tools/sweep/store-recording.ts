@@ -24,6 +24,8 @@ export interface StoreRecording extends Recording {
   readonly phases: Iterable<Phase<StoreExpectation>>;
   /** The steps so far for which C had no room. Its limits are not known, so the workload goes on without them. */
   readonly refusedSteps: number;
+  /** Whether, since its first value, the store has erased anything or written as much as the flash holds. */
+  readonly hasReclaimed: boolean;
 }
 
 /** Runs the workload on good power, one step for each phase that is asked for. `flash` must be new. */
@@ -39,15 +41,15 @@ export function recordStore(
   const mount = STORES[target.store].prepare(target);
   let action = 'the first mount';
   let refusedSteps = 0;
-  let hasWritten = false;
+  let erasesAtFirstValue: number | undefined;
 
   function perform(store: MountedStore, step: StoreStep, contents: Contents): readonly Change[] {
     try {
       const changes = store.perform(step, contents);
-      hasWritten ||= 'value' in step;
+      if ('value' in step) erasesAtFirstValue ??= flash.wear().erases;
       return changes;
     } catch (error) {
-      if (!target.c || !hasWritten || !hasCode(error, 'ENOSPC')) throw error;
+      if (!target.c || erasesAtFirstValue === undefined || !hasCode(error, 'ENOSPC')) throw error;
       refusedSteps++;
       return [];
     }
@@ -93,6 +95,10 @@ export function recordStore(
     phases: phases(),
     get refusedSteps() {
       return refusedSteps;
+    },
+    get hasReclaimed() {
+      const { erases, bytesWritten } = flash.wear();
+      return erases > (erasesAtFirstValue ?? erases) || bytesWritten > flash.size;
     },
   };
 }

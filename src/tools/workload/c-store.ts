@@ -1,7 +1,7 @@
 // The user's C as one more store, through the functions that <brownout.h> names.
 import { toBytes } from '../../base/bytes.js';
 import { BrownoutError, refuse } from '../../base/errors.js';
-import type { FlashDevice } from '../../drivers/flash/device.js';
+import type { Flash } from '../../drivers/flash/flash.js';
 import { Guest, type GuestSetup } from '../../guest/guest.js';
 import { EXCHANGE_START } from '../../guest/layout.js';
 import { assignIds } from './key-ids.js';
@@ -35,10 +35,10 @@ interface Key {
   readonly name: Uint8Array;
 }
 
-const guests = new WeakMap<FlashDevice, Guest>();
+const guests = new WeakMap<Flash, Guest>();
 
 /** Each flash keeps one guest, since to boot it again is far quicker than to make another. */
-export function guestOn(flash: FlashDevice, setup: GuestSetup): Guest {
+export function guestOn(flash: Flash, setup: GuestSetup): Guest {
   const guest = guests.get(flash) ?? new Guest(setup.program, { ...setup, flash });
   guests.set(flash, guest);
   return guest;
@@ -131,5 +131,5 @@ class MountedC implements MountedStore {
 export function cStore({ c, keys, valueSizes }: StoreTarget): Mount {
   const known = new Map([...assignIds(keys)].map(([key, id]) => [key, keyOf(key, id)]));
   const room = [...(valueSizes?.values() ?? [])].reduce((largest, [, most]) => Math.max(largest, most), USUAL_ROOM);
-  return ({ device }) => new MountedC(guestOn(device, c as GuestSetup), known, room);
+  return ({ device }) => new MountedC(guestOn(device as Flash, c as GuestSetup), known, room);
 }
