@@ -51,7 +51,7 @@ export function sealProgram(linked: Uint8Array, manifest: Manifest): Uint8Array 
 function refuseForeign(name: string, module: object): never {
   const imports = Wasm.Module.imports(module).map((one) => `${one.module}.${one.name}`);
   const needs = imports.length > 0 ? ` (it imports ${imports.join(', ')})` : '';
-  return refuse(name, `is cut short, or was not made by brownout cc${needs}`);
+  return refuse(name, `is damaged, or was not made by brownout cc${needs}`);
 }
 
 export function openProgram(wasm: Uint8Array, name: string): Program {

@@ -1,8 +1,10 @@
 // The compiler driver: from the user's C files to one linked module.
+import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { at, BrownoutError } from '../../base/errors.js';
+import { API_NAMES } from '../../guest/api-names.js';
 import { APIS, type Api } from '../../guest/apis.js';
 import { DATA_START, HEAP_END, MEMORY_BYTES } from '../../guest/layout.js';
 import { MAIN_WITH_ARGUMENTS } from '../../guest/program.js';
@@ -124,10 +126,17 @@ function linking(objects: Readonly<Record<string, Uint8Array>>): Invocation {
   };
 }
 
+const hasHeader = ({ headers, alias }: Api, name: string): boolean =>
+  alias?.names.test(name) || existsSync(own(join(headers, name)));
+
 function outputsOf(outcomes: readonly Outcome[], failure: string): Uint8Array[] {
   const failed = outcomes.filter(({ output }) => !output);
   if (failed.length === 0) return outcomes.flatMap(({ output }) => output ?? []);
-  throw new BrownoutError('BAD_INPUT', `${failure}:\n${failed.map(({ messages }) => messages.trimEnd()).join('\n')}`);
+  const messages = failed.map((outcome) => outcome.messages.trimEnd()).join('\n');
+  const missing = /'([^'\n]+)' file not found/.exec(messages)?.[1];
+  const api = API_NAMES.find((name) => missing && hasHeader(APIS[name], missing));
+  const advice = api ? `\nWith --api ${api}, Brownout provides ${missing}.` : '';
+  throw new BrownoutError('BAD_INPUT', `${failure}:\n${messages}${advice}`);
 }
 
 export async function compileAndLink(options: COptions, platform: Platform): Promise<Uint8Array> {

@@ -13,9 +13,10 @@ import { checkStoreCanRun, listedWorkload, randomKeys, randomWorkload, type Work
 import type { SizeRange, StoreTarget } from '../workload/store.js';
 import { counted } from '../workload/units.js';
 import { identityOf, scopeOfC } from './scope.js';
-import { keepsAll, listedSizes, resolveCStore, sizesIn, valueSizeOf } from './store-target.js';
+import { keepsAll, keyCountOf, listedSizes, resolveCStore, sizesIn, valueSizeOf } from './store-target.js';
 import { traceForReplay, withTrace } from './trace.js';
 
+const USUAL_KEYS = 4;
 const USUAL_SIZES: SizeRange = [4, 24];
 
 interface Plan {
@@ -25,7 +26,7 @@ interface Plan {
 }
 
 async function planWorkload(target: StoreTarget, options: SweepOptions, seed: number): Promise<Plan> {
-  const { writes = defaultWrites(target.image.length), keys: count = 4 } = options;
+  const { writes = defaultWrites(target.image.length) } = options;
   if (options.workload !== undefined) {
     const operations = await loadOperations(options.workload);
     checkStoreCanRun(target, operations);
@@ -33,12 +34,12 @@ async function planWorkload(target: StoreTarget, options: SweepOptions, seed: nu
     if (valueSizes.size === 0) refuse('the workload', 'sets no key, so C would be asked for none of its values');
     return { workload: listedWorkload(operations, writes, seed), valueSizes, assumed: [] };
   }
-  const keys = randomKeys(target, count);
-  const valueSize = options.valueSize ?? valueSizeOf({ ...target, keys }, USUAL_SIZES);
+  const valueSize = options.valueSize ?? valueSizeOf(target, USUAL_SIZES);
+  const count = options.keys ?? keyCountOf(target, USUAL_KEYS, valueSize[0]);
   const sizes = [...new Set(valueSize)].join(' to ');
   return {
     workload: randomWorkload(target, { writes, keys: count, valueSize, seed }),
-    valueSizes: new Map(keys.map((key) => [key, valueSize])),
+    valueSizes: new Map(randomKeys(target, count).map((key) => [key, valueSize])),
     assumed: [`Random writes of ${sizes} bytes to ${counted(count, 'key')} stand in for those of your application.`],
   };
 }

@@ -1,12 +1,13 @@
 // The user's C store on its partition, and the keys and sizes that it can take.
-import { refuse } from '../../base/errors.js';
+import { at, refuse } from '../../base/errors.js';
 import { Flash } from '../../drivers/flash/flash.js';
 import { GuestFault } from '../../guest/fault.js';
 import type { GuestSetup } from '../../guest/guest.js';
 import { BlankStore } from '../workload/blank-store.js';
-import { guestOn } from '../workload/c-store.js';
+import { CallFailure, guestOn } from '../workload/c-store.js';
 import { fixedValueOf, leavesOf, MAX_VALUE_BYTES, type Operation } from '../workload/operations.js';
 import { Random } from '../workload/random.js';
+import { randomKeys } from '../workload/steps.js';
 import type { SizeRange, StoreTarget } from '../workload/store.js';
 import { findPlacement, openPartition, type ResolvedTarget, type TargetOptions } from '../workload/target.js';
 
@@ -55,7 +56,7 @@ export function valueSizeOf(target: StoreTarget, usual: SizeRange): SizeRange {
   const random = new Random(0);
   const taken: number[] = [];
   for (const size of sizesIn([1, usual[1]])) {
-    const refusal = blank.refusalOf([[target.keys[0] ?? '', random.bytes(size)]]);
+    const refusal = blank.refusalOf([[at(randomKeys(target, 1), 0), random.bytes(size)]]);
     if (refusal instanceof GuestFault && size >= usual[0]) return usual;
     if (!refusal) taken.push(size);
   }
@@ -64,6 +65,17 @@ export function valueSizeOf(target: StoreTarget, usual: SizeRange): SizeRange {
   let least = most;
   while (least > usual[0] && taken.includes(least - 1)) least--;
   return [least, most];
+}
+
+/** The most keys, up to the usual count, that a blank store returns no error for. Being full is no error. */
+export function keyCountOf(target: StoreTarget, usual: number, size: number): number {
+  const blank = new BlankStore(target);
+  const random = new Random(0);
+  for (let count = usual; count > 0; count--) {
+    const refusal = blank.refusalOf(randomKeys(target, count).map((key) => [key, random.bytes(size)]));
+    if (!(refusal instanceof CallFailure)) return count;
+  }
+  return usual;
 }
 
 /** The least and the most bytes that a list of operations writes to each key. */
