@@ -26,7 +26,7 @@ export function addCompilerOptions(command: Command): Command {
     .option('-I, --include <dir>', 'a folder of headers; may be repeated', collect)
     .option('-D, --define <name[=value]>', 'a macro; may be repeated', collect)
     .option('-W <warning>', 'as for clang, such as -Wall', collect)
-    .option('-O <level>', 'as for clang (default: 1)')
+    .option('-O <level>', 'as for clang (default: 0)')
     .option('--cflag <flag>', 'any other flag for clang, as in --cflag=-std=c99', collect)
     .option('--compiler <command>', 'a clang, or @yowasp/clang (default: the first of the two that works)');
 }

@@ -43,9 +43,10 @@ function readUnit(unit: Reader, ranges: LineRange[]): void {
   let [address, file, line] = [0, 1, 1];
   let open: Omit<LineRange, 'end'> | undefined;
   const addRow = (): void => {
-    if (open) ranges.push({ ...open, end: address });
-    // Line 0 marks code that the compiler made from several lines. The line before it is the best guess.
-    open = line === 0 && open ? { ...open, start: address } : { start: address, file: files[file] ?? '', line };
+    // Line 0 marks code that belongs to no one line, such as a loop's head. It mostly leads up to the next.
+    const start = open?.line === 0 ? open.start : address;
+    if (open && open.line !== 0) ranges.push({ ...open, end: address });
+    open = { start, file: files[file] ?? '', line };
   };
   while (!unit.isAtEnd) {
     const op = unit.byte();
@@ -57,7 +58,7 @@ function readUnit(unit: Reader, ranges: LineRange[]): void {
       const operation = unit.take(unit.unsigned());
       if (operation[0] === Extended.setAddress) address = readU32(operation, 1);
       if (operation[0] !== Extended.endSequence) continue;
-      addRow();
+      if (open) ranges.push({ ...open, end: address });
       [address, file, line, open] = [0, 1, 1, undefined];
     } else if (op === Standard.copy) addRow();
     else if (op === Standard.advancePc) address += unit.unsigned();

@@ -28,9 +28,7 @@ const ENTRY_POINTS = [
 
 const TARGET = ['--target=wasm32', '-mcpu=mvp', '-mmutable-globals'];
 const COMPILE_FLAGS = [
-  ['-fno-builtin', '-nostdlibinc', '-O1', '-fno-color-diagnostics'],
-  // Each call keeps its frame, so that a finding names the right function.
-  ['-fno-inline', '-fno-optimize-sibling-calls'],
+  ['-fno-builtin', '-nostdlibinc', '-O2', '-fno-color-diagnostics'],
   // A bug should happen as it is written, and not be reasoned away.
   ['-fno-strict-aliasing', '-fwrapv', '-fno-delete-null-pointer-checks', '-fno-finite-loops'],
   // Firmware's formats are written for the integer types of its own compiler.
@@ -38,6 +36,8 @@ const COMPILE_FLAGS = [
   // Later clangs refuse what earlier ones, and the GCCs of most SDKs, only warn of.
   ['int-conversion', 'incompatible-pointer-types', 'implicit-function-declaration'].map((name) => `-Wno-error=${name}`),
 ].flat();
+/** Unoptimised, a finding has its exact line. Under the user's own -O, each call at least keeps its frame. */
+const USER_FLAGS = ['-O0', '-fno-inline', '-fno-optimize-sibling-calls'];
 const LINE_FLAGS = ['-gdwarf-4', '-gline-tables-only', '-fdebug-compilation-dir=.'];
 const LINK_FLAGS = [
   ['--no-entry', '--import-undefined', '--export-table', '--fatal-warnings', '-z', 'stack-size=16'],
@@ -82,7 +82,7 @@ function unitsOf(
   return [
     ...sources.map((source) => {
       const folders = [...apiFolders, ...includes, ...lastFolders];
-      return { source, folders, preludes, flags: [...common, ...flags, ...LINE_FLAGS] };
+      return { source, folders, preludes, flags: [...common, ...USER_FLAGS, ...flags, ...LINE_FLAGS] };
     }),
     ...(api?.sources ?? []).map((path) => {
       return {
