@@ -42,9 +42,9 @@ function keySources(deviceId: Uint8Array | undefined): [Uint8Array | undefined, 
   ];
 }
 
-function* recipes(deviceId: Uint8Array | undefined): Generator<Recipe> {
+function* recipes(deviceId: Uint8Array | undefined, triesOtherNonces: boolean): Generator<Recipe> {
   const otherNonces = Array.from({ length: 17 }, (_, index) => 8 + index).filter((size) => size !== USUAL_NONCE_BYTES);
-  for (const nonceBytes of [USUAL_NONCE_BYTES, ...otherNonces]) {
+  for (const nonceBytes of [USUAL_NONCE_BYTES, ...(triesOtherNonces ? otherNonces : [])]) {
     const isUsual = nonceBytes === USUAL_NONCE_BYTES;
     for (const [id, source] of keySources(deviceId).slice(0, isUsual ? undefined : 2)) {
       for (const scheme of (Object.keys(SCHEMES) as SchemeName[]).filter((name) => isUsual || name.endsWith('gcm'))) {
@@ -95,7 +95,9 @@ export class Decrypter {
       const opened = tryOpen(recipe, id, stored);
       if (opened) return opened;
     }
-    for (const recipe of this.#failedSearches < MAX_FAILED_SEARCHES ? recipes(this.deviceId) : []) {
+    // Other nonces are rare and take most of the time. With no device id, a failure is what is expected.
+    const triesOtherNonces = this.deviceId !== undefined || this.#failedSearches === 0;
+    for (const recipe of this.#failedSearches < MAX_FAILED_SEARCHES ? recipes(this.deviceId, triesOtherNonces) : []) {
       const opened = tryOpen(recipe, id, stored);
       if (!opened) continue;
       this.#working.push(recipe);
