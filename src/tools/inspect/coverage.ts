@@ -1,17 +1,11 @@
-// What a result covers: what was checked, what was assumed, and what the dump lacks or holds unrecognised. Flash that
-// was not understood must never pass for flash with no damage.
-import { isFilledWith } from '../../base/bytes.js';
 import { describeRange, endOf, intersection, type MemoryImage, type Range } from '../../images/memory-image.js';
 import { asGuess, canStart, type Runner } from './boot/mounts.js';
 import { predict } from './boot/predict.js';
 import { type DeviceLayout, isForStorage } from './layout.js';
 import type { Problem } from './result.js';
-import { counted, describePlan, isVolume, type NamedStore, type PartitionPlan, partitionAt } from './store.js';
+import { counted, describePlan, isAll, isVolume, type NamedStore, type PartitionPlan, partitionAt } from './store.js';
 
 const ALL_ZERO = 'every byte is 0x00, as from a read-protected chip';
-
-const isAll = (image: MemoryImage, range: Range, value: number): boolean =>
-  image.within(range).every(({ bytes }) => isFilledWith(bytes, value));
 
 function missingFrom(image: MemoryImage, range: Range, partition: string): Problem[] {
   const gaps = image.gaps(range);

@@ -31,9 +31,11 @@ export function historyOf(store: NamedStore, decrypter: Decrypter, prefix: strin
   };
   const format = plan.format === 'nvs' ? 'nvs' : 'zms';
   const isSecure = !reading.settings && sealedIn(store, prefix).length > 0;
-  const raw = (reading.values?.past ?? []).filter(({ key }) => !reading.settings || !isSettingsId(format, Number(key)));
+  const raw = (reading.values?.past() ?? []).filter(
+    ({ key }) => !reading.settings || !isSettingsId(format, Number(key)),
+  );
   return [
-    ...(reading.settings?.past ?? []).map((past) =>
+    ...(reading.settings?.past() ?? []).map((past) =>
       describe(past, 'setting', past.key, sealedInSetting(past, partition, prefix)),
     ),
     ...raw.map((past) =>

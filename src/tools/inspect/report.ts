@@ -1,15 +1,24 @@
 // From the readings of a dump's stores to the plain objects of the result.
 
-import { hexNumber, isFilledWith, toHex } from '../../base/bytes.js';
+import { hexNumber, toHex } from '../../base/bytes.js';
 import { digest } from '../../base/host.js';
 import { intersection, type MemoryImage } from '../../images/memory-image.js';
 import { Decrypter } from './decrypter.js';
 import { isSettingsId } from './formats/id-settings.js';
 import { historyOf, historyOfKey } from './history.js';
 import type { DeviceLayout } from './layout.js';
-import type { FileReport, Inspection, PartitionReport, Problem, SettingReport } from './result.js';
+import type { EntryReport, FileReport, Inspection, PartitionReport, Problem, SettingReport } from './result.js';
 import { openSecrets, type SealedEntry, type Secrets, sealedIn } from './secrets.js';
-import { compareText, contains, isVolume, type NamedStore, type Store, type StoredFile } from './store.js';
+import {
+  compareText,
+  contains,
+  isAll,
+  isVolume,
+  type NamedStore,
+  type Store,
+  type StoredEntry,
+  type StoredFile,
+} from './store.js';
 
 export function nameStores(stores: readonly Store[], layout: DeviceLayout | undefined): NamedStore[] {
   return stores.map((store) => {
@@ -25,6 +34,11 @@ function describeFiles(files: readonly StoredFile[]): FileReport[] {
   return files
     .toSorted((a, b) => compareText(folderOf(a.path), folderOf(b.path)) || compareText(a.path, b.path))
     .map(({ path, data, ranges }) => ({ path, size: data.length, sha256: toHex(digest('sha256', data)), ranges }));
+}
+
+function describeEntry({ key, address, value, ranges }: StoredEntry): EntryReport {
+  if (key === undefined) return { address, value: toHex(value), ranges };
+  return { id: hexNumber(key), address, value: toHex(value), ranges };
 }
 
 function describeStore({ name, plan, reading }: NamedStore, sealed: readonly SealedEntry[]): PartitionReport {
@@ -48,12 +62,7 @@ function describeStore({ name, plan, reading }: NamedStore, sealed: readonly Sea
     holds,
     parameters,
     sectors: reading.sectors,
-    entries: entries.map(({ key, address, value, ranges }) => ({
-      ...(key !== undefined && { id: hexNumber(key) }),
-      address,
-      value: toHex(value),
-      ranges,
-    })),
+    entries: entries.map(describeEntry),
     files: describeFiles(files ?? []),
     ...(folders && { folders: folders.toSorted(compareText) }),
   };
@@ -68,9 +77,8 @@ function otherPartitions(
   return (layout?.partitions ?? [])
     .filter((partition) => !stores.some(({ plan }) => intersection(partition, plan)))
     .map((partition) => {
-      const parts = image.within(partition);
-      const isErased = parts.every(({ bytes }) => isFilledWith(bytes, layout?.spec.eraseValue ?? 0xff));
-      const format = !isErased ? 'unknown' : image.gaps(partition).length > 0 ? 'missing' : 'erased';
+      const ifErased = image.gaps(partition).length > 0 ? 'missing' : 'erased';
+      const format = isAll(image, partition, layout?.spec.eraseValue ?? 0xff) ? ifErased : 'unknown';
       const { name, address, size } = partition;
       return { name, address, size, format, holds: [], parameters: {}, sectors: [], entries: [], files: [] };
     });

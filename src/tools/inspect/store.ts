@@ -13,6 +13,7 @@ import {
 import type { FcbOptions } from '../../storage/fcb/fcb.js';
 import type { Sector } from '../../storage/flash-area.js';
 import type { LittleFsOptions } from '../../storage/fs/littlefs/littlefs.js';
+import { isBlank } from '../../storage/key-value/blank.js';
 import type { NvsBackendOptions } from '../../storage/settings/nvs-backend.js';
 import type { ZmsBackendOptions } from '../../storage/settings/zms-backend.js';
 import type { ZmsOptions } from '../../storage/zms/zms.js';
@@ -25,6 +26,7 @@ export const SEARCH_STEP = 64;
 /** Pages are rarely smaller, so between multiples of this it takes more to convince a search. */
 export const USUAL_ALIGNMENT = 512;
 export const USUAL_SECTOR_BYTES = 4096;
+const COMPARED_BYTES = 64 * 1024;
 const MAX_ENTRIES = 1_000_000;
 /** In a message. The JSON has them all. */
 const MAX_LISTED_NAMES = 100;
@@ -68,6 +70,16 @@ export const partitionAt = ({ partitions }: Pick<Span, 'partitions'>, address: n
   partitions.find((partition) => address >= partition.address && address < endOf(partition));
 
 export const contains = (outer: Range, inner: Range): boolean => intersection(outer, inner)?.size === inner.size;
+
+/** Whether all that the dump has of a range is one byte. */
+export function isAll(image: MemoryImage, range: Range, value: number): boolean {
+  for (const { bytes } of image.within(range)) {
+    for (let start = 0; start < bytes.length; start += COMPARED_BYTES) {
+      if (!isBlank(bytes.subarray(start, start + COMPARED_BYTES), value)) return false;
+    }
+  }
+  return true;
+}
 
 export const isVolume = (format: string): format is 'littlefs' | 'fat' => format === 'littlefs' || format === 'fat';
 

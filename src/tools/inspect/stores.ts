@@ -1,5 +1,5 @@
 // Decides which stores a dump holds, from what the layout expects, what the user says, and what a search finds.
-import { hexNumber, isFilledWith } from '../../base/bytes.js';
+import { hexNumber } from '../../base/bytes.js';
 import { BrownoutError, hasCode } from '../../base/errors.js';
 import { describeRange, endOf, intersection, type MemoryImage } from '../../images/memory-image.js';
 import { type DeviceLayout, figuresOf } from './layout.js';
@@ -8,6 +8,7 @@ import { FORMATS, type Found } from './search.js';
 import {
   contains,
   describePlan,
+  isAll,
   isVolume,
   partitionAt,
   type Store,
@@ -126,8 +127,7 @@ async function settleExpected(
   image: MemoryImage,
   layout?: DeviceLayout,
 ): Promise<Store[]> {
-  const parts = image.within(expected);
-  if (parts.every(({ bytes }) => isFilledWith(bytes, expected.eraseValue))) return [];
+  if (isAll(image, expected, expected.eraseValue)) return [];
   const store = await readStore(expected, image, false);
   const isSameVolume = (plan: StorePlan): boolean =>
     isVolume(plan.format) && describePlan(plan) === describePlan(expected);

@@ -19,24 +19,33 @@ export interface PastVersion<Key> extends Version<Key> {
 
 export interface Ledger<Key> {
   readonly live: ReadonlyMap<Key, Version<Key>>;
-  /** Oldest first. */
-  readonly past: readonly PastVersion<Key>[];
+  /** Oldest first. It is worked out only when asked for. */
+  past(): PastVersion<Key>[];
 }
 
 export const isDelete = ({ value, isLost }: Version<unknown>): boolean => value.length === 0 && !isLost;
 
 /** `log` is oldest first. */
-export function settle<Key>(log: readonly Version<Key>[]): Ledger<Key> {
-  const live = new Map<Key, Version<Key>>();
+export function pastOf<Key>(log: readonly Version<Key>[]): PastVersion<Key>[] {
+  const latest = new Map<Key, Version<Key>>();
   const past: PastVersion<Key>[] = [];
   for (const version of log) {
-    const previous = live.get(version.key);
+    const previous = latest.get(version.key);
     // Garbage collection copies values, and a copy is no change.
-    if (previous && !bytesEqual(previous.value, version.value)) {
+    if (previous?.value.length && !bytesEqual(previous.value, version.value)) {
       past.push({ ...previous, fate: isDelete(version) ? 'deleted' : 'overwritten' });
     }
+    latest.set(version.key, version);
+  }
+  return past;
+}
+
+/** `log` is oldest first. */
+export function settle<Key>(log: readonly Version<Key>[]): Ledger<Key> {
+  const live = new Map<Key, Version<Key>>();
+  for (const version of log) {
     if (version.value.length === 0) live.delete(version.key);
     else live.set(version.key, version);
   }
-  return { live, past };
+  return { live, past: () => pastOf(log) };
 }

@@ -46,9 +46,13 @@ function volumeAsFound({ plan, reading }: Store): StorePlan {
 function asFound(store: Store): StorePlan {
   const { plan, reading } = store;
   if (isVolume(plan.format)) return volumeAsFound(store);
-  const { dataCrc, idBits, explicitErase = plan.explicitErase, magic } = reading.parameters;
+  const { dataCrc, idBits, explicitErase, magic } = reading.parameters;
   const shown = plan.format === 'fcb' ? { magic: Number(magic), crcDisabled: !reading.settings } : { dataCrc, idBits };
-  return { ...plan, explicitErase: explicitErase !== false, options: { ...plan.options, ...(shown as MountOptions) } };
+  return {
+    ...plan,
+    explicitErase: plan.explicitErase ?? explicitErase !== false,
+    options: { ...plan.options, ...(shown as MountOptions) },
+  };
 }
 
 /** The build's plan for a store: the one in its place, or else the one to which such data has moved. */

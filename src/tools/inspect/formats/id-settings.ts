@@ -7,7 +7,7 @@ import { LIST_HEAD_ID } from '../../../storage/settings/zms-ids.js';
 import type { Problem } from '../result.js';
 import type { Reading, StorePlan } from '../store.js';
 import { listed } from '../store.js';
-import { isDelete, type Ledger, settle, type Version } from '../versions.js';
+import { isDelete, type Ledger, pastOf, settle, type Version } from '../versions.js';
 
 /** The id below the first name's: a counter, or in Zephyr's layout on ZMS, the head of a list. Values lie half that above. */
 const BASE_IDS = { nvs: BigInt(NAME_COUNTER_ID), zms: BigInt(LIST_HEAD_ID) };
@@ -112,7 +112,7 @@ export function settingsInIds(
     return value ? [{ ...value, key: storedName(name.value), ranges: [...value.ranges, ...name.ranges] }] : [];
   });
   return {
-    ledger: { live: settle(current).live, past: settle(logByName(log, isName, offset)).past },
+    ledger: { live: settle(current).live, past: () => pastOf(logByName(log, isName, offset)) },
     parameters: format === 'zms' ? { settingsLayout: isHashed ? 'hashed' : 'counted' } : {},
     problems,
   };

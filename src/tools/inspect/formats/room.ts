@@ -1,6 +1,7 @@
 // Nothing on flash says where a ring of sectors begins or ends, so its erased sectors are a guess.
-import { isFilledWith } from '../../../base/bytes.js';
+
 import { endOf, type Range } from '../../../images/memory-image.js';
+import { isBlank } from '../../../storage/key-value/blank.js';
 import type { Span } from '../store.js';
 
 /** What Zephyr's settings take by default. */
@@ -26,7 +27,7 @@ export function widened(ring: Ring, span: Span, room: Range): Range {
   /** `index` counts from the ring's first sector. */
   const isErased = (index: number): boolean => {
     const start = ring.address + index * sectorSize - span.address;
-    return isFilledWith(span.bytes, eraseValue, Math.max(0, start), Math.min(span.bytes.length, start + sectorSize));
+    return isBlank(span.bytes.subarray(Math.max(0, start), Math.max(0, start + sectorSize)), eraseValue);
   };
   const grown = (before: number, after: number): Range => ({
     address: ring.address - before * sectorSize,

@@ -1,9 +1,10 @@
 // Reads littlefs and FAT.
-import { bytesEqual, isFilledWith } from '../../../base/bytes.js';
+import { bytesEqual } from '../../../base/bytes.js';
 import { printable } from '../../../base/printable.js';
 import { endOf, type MemoryImage, type Range } from '../../../images/memory-image.js';
 import { decodeBootSector } from '../../../storage/fs/fat/boot-sector.js';
 import type { Extent, VolumeScan } from '../../../storage/fs/volume.js';
+import { isBlank } from '../../../storage/key-value/blank.js';
 import type { Problem, SectorReport, SectorState } from '../result.js';
 import type { Reading, StoredFile, StorePlan } from '../store.js';
 import { settingsIn } from './settings-file.js';
@@ -121,7 +122,7 @@ class VolumeReader {
           return 'missing';
         if (faults.some((fault) => fault >= offset && fault < offset + size)) return 'damaged';
         if (isUsed) return 'used';
-        return isFilledWith(block, eraseValue) ? 'erased' : 'stale';
+        return isBlank(block, eraseValue) ? 'erased' : 'stale';
       };
       const usedBytesOf = (range: Range): number =>
         isFat ? range.size : block.findLastIndex((byte) => byte !== eraseValue) + 1;

@@ -1,72 +1,29 @@
 // Reads NVS and ZMS: their values by id, and the settings in them.
 
-import { hexNumber, isFilledWith, NO_BYTES, readU8 } from '../../../../base/bytes.js';
+import { hexNumber, NO_BYTES, readU8 } from '../../../../base/bytes.js';
 import { at } from '../../../../base/errors.js';
 import type { MemoryImage, Range } from '../../../../images/memory-image.js';
+import { isBlank } from '../../../../storage/key-value/blank.js';
 import {
   isValid,
   type Format as SectorFormat,
   type SectorScan,
   type Slot,
 } from '../../../../storage/key-value/format.js';
-import { holdsData, type ImageScan, scanImage } from '../../../../storage/key-value/scan.js';
+import { holdsData, type ImageScan } from '../../../../storage/key-value/scan.js';
 import type { Problem, SectorReport, SectorState } from '../../result.js';
-import { checkEntryCount, commonest, counted, type Format, type Reading, type StorePlan } from '../../store.js';
+import { counted, type Format, type Reading, type StorePlan } from '../../store.js';
 import { settle, type Version } from '../../versions.js';
 import { settingsInIds } from '../id-settings.js';
 import { isPacked } from './geometry.js';
+import { scanPlan } from './scan-plan.js';
 import { findKeyValueStores } from './search.js';
 import { type AnyId, NVS, type StoreKind, ZMS } from './sector-ends.js';
 
 /** This many valid entries in a row are no chance match, wherever they lie. */
 const CONVINCING_ENTRIES = 3;
-const SAMPLED_VALUES = 64;
 
 type Scan = SectorScan<AnyId>;
-
-/** Scans with the options that the plan leaves open told from the content. */
-function scanPlan(
-  kind: StoreKind,
-  plan: StorePlan,
-  bytes: Uint8Array,
-): { scan: ImageScan<AnyId>; parameters: Reading['parameters'] } {
-  const { writeBlockSize, eraseValue, sectors } = plan;
-  const sectorSize = at(sectors, 0).size;
-  const isZms = kind === ZMS;
-  const widths = isZms ? sectors.flatMap(({ offset }) => kind.probe(bytes, offset + sectorSize)?.idBits ?? []) : [];
-  const idBits = commonest(widths) ?? 32;
-  const scanWith = (explicitErase: boolean, dataCrc: boolean): ImageScan<AnyId> =>
-    scanImage(
-      kind.create(
-        { sectorSize, sectorCount: sectors.length, writeBlockSize, eraseValue, explicitErase },
-        { dataCrc, idBits },
-      ),
-      bytes,
-    );
-  const trial = scanWith(!isZms, true);
-  checkEntryCount(plan, trial.history.length);
-  // Four zeros are the CRC of nothing, and four ones are their own, so neither tells anything.
-  const samples = trial.history
-    .filter((slot) => isValid(slot) && slot.kind === 'value')
-    .slice(0, SAMPLED_VALUES)
-    .map((slot) => trial.valueOf(slot))
-    .filter(({ value, isIntact }) => !isIntact || value.length > 4 || !isFilledWith(value, 0xff));
-  const mostPass = samples.filter(({ isIntact }) => isIntact).length * 2 > samples.length;
-  const dataCrc = idBits === 32 && (plan.dataCrc ?? mostPass);
-  // An erase resets a sector's cycle, and leaves nothing of what was there.
-  const showsNoErase = ({ sector, state, cycle, hasDamagedHeader, dataEnd, nextPosition }: Scan): boolean => {
-    if (state === 'closed' || state === 'empty' || state === 'open') if (cycle !== 1 && !hasDamagedHeader) return true;
-    const free = bytes.subarray(sector * sectorSize + dataEnd, sector * sectorSize + nextPosition);
-    return (
-      state === 'open' &&
-      free.length > sectorSize / 4 &&
-      free.filter((byte) => byte === eraseValue).length < free.length / 16
-    );
-  };
-  const explicitErase = !isZms || !(plan.explicitErase === false || trial.sectors.some(showsNoErase));
-  const parameters = { writeBlockSize, eraseValue, dataCrc, ...(isZms && { explicitErase, idBits }) };
-  return { scan: scanWith(explicitErase, dataCrc), parameters };
-}
 
 class KeyValueReader {
   readonly #kind: StoreKind;
@@ -246,7 +203,10 @@ class KeyValueReader {
     const freeStart = Math.ceil(dataEnd / format.slotBytes) * format.slotBytes;
     const hasFreeSpace =
       (state === 'open' || state === 'empty') && !format.leavesStaleBytes && used.length <= scan.slots.length;
-    if (hasFreeSpace && !isFilledWith(bytes, this.#plan.eraseValue, freeStart, nextPosition + format.slotBytes)) {
+    if (
+      hasFreeSpace &&
+      !isBlank(bytes.subarray(freeStart, Math.max(0, nextPosition + format.slotBytes)), this.#plan.eraseValue)
+    ) {
       const offset = bytes.findIndex((byte, index) => index >= freeStart && byte !== this.#plan.eraseValue);
       this.#damage(sector, offset, 'its free space is not erased, as after a torn value');
     }
@@ -262,19 +222,18 @@ class KeyValueReader {
     );
     const headerBytes = range.size - firstPosition - slotBytes;
     const isInUse = used.length > 0 || (sector === this.#scan.active && state !== 'blank');
-    const isBlank =
+    const isErased =
       state === 'blank' ||
-      (state === 'empty' && isFilledWith(this.#bytesOf(sector), this.#plan.eraseValue, 0, firstPosition));
-    const healthy: SectorState = isInUse
-      ? sector === this.#scan.active
-        ? 'active'
-        : 'used'
-      : isBlank
-        ? 'erased'
-        : 'stale';
+      (state === 'empty' && isBlank(this.#bytesOf(sector).subarray(0, firstPosition), this.#plan.eraseValue));
+    const stateOf = (): SectorState => {
+      if (!this.#isPresent(range)) return 'missing';
+      if (this.#damaged.has(sector)) return 'damaged';
+      if (isInUse) return sector === this.#scan.active ? 'active' : 'used';
+      return isErased ? 'erased' : 'stale';
+    };
     return {
       ...range,
-      state: !this.#isPresent(range) ? 'missing' : this.#damaged.has(sector) ? 'damaged' : healthy,
+      state: stateOf(),
       usedBytes: isInUse ? Math.min(range.size, headerBytes + used.length * slotBytes + this.#format.pad(dataEnd)) : 0,
       ...(lifetimeCycles !== undefined && { cycles: lifetimeCycles }),
     };

@@ -94,6 +94,10 @@ export const NVS: StoreKind = {
   create: (geometry, { dataCrc = false }, isStrict = true) => new NvsFormat(geometry, isStrict, dataCrc),
 };
 
+const ZMS_VERSION_OFFSET = 12;
+const ZMS_MAGIC_OFFSET = 13;
+const ZMS_MAGIC = 0x42;
+
 const zmsProbes = {
   32: new ZmsFormat(PROBE_GEOMETRY, true, {}),
   64: new ZmsFormat(PROBE_GEOMETRY, true, { idBits: 64 }),
@@ -101,6 +105,8 @@ const zmsProbes = {
 
 function zmsVariant(bytes: Uint8Array, end: number, slotBytes: number): Variant | undefined {
   const header = end - slotBytes;
+  // Nearly every place has neither the magic nor the version, and a header with one damaged byte has one of them.
+  if (bytes[header + ZMS_MAGIC_OFFSET] !== ZMS_MAGIC && bytes[header + ZMS_VERSION_OFFSET] !== 1) return undefined;
   const narrow = zmsProbes[32];
   if (narrow.versionIn(bytes, header) !== undefined && narrow.isGoodHeader(bytes, header)) {
     return isErased(bytes, header + narrow.entryBytes, end)
@@ -109,7 +115,10 @@ function zmsVariant(bytes: Uint8Array, end: number, slotBytes: number): Variant 
   }
   // A header with a damaged byte is still known by the rest of it, and by the entries below.
   if (bytes[header + 3] !== 0xff && bytes[header + 7] !== 0xff) return undefined;
-  if (narrow.versionIn(bytes, header) === undefined && (bytes[header + 12] !== 1 || bytes[header + 15] !== 0))
+  if (
+    narrow.versionIn(bytes, header) === undefined &&
+    (bytes[header + ZMS_VERSION_OFFSET] !== 1 || bytes[header + 15] !== 0)
+  )
     return undefined;
   const idBits = bytes[header + 14] === 1 ? 64 : 32;
   const isEntry = (start: number): boolean =>
