@@ -1,9 +1,9 @@
-// Replaces dist/cli/inspect-actions.js with a bundle of itself. Loading its hundred modules one by one takes longer
+// Replaces dist/cli/commands/inspect.js with a bundle of itself. Loading its modules one by one takes longer
 // than inspecting a partition.
 import path from 'node:path';
 import { build } from 'esbuild';
 
-const ENTRY = path.resolve('dist/cli/inspect-actions.js');
+const ENTRY = path.resolve('dist/cli/commands/inspect.js');
 
 const KEPT_OUT = [
   // The rest of the command line shares their classes and their state.
@@ -33,7 +33,7 @@ await build({
   minifyWhitespace: true,
   platform: 'node',
   target: 'node20',
-  external: ['js-fatfs'],
+  external: ['commander', 'js-fatfs'],
   plugins: [{ name: 'keep-out', setup: (bundler) => bundler.onResolve({ filter: /^\./ }, keepOut) }],
   logLevel: 'warning',
 });

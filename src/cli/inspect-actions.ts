@@ -1,4 +1,4 @@
-// What the inspect and diff commands do. The build bundles this file with what it imports, for a quick start.
+// What the inspect and diff commands do.
 import { basename } from 'node:path';
 import { writeFileAtomically } from '../base/files.js';
 import { diff } from '../tools/inspect/diff.js';
