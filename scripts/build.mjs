@@ -12,5 +12,5 @@ function run(command) {
 if (!existsSync('node_modules/typescript')) run('npm ci --include=dev --ignore-scripts --dry-run=false');
 rmSync('dist', { recursive: true, force: true });
 run('node node_modules/typescript/bin/tsc');
-await import('./bundle-workers.mjs');
+await Promise.all([import('./bundle-workers.mjs'), import('./bundle-inspector.mjs')]);
 chmodSync('dist/cli/main.js', 0o755);

@@ -15,6 +15,7 @@ const MODULES: readonly [names: readonly string[], load: () => Promise<AddComman
   [['console'], async () => (await import('./commands/console.js')).addConsoleCommand],
   [['run'], async () => (await import('./commands/run.js')).addRunCommand],
   [['inspect', 'diff'], async () => (await import('./commands/inspect.js')).addInspectCommands],
+  [['inspector'], async () => (await import('./commands/inspector.js')).addInspectorCommand],
   [['build'], async () => (await import('./commands/provision.js')).addBuildCommand],
   [['sweep', 'merge'], async () => (await import('./commands/sweep.js')).addSweepCommands],
   [['wear'], async () => (await import('./commands/wear.js')).addWearCommand],
