@@ -1,6 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { toHex } from 'brownout';
+import { Flash, FlashArea } from 'brownout/flash';
 import { sweep } from 'brownout/sweep';
+import { Zms } from 'brownout/zms';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { formatJournal, readJournal } from '#dist/tools/firmware/journal-file.js';
@@ -77,6 +80,28 @@ test('a journal that is incomplete, or not for this flash, is refused at its lin
   }
   const journal = fileWith(records('write 0 4 00112233'));
   await rejectsCode(sweep({ journal }), 'BAD_INPUT', /no store that Brownout can read/);
+});
+
+test('a torn entry that Zephyr believes, though our scanner does not, is found by the model', async () => {
+  const flash = new Flash({ size: 1024, pageSize: 256, writeBlockSize: 4 });
+  const writes = [];
+  flash.probe = {
+    onOperation: ({ offset, data }) => data && writes.push(`write ${offset} ${data.length} ${toHex(data)}`),
+  };
+  const zms = new Zms(new FlashArea(flash), { recovery: 'zephyr' });
+  zms.mount();
+  // The last entry passes its CRC when only its first ten bytes are written.
+  for (const id of [1, 2, 3, 0xc900ea00]) zms.write(id, '789:');
+  const { groups } = await sweep({ journal: fileWith(records(...writes)), replay: `${writes.length - 1}:torn10` });
+  assert.is(groups[0].symptom, 'zephyr-fails');
+  assert.match(groups[0].knownFault.summary, /passes its 8-bit CRC by chance/);
+});
+
+needingFirmware(test)('values that are erased and then written again are lost in between', async () => {
+  const journal = fileWith('');
+  await sweepFirmware('nvs clear defaults', { boots: 2, saveJournal: journal, replay: '0:before' });
+  const { groups } = await sweep({ journal, replay: '12:before' });
+  assert.match(groups[0].detail, /^After the cut, id 0x1 is absent; from clean flash it is 01010101/);
 });
 
 needingFirmware(test)('a saved journal is swept later, with the firmware or by reading alone', async () => {
