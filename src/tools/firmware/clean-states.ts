@@ -64,6 +64,19 @@ export function withCleanState(states: readonly CleanState[], operations: number
   return states.toSpliced(next, 0, { operations, changed: [] });
 }
 
+/** Examines a cut's clean states, and remembers them for the next cut, which has mostly the same. */
+export function forNeighbours<Result>(
+  examine: (operations: number) => Promise<Result>,
+): (neighbours: Neighbours) => Promise<Result[]> {
+  let known = new Map<number, Result>();
+  return async (neighbours) => {
+    const results = new Map<number, Result>();
+    for (const state of new Set(neighbours)) results.set(state, known.get(state) ?? (await examine(state)));
+    known = results;
+    return [...results.values()];
+  };
+}
+
 function titleOf({ boots }: Journal, from: number, { changed: [key, ...others] }: CleanState): string {
   const boot = boots.length > 1 ? `In boot ${boots.findLastIndex(({ entry }) => entry <= from) + 1}` : 'In the boot';
   if (key === undefined) return boot;

@@ -66,22 +66,21 @@ function checkWorks({ name, checks }: Control, end: Observation): void {
   if (problem) refuseControl(name, end, problem.detail);
   checks.checkMounts(name, end);
   const last = lastLine(end.lines) ?? '';
-  if (end.ending.kind === 'status' && [...end.errors.values()].includes(last)) {
-    refuseControl(
-      name,
-      end,
-      `It ${describeEnding(end.ending)} after "${shortened(last)}". If that is normal, --ignore it.`,
-    );
-  }
+  if (end.ending.kind !== 'status' || ![...end.errors.values()].includes(last)) return;
+  refuseControl(
+    name,
+    end,
+    `It ${describeEnding(end.ending)} after "${shortened(last)}". If that is normal, --ignore it.`,
+  );
 }
 
 async function findSettled(control: Control, start: Observation, end: Observation): Promise<number> {
   const { journal, observers, checks } = control;
   const playback = new Playback(journal);
-  const isSettled = ({ ending, errors, lines }: Observation): boolean =>
-    (ending.text === end.ending.text || (start.ending.kind !== 'status' && ending.text === start.ending.text)) &&
-    [...errors.keys()].every((signature) => end.errors.has(signature)) &&
-    !checks.match(lines);
+  const isSettled = ({ ending, errors, lines }: Observation): boolean => {
+    const endsWell = ending.kind === 'success' || ending.kind === 'reboot' || ending.text === end.ending.text;
+    return endsWell && [...errors.keys()].every((signature) => end.errors.has(signature)) && !checks.match(lines);
+  };
   let operations = 0;
   for (let boot = start; !isSettled(boot) && operations < journal.entries.length; ) {
     boot = await observers[0].observe(playback.after(++operations));

@@ -24,12 +24,12 @@ function environmentOf({ flashTable, isNativeSim }: Program): NodeJS.ProcessEnv 
 }
 
 function untilReady(server: ChildProcess, { words: [name], bits }: Program): Promise<void> {
-  const hint = bits === 32 ? '; if this system runs no 32-bit programs, build for native_sim/native/64' : '';
+  const narrow = 'it is a 32-bit program, which this system does not run; build for native_sim/native/64';
   const timer = setTimeout(() => server.kill('SIGKILL'), START_MILLISECONDS);
   let [output, errors] = ['', ''];
   return new Promise<void>((resolve, reject) => {
     const fail = (reason: string): void =>
-      reject(new BrownoutError('BAD_INPUT', `cannot start ${name} with the recorder: ${reason}${hint}`));
+      reject(new BrownoutError('BAD_INPUT', `cannot start ${name} with the recorder: ${reason}`));
     server.stdout?.on('data', (chunk) => {
       output += chunk;
       if (output.endsWith(READY)) resolve();
@@ -40,7 +40,11 @@ function untilReady(server: ChildProcess, { words: [name], bits }: Program): Pro
     server.on('error', (error: NodeJS.ErrnoException) =>
       fail(error.code === 'EACCES' ? 'it is not executable' : messageOf(error)),
     );
-    server.on('close', () => fail(errors.trim().split('\n')[0] || 'it ended before the recorder was loaded'));
+    server.on('close', () => {
+      // What the kernel cannot run is handed to a shell, whose loader then refuses the recorder.
+      if (bits === 32 && errors.includes('ELFCLASS32')) fail(narrow);
+      else fail(errors.trim().split('\n')[0] || 'it ended before the recorder was loaded');
+    });
   }).finally(() => clearTimeout(timer));
 }
 

@@ -120,8 +120,7 @@ class Parser {
     const [first = '', second = '', third = '', fourth] = fields;
     switch (name) {
       case 'journal':
-        if (Number(first) !== VERSION)
-          refuseAt(place, `the journal has version ${first}; this Brownout reads ${VERSION}`);
+        if (Number(first) !== VERSION) refuseAt(place, `this is version ${first}, and Brownout reads ${VERSION}`);
         return;
       case 'flash':
         this.flash = {

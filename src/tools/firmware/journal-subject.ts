@@ -6,9 +6,9 @@ import { Flash } from '../../drivers/flash/flash.js';
 import type { SweepOptions } from '../sweep/options.js';
 import { Rig } from '../sweep/rig.js';
 import type { Judge, Subject } from '../sweep/subject.js';
-import { findCleanStates, type Neighbours, recordingOf } from './clean-states.js';
+import { findCleanStates, forNeighbours, type Neighbours, recordingOf } from './clean-states.js';
 import { consoleEvidence } from './console.js';
-import { type Contents, ContentsReader, compareContents } from './contents.js';
+import { ContentsReader, compareContents } from './contents.js';
 import { type Journal, linesBefore, Playback } from './journal.js';
 import { readJournal, saveJournal } from './journal-file.js';
 import { OutputChecks, type Patterns } from './output-checks.js';
@@ -26,17 +26,13 @@ export function createJudge({ journal, model, ignore }: JudgeData): Judge<Neighb
   const flash = new Flash(journal.spec);
   const reader = new ContentsReader(model.stores, new OutputChecks({ ignore }));
   const playback = new Playback(journal);
-  let known = new Map<number, Contents>();
+  const cleanAt = forNeighbours((operations) => reader.read(playback.after(operations)));
   return {
     rig: new Rig([flash]),
     async check(neighbours, { cuts }) {
-      const clean = new Map<number, Contents>();
-      for (const state of new Set(neighbours))
-        clean.set(state, known.get(state) ?? (await reader.read(playback.after(state))));
-      known = clean;
+      const clean = await cleanAt(neighbours);
       const finding =
-        (await predictStart(model, flash)) ??
-        compareContents(await reader.read(flash), [...clean.values()], 'After the cut');
+        (await predictStart(model, flash)) ?? compareContents(await reader.read(flash), clean, 'After the cut');
       if (!finding) return undefined;
       return {
         ...finding,
@@ -55,6 +51,9 @@ export async function journalSubject(path: string, options: SweepOptions): Promi
   if (stores.length === 0 && exec === undefined) {
     refuse(path, 'writes no store that Brownout can read; add --firmware or --exec to judge its cuts');
   }
+  const model = modelOf(device, stores);
+  const uncut = await predictStart(model, new Playback(journal).after(journal.entries.length));
+  if (uncut) refuse(path, `fails with no power cut at all; is it whole, and for this build? ${uncut.detail}`);
   const checks = new OutputChecks({ ignore });
   const states = await findCleanStates(journal, new ContentsReader(stores, checks));
   const title = basename(path);
@@ -64,7 +63,7 @@ export async function journalSubject(path: string, options: SweepOptions): Promi
   ];
   return {
     recording: recordingOf(title, journal, states),
-    judge: { module: import.meta.url, data: { journal, model: modelOf(device, stores), ignore } satisfies JudgeData },
+    judge: { module: import.meta.url, data: { journal, model, ignore } satisfies JudgeData },
     scope: {
       kind: 'model',
       about: `This is about the writes in ${title}, as Brownout reads the flash. Your code did not boot; --firmware adds that.`,
@@ -73,6 +72,7 @@ export async function journalSubject(path: string, options: SweepOptions): Promi
     },
     zephyr: device.release.profile,
     identity: [ignore, device.release.option],
+    refuses: ['depth', 'faults'],
     cutsPerJob: 256,
   };
 }

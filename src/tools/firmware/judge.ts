@@ -5,7 +5,7 @@ import { Flash } from '../../drivers/flash/flash.js';
 import type { Evidence, Finding } from '../sweep/finding.js';
 import { Rig } from '../sweep/rig.js';
 import type { Judge, Trial } from '../sweep/subject.js';
-import type { Neighbours } from './clean-states.js';
+import { forNeighbours, type Neighbours } from './clean-states.js';
 import { consoleEvidence, describeEnding } from './console.js';
 import { type Contents, ContentsReader, compareContents } from './contents.js';
 import type { Baseline } from './control.js';
@@ -50,8 +50,7 @@ class FirmwareJudge implements Judge<Neighbours> {
   readonly #reader: ContentsReader;
   readonly #observer: Observer;
   readonly #playback: Playback;
-  /** Of the last cut, since the next has mostly the same. */
-  #references = new Map<number, Reference>();
+  readonly #referencesAt = forNeighbours((operations) => this.#bootClean(operations));
   /** The console of the last boot at each depth. A cut in a recovery is checked after the cut that led to it. */
   readonly #consoles: (readonly string[])[] = [];
 
@@ -90,15 +89,6 @@ class FirmwareJudge implements Judge<Neighbours> {
     }
     if (trial.show) for (const evidence of this.#evidence(trial)) trial.show(evidence);
     return undefined;
-  }
-
-  async #referencesAt(neighbours: Neighbours): Promise<Reference[]> {
-    const references = new Map<number, Reference>();
-    for (const operations of new Set(neighbours)) {
-      references.set(operations, this.#references.get(operations) ?? (await this.#bootClean(operations)));
-    }
-    this.#references = references;
-    return [...references.values()];
   }
 
   async #bootClean(operations: number): Promise<Reference> {

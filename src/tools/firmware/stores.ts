@@ -1,11 +1,13 @@
 // Finds the stores that a firmware writes to, with inspect's search and the build's layout.
 import { isFilledWith } from '../../base/bytes.js';
+import { at } from '../../base/errors.js';
 import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { MemoryImage } from '../../images/memory-image.js';
 import type { StoreFormat } from '../inspect/result.js';
 import { search } from '../inspect/search.js';
 import type { Reading, StorePlan } from '../inspect/store.js';
 import { readStores } from '../inspect/stores.js';
+import type { Entry } from '../sweep/cuts.js';
 import type { Device } from './device.js';
 import { type Cells, type Extent, hullOf, type Journal, overlap, Playback } from './journal.js';
 
@@ -45,6 +47,14 @@ function narrowed(device: Device, touched: readonly Extent[]): Device['partition
   });
 }
 
+/** Whether it erases what it wrote first. A ring of sectors has then been to all of them. */
+function comesRound(entries: readonly Entry[]): boolean {
+  const first = entries.findIndex(({ kind }) => kind === 'write');
+  return (
+    first >= 0 && entries.slice(first).some((entry) => entry.kind === 'erase' && overlap(entry, at(entries, first)))
+  );
+}
+
 /** A format of the firmware's own may pass for a store by chance, and comparing that would raise false alarms. */
 function isConvincing({ format }: StorePlan, reading: Reading, linked: readonly StoreFormat[]): boolean {
   if (reading.evidence === 0) return false;
@@ -55,7 +65,8 @@ function isConvincing({ format }: StorePlan, reading: Reading, linked: readonly 
 
 export async function findStores(journal: Journal, device: Device, { extentsRead, formats }: Hints): Promise<Store[]> {
   const { spec, entries } = journal;
-  const partitions = extentsRead.length > 0 ? narrowed(device, [...extentsRead, ...entries]) : device.partitions;
+  const showsExtent = extentsRead.length > 0 || comesRound(entries);
+  const partitions = showsExtent ? narrowed(device, [...extentsRead, ...entries]) : device.partitions;
   const layout = { ...device, spec, partitions };
   const playback = new Playback(journal);
   const stores: Store[] = [];
@@ -67,8 +78,8 @@ export async function findStores(journal: Journal, device: Device, { extentsRead
       const extent = { offset: plan.address - spec.baseAddress, size: plan.size };
       const isWritten = entries.some((entry) => overlap(entry, extent));
       const isNew = !stores.some((store) => overlap(store, extent));
-      if (!isWritten || !isNew || !isConvincing(plan, reading, formats) || extent.offset + extent.size > bytes.length)
-        continue;
+      const fits = extent.offset + extent.size <= bytes.length;
+      if (!isWritten || !isNew || !fits || !isConvincing(plan, reading, formats)) continue;
       // What a store is used for is told from its content, and must not change from one cut to the next.
       stores.push({ ...extent, plan: { ...plan, use: plan.use ?? (reading.settings ? 'settings' : 'entries') } });
     }

@@ -139,6 +139,7 @@ class FirmwareSweep {
       identity: [data.patterns, baseline, checker.name, checker.program.words.slice(1), toHex(checker.input)],
       zephyr: baseline.fitsModel ? device.release.profile : undefined,
       cutsPerJob: 64,
+      refuses: ['faults'],
       keepsTime: true,
       bootCommand: checker.program.words,
       close: () => this.close(),
