@@ -86,7 +86,8 @@ export class FileSystem {
     attempt('unmount', path, () => {
       const mount = this.#mounts.get(path);
       if (!mount) throw new BrownoutError('EINVAL', 'nothing is mounted there');
-      mount.volume.unmount?.();
+      if (!mount.volume.unmount) unsupported();
+      mount.volume.unmount();
       mount.handles.clear();
       this.#mounts.delete(path);
     });

@@ -58,6 +58,8 @@ test("a type of one's own gets paths from its mount point, and lacks what it lea
   fs.register('echo', { mount: ({ options }) => ({ open: (path) => ({ read: () => toBytes(options + path) }) }) });
   fs.mount({ type: 'echo', path: '/echo', options: 'at ' });
   assert.is(textOf(fs, '/echo/a/b'), 'at /a/b');
+  throwsCode(() => fs.unmount('/echo'), 'ENOTSUP');
+  assert.is(fs.mounts().length, 1);
   assert.equal(fs.mounts(), [{ path: '/echo', type: 'echo', readOnly: false }]);
   for (const call of ['list', 'stat', 'statvfs', 'mkdir', 'unlink']) throwsCode(() => fs[call]('/echo/a'), 'ENOTSUP');
   throwsCode(() => fs.writeFile('/echo/a', 'x'), 'ENOTSUP');
