@@ -1,5 +1,4 @@
 import { gcm } from '@noble/ciphers/aes.js';
-import { sha256 } from '@noble/hashes/sha2.js';
 import { Board } from 'brownout';
 import { Flash, FlashArea } from 'brownout/flash';
 import { NvsBackend } from 'brownout/nvs';
@@ -68,13 +67,11 @@ async function withIts(
 export const itsThreaded = (): Promise<Result> =>
   withIts('per-actor', (set) => againstEmptyComlink('its-threaded', 1, set));
 
-/** What an overwrite needs of noble: a key and a decryption to check the old entry, then a key and an encryption. */
-function nobleOverwrites(): Work {
-  const [keyInput, nonce, additionalData, value] = [20, 12, 13, VALUE_BYTES].map((length) => new Uint8Array(length));
-  const cipher = () => gcm(sha256(keyInput), nonce, additionalData);
-  let sealed = cipher().encrypt(value);
+/** An overwrite seals its value once, under a key that is at hand. The inputs are reused, as that is noble's fastest. */
+function nobleSeals(): Work {
+  const [key, nonce, additionalData, value] = [32, 12, 13, VALUE_BYTES].map((length) => new Uint8Array(length));
   return (count) => {
-    for (let index = 0; index < count; index++) sealed = cipher().encrypt(cipher().decrypt(sealed));
+    for (let index = 0; index < count; index++) gcm(key, nonce, additionalData).encrypt(value);
   };
 }
 
@@ -83,9 +80,9 @@ export const itsInline = (): Promise<Result> =>
     compare({
       name: 'its-inline',
       warmUpSeconds: 0.7,
-      target: 0.6,
+      target: 0.4,
       work: (count) => inFlight(1, count, set),
-      baseline: nobleOverwrites(),
+      baseline: nobleSeals(),
     }),
   );
 

@@ -21,6 +21,8 @@ function mappedFlash(flash: Flash, isHalted: () => boolean): FlashDevice {
     read: (offset, length) => flash.read(offset, length),
     write: (offset, data) => forChange().write(offset, data),
     erase: (offset, size) => forChange().erase(offset, size),
+    holds: (offset, bytes) => flash.holds(offset, bytes),
+    writeAndVerify: (offset, data) => forChange().writeAndVerify(offset, data),
   };
 }
 

@@ -59,22 +59,21 @@ export class Sectors {
 
   /** As Zephyr splits it: the whole write blocks, then one block filled up with the erase value. */
   write(sector: number, offset: number, bytes: Uint8Array): void {
-    const { writeBlockSize, eraseValue } = this.area;
     const start = sector * this.#size + offset;
-    const whole = bytes.length & -writeBlockSize;
+    const whole = bytes.length & -this.area.writeBlockSize;
     if (whole > 0) this.area.write(start, whole === bytes.length ? bytes : copyOf(bytes, 0, whole));
-    if (whole === bytes.length) return;
-    const block = new Uint8Array(writeBlockSize);
-    for (let index = 0; index < writeBlockSize; index++) block[index] = bytes[whole + index] ?? eraseValue;
-    this.area.write(start + whole, block);
+    if (whole < bytes.length) this.area.write(start + whole, this.#lastBlockOf(bytes, whole));
   }
 
-  /** Writes, and tells whether the bytes then read back. */
+  /** As `write`, and tells whether the bytes then read back. */
   writeAndVerify(sector: number, offset: number, bytes: Uint8Array): boolean {
-    const isWhole = (bytes.length & (this.area.writeBlockSize - 1)) === 0;
-    if (isWhole) return this.area.writeAndVerify(sector * this.#size + offset, bytes);
-    this.write(sector, offset, bytes);
-    return this.holds(sector, offset, bytes);
+    const { area } = this;
+    const start = sector * this.#size + offset;
+    const whole = bytes.length & -area.writeBlockSize;
+    if (whole === bytes.length) return area.writeAndVerify(start, bytes);
+    const isHeld = whole === 0 || area.writeAndVerify(start, copyOf(bytes, 0, whole));
+    // What fills up the last block need not read back.
+    return (area.writeAndVerify(start + whole, this.#lastBlockOf(bytes, whole)) && isHeld) || area.holds(start, bytes);
   }
 
   holds(sector: number, offset: number, bytes: Uint8Array): boolean {
@@ -112,5 +111,14 @@ export class Sectors {
     if (!this.isBlank(sector)) {
       throw new BrownoutError('ENXIO', `sector ${sector} of ${this.area.name} is not blank after its erase`);
     }
+  }
+
+  #lastBlockOf(bytes: Uint8Array, start: number): Uint8Array {
+    const { writeBlockSize, eraseValue } = this.area;
+    const block = new Uint8Array(writeBlockSize);
+    for (let index = 0; index < writeBlockSize; index++) {
+      block[index] = start + index < bytes.length ? readU8(bytes, start + index) : eraseValue;
+    }
+    return block;
   }
 }

@@ -30,10 +30,11 @@ export const describeEntry = ({ caller, uid }: EntryId): string => `${caller} en
 
 /** The one-word form, which is also an entry's id in the ZMS store. */
 export function packIdentity(id: EntryId): number {
-  if (id.uid >> BigInt(PACKED_UID_BITS) !== 0n) {
+  const uid = Number(id.uid);
+  if (uid >= 2 ** PACKED_UID_BITS) {
     throw new BrownoutError('PSA_ERROR_INVALID_ARGUMENT', `the uid of ${describeEntry(id)} must fit in 30 bits here`);
   }
-  return CALLERS.indexOf(id.caller) * 2 ** PACKED_UID_BITS + Number(id.uid);
+  return CALLERS.indexOf(id.caller) * 2 ** PACKED_UID_BITS + uid;
 }
 
 /** `spareBytes` zeros follow the identity. */
@@ -43,8 +44,9 @@ export function encodeIdentity(id: EntryId, uidBytes: UidBytes, spareBytes = 0):
     writeU32(identity, 0, packIdentity(id));
     return identity;
   }
-  writeU32(identity, 0, Number(id.uid & 0xffff_ffffn));
-  writeU32(identity, 4, Number(id.uid >> 32n));
+  const isWide = id.uid > 0xffff_ffffn;
+  writeU32(identity, 0, Number(isWide ? id.uid & 0xffff_ffffn : id.uid));
+  if (isWide) writeU32(identity, 4, Number(id.uid >> 32n));
   identity[8] = CALLERS.indexOf(id.caller);
   return identity;
 }

@@ -1,5 +1,5 @@
 import { randomBytes } from '@noble/ciphers/utils.js';
-import { readU8 } from '../../base/bytes.js';
+import { copyOf, readU8 } from '../../base/bytes.js';
 
 export interface NonceProvider {
   /** Must never give the same nonce twice for one entry, across boots too. */
@@ -17,7 +17,7 @@ export class CounterNonces implements NonceProvider {
 
   next(nonceBytes: number): Uint8Array {
     const counter = this.#next ?? randomBytes(nonceBytes);
-    const nonce = counter.slice();
+    const nonce = copyOf(counter, 0, counter.length);
     for (let index = 0; index < counter.length; index++) {
       counter[index] = readU8(counter, index) + 1;
       if (counter[index] !== 0) break;

@@ -14,21 +14,28 @@ export interface AeadScheme {
 }
 
 const STAGE_BYTES = 256;
-const stages = { additionalData: new Uint8Array(STAGE_BYTES), input: new Uint8Array(STAGE_BYTES) };
 
 // noble makes word views of its inputs. For a small new array that means moving it off the heap, which takes longer
-// than a block of AES, so small inputs are copied into one array that is off the heap already.
-function staged(bytes: Uint8Array, stage: Uint8Array): Uint8Array {
-  if (bytes.length > stage.length) return bytes;
-  stage.set(bytes);
-  return stage.subarray(0, bytes.length);
+// than a block of AES, so small inputs are copied into an array that is off the heap already.
+function newStage(): (bytes: Uint8Array) => Uint8Array {
+  const stage = new Uint8Array(STAGE_BYTES);
+  let view = stage;
+  return (bytes) => {
+    if (bytes.length > stage.length) return bytes;
+    if (view.length !== bytes.length) view = stage.subarray(0, bytes.length);
+    view.set(bytes);
+    return view;
+  };
 }
+
+const stageAdditionalData = newStage();
+const stageInput = newStage();
 
 function scheme(cipher: typeof gcm | typeof chacha20poly1305, keyBytes: number): AeadScheme {
   const operation =
     (direction: 'encrypt' | 'decrypt'): AeadScheme['encrypt'] =>
     (key, nonce, additionalData, input) =>
-      cipher(key, nonce, staged(additionalData, stages.additionalData))[direction](staged(input, stages.input));
+      cipher(key, nonce, stageAdditionalData(additionalData))[direction](stageInput(input));
   return { keyBytes, nonceBytes: 12, encrypt: operation('encrypt'), decrypt: operation('decrypt') };
 }
 

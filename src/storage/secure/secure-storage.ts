@@ -1,6 +1,5 @@
-import { attempt, type Finish, type Outcome, startEach, unwrap } from '../../base/batch.js';
-import { bytesEqual, NO_BYTES } from '../../base/bytes.js';
-import { crc8 } from '../../base/crc.js';
+import { attempt, type Outcome, startEach } from '../../base/batch.js';
+import { bytesEqual, NO_BYTES, readU32 } from '../../base/bytes.js';
 import { at, BrownoutError, hasCode, isSimulatorError, messageOf } from '../../base/errors.js';
 import type { ReleaseOptions } from '../releases.js';
 import { EntryCache } from './entry-cache.js';
@@ -10,8 +9,7 @@ import type { ItsTransform, PlainEntry } from './transform.js';
 
 export const CreateFlag = { writeOnce: 1, noConfidentiality: 2, noReplayProtection: 4 } as const;
 const KNOWN_FLAGS = 7;
-const WRITES_PER_CHUNK = 16;
-const DONE: Outcome<void> = { failed: false, value: undefined };
+const LONGEST_RUN = 64;
 
 export interface EntryInfo {
   readonly capacity: number;
@@ -52,6 +50,8 @@ export class SecureStorage implements SecureBackend {
   readonly #hasShortUids: boolean;
   /** What was last sealed for each entry that is not write-once, with a checksum in place of its data. */
   readonly #sealed = new EntryCache<{ stored: Uint8Array; checksum: number }>();
+  /** How many writes the next run may have. After a boot or a failure it is one, since a read may then write. */
+  #runLength = 1;
 
   constructor(
     store: ItsStore,
@@ -65,17 +65,25 @@ export class SecureStorage implements SecureBackend {
   }
 
   set(id: EntryId, data: Uint8Array, flags: number): void {
-    unwrap(at(this.setEach([[id, data, flags]]), 0));
+    const write: EntryWrite = [id, data, flags];
+    this.#checkWrite(id, data, flags);
+    const read = attempt(() => this.#store.get(id));
+    const found = this.#needsOpening(write, read) ? this.#open(id, read) : undefined;
+    if (!isChange(write, found)) return;
+    const sealed = attempt(() => this.#transform.seal(id, data, flags));
+    if (sealed.failed) throw storageFailure('seal', id, sealed.value);
+    this.#remember(write, sealed.value);
+    this.#change('store', id, () => this.#store.set(id, sealed.value));
   }
 
   /**
-   * The outcomes of `set` for each write in turn. Writes pass each stage together where they can, so that a
-   * store or a transform on another thread is woken once for all of them.
+   * The outcomes and the flash bytes of `set` for each write in turn. A run of writes is read, then sealed, then stored,
+   * so that a store or a transform on another thread is woken once for all of them.
    */
   setEach(writes: readonly EntryWrite[]): Outcome<void>[] {
     const jobs = writes.map((write): Job => ({ write, outcome: attempt(() => this.#checkWrite(...write)) }));
     let waiting = jobs.filter(({ outcome }) => !outcome.failed);
-    while (waiting.length > 0) waiting = waiting.slice(this.#setTogether(independentRun(waiting)));
+    while (waiting.length > 0) waiting = waiting.slice(this.#setRun(independentRun(waiting.slice(0, this.#runLength))));
     const outcomes = jobs.map(({ outcome }) => outcome);
     // One by one, nothing would have been served after the power failed.
     const fatal = outcomes.findIndex(({ failed, value }) => failed && hasCode(value, 'POWER_LOSS'));
@@ -99,79 +107,87 @@ export class SecureStorage implements SecureBackend {
 
   remove(id: EntryId): void {
     this.#checkUid(id);
-    const [found] = this.#find([id]);
+    const found = this.#find(id);
     if (!found) throw doesNotExist(id);
     checkChangeable(id, found);
+    this.#change('remove', id, () => this.#store.remove(id));
+  }
+
+  #change(action: 'store' | 'remove', id: EntryId, change: () => void): void {
     try {
-      this.#store.remove(id);
+      change();
     } catch (error) {
-      throw storageFailure('remove', id, error);
+      this.#runLength = 1;
+      throw storageFailure(action, id, error);
     }
   }
 
-  /** Judges all the writes by the entries as they are now. Gives the number, from the first, for which that was right. */
-  #setTogether(jobs: readonly Job[]): number {
-    const found = this.#find(
-      jobs.map(({ write: [id] }) => id),
-      (index, stored) => this.#isSurelyChanged(at(jobs, index).write, stored),
-    );
+  /** Serves the first jobs, and gives their number. One that writes nothing must see what the writes before it did. */
+  #setRun(jobs: readonly Job[]): number {
+    const found = this.#findEach(jobs.map(({ write }) => write));
     const changes: Job[] = [];
-    let judged = 0;
+    let served = 0;
     for (const job of jobs) {
-      const verdict = attempt(() => isChange(job.write, found[judged]));
-      if (verdict.failed) job.outcome = verdict;
-      else if (verdict.value) changes.push(job);
-      // Putting the old value back is a change only if the write in between succeeds.
-      else if (changes.some(({ write: [{ uid }] }) => uid === job.write[0].uid)) break;
-      judged++;
+      const verdict = attempt(() => isChange(job.write, found[served]));
+      if (!verdict.failed && verdict.value) changes.push(job);
+      else if (changes.length > 0) break;
+      else if (verdict.failed) job.outcome = verdict;
+      served++;
     }
-    this.#sealAndStore(changes);
-    return judged;
+    this.#storeEach(changes);
+    if (changes.some(({ outcome }) => outcome.failed)) this.#runLength = 1;
+    else if (changes.length > 0) this.#runLength = Math.min(2 * served, LONGEST_RUN);
+    return served;
   }
 
-  /** In chunks, so that a store on one thread writes each while a transform on another seals the next. */
-  #sealAndStore(changes: readonly Job[]): void {
-    const sealing: [readonly Job[], Finish<Uint8Array>][] = [];
-    for (let start = 0; start < changes.length; start += WRITES_PER_CHUNK) {
-      const chunk = changes.slice(start, start + WRITES_PER_CHUNK);
-      sealing.push([
-        chunk,
-        startEach(
-          this.#transform,
-          this.#transform.seal,
-          chunk.map(({ write }) => write),
-        ),
-      ]);
-    }
-    for (const finish of sealing.map(([chunk, sealed]) => this.#startStoring(chunk, sealed()))) finish();
-  }
-
-  #startStoring(jobs: readonly Job[], sealed: readonly Outcome<Uint8Array>[]): () => void {
-    const ready: [EntryId, Uint8Array][] = [];
-    const storing = jobs.filter((job, index) => {
-      const outcome = at(sealed, index);
-      if (outcome.failed) job.outcome = { failed: true, value: storageFailure('seal', job.write[0], outcome.value) };
-      else ready.push(this.#remember(job.write, outcome.value));
-      return !outcome.failed;
+  #findEach(writes: readonly EntryWrite[]): Found[] {
+    const ids = writes.map(([id]): [EntryId] => [id]);
+    const reads = startEach(this.#store, this.#store.get, ids)();
+    const needsOpening = writes.map((write, index) => this.#needsOpening(write, at(reads, index)));
+    const toOpen = ids.flatMap(([id], index): [EntryId, Uint8Array][] => {
+      const read = at(reads, index);
+      return needsOpening[index] && !read.failed && read.value ? [[id, read.value]] : [];
     });
-    const stored = startEach(this.#store, this.#store.set, ready);
-    return () => {
-      for (const [index, { failed, value }] of stored().entries()) {
-        const job = at(storing, index);
-        job.outcome = failed ? { failed, value: storageFailure('store', job.write[0], value) } : DONE;
-      }
-    };
+    const opened = startEach(this.#transform, this.#transform.open, toOpen)();
+    let next = 0;
+    return ids.map(([id], index) => {
+      if (!needsOpening[index]) return undefined;
+      const read = at(reads, index);
+      return this.#judge(id, read.failed ? read : at(opened, next++));
+    });
   }
 
-  #remember([id, data, flags]: EntryWrite, stored: Uint8Array): [EntryId, Uint8Array] {
-    if (!(flags & CreateFlag.writeOnce)) this.#sealed.set(id, { stored: stored.slice(), checksum: crc8(data) });
-    return [id, stored];
+  #storeEach(jobs: readonly Job[]): void {
+    const writes = jobs.map(({ write }) => write);
+    const ready: [EntryId, Uint8Array][] = [];
+    const storing: Job[] = [];
+    for (const [index, sealed] of startEach(this.#transform, this.#transform.seal, writes)().entries()) {
+      const job = at(jobs, index);
+      if (sealed.failed) {
+        job.outcome = { failed: true, value: storageFailure('seal', job.write[0], sealed.value) };
+        continue;
+      }
+      this.#remember(job.write, sealed.value);
+      ready.push([job.write[0], sealed.value]);
+      storing.push(job);
+    }
+    for (const [index, { failed, value }] of startEach(this.#store, this.#store.set, ready)().entries()) {
+      const job = at(storing, index);
+      if (failed) job.outcome = { failed, value: storageFailure('store', job.write[0], value) };
+    }
+  }
+
+  #remember([id, data, flags]: EntryWrite, stored: Uint8Array): void {
+    if (flags & CreateFlag.writeOnce) return;
+    this.#sealed.set(id, { stored: new Uint8Array(stored), checksum: checksumOf(data) });
   }
 
   /** A write opens the old entry only to see if it is write-once or the same. Often neither can be so. */
-  #isSurelyChanged([id, data]: EntryWrite, stored: Uint8Array): boolean {
+  #needsOpening([id, data]: EntryWrite, read: Outcome<Uint8Array | undefined>): boolean {
+    if (read.failed) return true;
+    if (!read.value) return false;
     const last = this.#sealed.get(id);
-    return last !== undefined && last.checksum !== crc8(data) && bytesEqual(last.stored, stored);
+    return last === undefined || last.checksum === checksumOf(data) || !bytesEqual(last.stored, read.value);
   }
 
   #checkWrite(id: EntryId, data: Uint8Array, flags: number): void {
@@ -192,36 +208,42 @@ export class SecureStorage implements SecureBackend {
   }
 
   #read(id: EntryId): PlainEntry {
-    const [entry = doesNotExist(id)] = this.#find([id]);
+    const entry = this.#find(id) ?? doesNotExist(id);
     if (entry instanceof Error) throw entry;
     return entry;
   }
 
-  /** An entry that `isIrrelevant` is not opened, and counts as absent. */
-  #find(ids: readonly EntryId[], isIrrelevant?: (index: number, stored: Uint8Array) => boolean): Found[] {
-    const reads = startEach(
-      this.#store,
-      this.#store.get,
-      ids.map((id): [EntryId] => [id]),
-    )();
-    const toOpen: [EntryId, Uint8Array][] = [];
-    const isAbsent = reads.map(({ failed, value: stored }, index) => {
-      if (failed) return false;
-      if (!stored || isIrrelevant?.(index, stored)) return true;
-      toOpen.push([at(ids, index), stored]);
-      return false;
-    });
-    const opened = startEach(this.#transform, this.#transform.open, toOpen)();
-    let next = 0;
-    return ids.map((id, index) => {
-      if (isAbsent[index]) return undefined;
-      const read = at(reads, index);
-      const outcome = read.failed ? read : at(opened, next++);
-      if (outcome.failed) return storageFailure('read', id, outcome.value);
-      const { data } = outcome.value;
-      return data.length > this.#maxDataSize ? storageFailure('read', id, `it ${this.#tooLong(data)}`) : outcome.value;
-    });
+  #find(id: EntryId): Found {
+    return this.#open(
+      id,
+      attempt(() => this.#store.get(id)),
+    );
   }
+
+  #open(id: EntryId, read: Outcome<Uint8Array | undefined>): Found {
+    if (read.failed) return this.#judge(id, read);
+    const stored = read.value;
+    return (
+      stored &&
+      this.#judge(
+        id,
+        attempt(() => this.#transform.open(id, stored)),
+      )
+    );
+  }
+
+  #judge(id: EntryId, opened: Outcome<PlainEntry>): Found {
+    if (opened.failed) return storageFailure('read', id, opened.value);
+    const { data } = opened.value;
+    return data.length > this.#maxDataSize ? storageFailure('read', id, `it ${this.#tooLong(data)}`) : opened.value;
+  }
+}
+
+/** Tells most different values apart, and too little of a secret to matter. */
+function checksumOf(data: Uint8Array): number {
+  let sum = data.length;
+  for (let index = 0; index < data.length; index += 4) sum = Math.imul(sum ^ readU32(data, index), 0x9e37_79b1);
+  return sum >>> 24;
 }
 
 /** The writes before the first whose result depends on an earlier one, because that is write-once or has its data. */

@@ -1,3 +1,4 @@
+import { ifPossible } from '../../base/errors.js';
 import type { SettingsStore } from '../settings/store.js';
 import { CALLERS, type EntryId, packIdentity } from './identity.js';
 
@@ -17,20 +18,19 @@ type SettingsCalls = Pick<SettingsStore, 'init' | 'getAsLoad' | 'save' | 'delete
 /** Each entry is a setting, named as in `its/2/1f`: the prefix, the caller, and the uid in hex. */
 export function settingsItsStore(settings: SettingsCalls, prefix = ITS_SETTINGS_PREFIX): Required<ItsStore> {
   const nameOf = ({ caller, uid }: EntryId): string => `${prefix}${CALLERS.indexOf(caller)}/${uid.toString(16)}`;
-  // A load clears up after a failed save, and in Zephyr one precedes every set. In a batch of sets it must be added.
-  let hasFailedSinceLoad = false;
-  const get = (id: EntryId): Uint8Array | undefined => {
-    hasFailedSinceLoad = false;
-    return settings.getAsLoad(nameOf(id));
-  };
+  let justLoaded: string | undefined;
   return {
     mount: () => settings.init(),
-    get,
+    get(id) {
+      justLoaded = nameOf(id);
+      return settings.getAsLoad(justLoaded);
+    },
     set(id, stored) {
-      if (hasFailedSinceLoad) get(id);
-      hasFailedSinceLoad = true;
-      settings.save(nameOf(id), stored);
-      hasFailedSinceLoad = false;
+      const name = nameOf(id);
+      // A load clears up after a failed save, and in Zephyr one precedes every set. In a run of sets it must be added.
+      if (justLoaded !== name) ifPossible(() => settings.getAsLoad(name));
+      justLoaded = undefined;
+      settings.save(name, stored);
     },
     remove: (id) => settings.delete(nameOf(id)),
   };

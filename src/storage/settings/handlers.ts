@@ -69,6 +69,13 @@ export class SettingsHandlers {
     failure.rethrow();
   }
 
+  /** Gives `target` what the export hooks in a subtree export, and stores nothing. The first failure is thrown last. */
+  exportTo(target: (name: string, value: Uint8Array) => void, subtree?: string): void {
+    const failure = new FirstFailure();
+    for (const { name, value } of this.collect(subtree, failure)) failure.attempt(() => target(name, value));
+    failure.rethrow();
+  }
+
   /** What the export hooks in a subtree want stored. */
   collect(subtree: string | undefined, failure: FirstFailure): Setting[] {
     const settings: Setting[] = [];

@@ -64,3 +64,19 @@ export function remainderIn(name: string, subtree: string | undefined): string |
 export function isInSubtree(name: string, subtree: string | undefined): boolean {
   return remainderIn(name, subtree) !== undefined;
 }
+
+/** `settings_name_steq`: whether `name` is `key` or lies under it, and in that case what follows the slash. */
+export function nameSteq(name: string, key: string): { matches: boolean; next?: string } {
+  const end = name[key.length];
+  if (!name.startsWith(key) || key.includes('=')) return { matches: false };
+  return end === '/'
+    ? { matches: true, next: name.slice(key.length + 1) }
+    : { matches: end === undefined || end === '=' };
+}
+
+/** `settings_name_next`: a name's first level, that level's length in bytes, and what follows its slash, if it has one. */
+export function nameNext(name: string): { first: string; length: number; next?: string } {
+  const [first = ''] = name.split(/[/=]/, 1);
+  const { length } = encodeName(first);
+  return name[first.length] === '/' ? { first, length, next: name.slice(first.length + 1) } : { first, length };
+}

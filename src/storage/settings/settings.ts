@@ -1,4 +1,4 @@
-import { FirstFailure, SettingsHandlers } from './handlers.js';
+import { SettingsHandlers } from './handlers.js';
 import { SettingsStore } from './store.js';
 
 /** Zephyr's settings subsystem: stored values, and the handlers that they are loaded into. */
@@ -12,9 +12,6 @@ export class Settings extends SettingsStore {
 
   /** `settings_save`: stores what the handlers in the subtree export, one value at a time. */
   saveAll(subtree?: string): void {
-    const failure = new FirstFailure();
-    for (const { name, value } of this.handlers.collect(subtree, failure))
-      failure.attempt(() => this.save(name, value));
-    failure.rethrow();
+    this.handlers.exportTo((name, value) => this.save(name, value), subtree);
   }
 }
