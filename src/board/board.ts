@@ -2,8 +2,8 @@ import type { Power } from '../drivers/power.js';
 import type { ActorDefinition, ActorStatus, Client, Sender } from '../kernel/actor.js';
 import type { Clock } from '../kernel/clock.js';
 import { FlashMap } from '../storage/flash-map.js';
+import { profileOf, type ZephyrProfile } from '../storage/releases.js';
 import { INTERNAL_FLASH } from '../workers/hardware.js';
-import { withBuildFolder } from './build-folder/config.js';
 import type { SettingsClient } from './clients/settings.js';
 import type { ShellClient } from './clients/shell.js';
 import { type BoardConfig, checkConfig } from './config.js';
@@ -23,19 +23,30 @@ import { type TasksClient, tasksModule } from './modules/tasks.js';
 import { type UartClient, uartModule } from './modules/uart.js';
 import { type ZmsClient, zmsModule } from './modules/zms.js';
 
+/** The configuration with what its build folder implies. The readers of build folders load only if there is one. */
+async function resolve(given: BoardConfig): Promise<{ config: BoardConfig; profile: ZephyrProfile }> {
+  if (given.buildDir === undefined) return { config: given, profile: profileOf(given.zephyr) };
+  const { describeTarget } = await import('./build-folder/target.js');
+  const { config, release } = await describeTarget(given);
+  return { config, profile: release.profile };
+}
+
 /** A running board. Its clients stay valid across reboots; one whose module was not started throws ENODEV. */
 export class Board implements AsyncDisposable {
   readonly power: Pick<Power, 'isOn' | 'cut' | 'cutAfter'>;
   readonly clock: Pick<Clock, 'microseconds' | 'nanoseconds'>;
   /** Synchronous areas on the caller's thread, for the plain storage classes or a look at a partition. */
   readonly flashMap: FlashMap;
+  /** The profile by which its stores behave, and whether that is only the nearest to the release. */
+  readonly zephyr: ZephyrProfile;
   readonly #machine: Machine;
 
   static async start(config: BoardConfig = {}): Promise<Board> {
     checkConfig(config);
-    const machine = new Machine(await withBuildFolder(config));
+    const resolved = await resolve(config);
+    const machine = new Machine(resolved.config);
     if (config.image !== undefined) await loadImages(machine.hardware, config.image);
-    const board = new Board(machine);
+    const board = new Board(machine, resolved.profile);
     try {
       await board.reboot();
     } catch (error) {
@@ -45,9 +56,10 @@ export class Board implements AsyncDisposable {
     return board;
   }
 
-  private constructor(machine: Machine) {
+  private constructor(machine: Machine, zephyr: ZephyrProfile) {
     const { hardware } = machine;
     this.#machine = machine;
+    this.zephyr = zephyr;
     this.power = hardware.power;
     this.clock = hardware.clock;
     this.flashMap = new FlashMap(hardware.partitions, (name) => hardware.device(name));
