@@ -19,6 +19,9 @@ test('it names the first step and byte that differ, and fails on what it does no
     altered('byte', { changes: [] }),
     altered('result', { expect: { error: 'EIO' } }),
     altered('unknown', { op: 'fcb.defragment' }),
+    altered('argument', { sectorSize: 512 }),
+    { ...original, name: 'option', config: { nvs: { lookupCache: true } } },
+    { ...original, name: 'release', config: { zephyr: '2.7' } },
   ];
   const file = path.join(scratchFolder(), 'cases.jsonl');
   writeFileSync(file, cases.map((testCase) => JSON.stringify(testCase)).join('\n'));
@@ -34,7 +37,10 @@ test('it names the first step and byte that differ, and fails on what it does no
   assert.match(stdout, /byte: step 0 \(fcb.init\): byte 0x00 is 0x[0-9a-f]{2}, expected 0xff/);
   assert.match(stdout, 'result: step 0 (fcb.init): expected {"error":"EIO"}, got {"rc":0}');
   assert.match(stdout, 'unknown: step 0 (fcb.defragment): this operation is unknown');
-  assert.match(stdout, /\n1 passed, 4 failed\n$/);
+  assert.match(stdout, 'argument: step 0 (fcb.init): the field sectorSize is unknown');
+  assert.match(stdout, 'option: start: the field config.nvs.lookupCache is unknown');
+  assert.match(stdout, 'release: start: BAD_INPUT: zephyr must be a Zephyr version from 3.7 on');
+  assert.match(stdout, /\n1 passed, 7 failed\n$/);
 });
 
 test.run();

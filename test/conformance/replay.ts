@@ -84,7 +84,7 @@ async function checkStep(run, step, expectedImage) {
   return `byte ${hex(offset)} is ${hex(image[offset])}, expected ${hex(expectedImage[offset])}`;
 }
 
-async function firstDifference(run) {
+export async function firstDifference(run) {
   const expectedImage = startingImage(run.testCase);
   for (const [index, step] of run.testCase.steps.entries()) {
     const difference = await checkStep(run, step, expectedImage).catch((error) => error.message);

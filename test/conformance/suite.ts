@@ -3,7 +3,7 @@ import { PLACEMENTS } from '../support/boards.js';
 import { readCases, referenceFile } from './cases.js';
 import { replay } from './replay.js';
 
-async function assertNoDifference(cases, options) {
+export async function assertNoDifference(cases, options) {
   assert.ok(cases.length > 0);
   const differences = [];
   for (const testCase of cases) {

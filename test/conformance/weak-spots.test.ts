@@ -1,12 +1,13 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { PLACEMENTS } from '../support/boards.js';
-import { readCases, referenceFile } from './cases.js';
+import { RELEASE_FILES, readCases, referenceFile } from './cases.js';
 import { runStep, startRun } from './replay.js';
 import { referenceTests } from './suite.js';
 
 const test = suite('reference: weak spots');
-const cases = readCases(referenceFile('weak-spots'));
+const files = ['weak-spots', ...RELEASE_FILES.filter((name) => name.endsWith('/weak-spots'))];
+const cases = files.flatMap((name) => readCases(referenceFile(name)));
 
 const OK = { rc: 0 };
 const wrote = (length) => ({ rc: length });
@@ -36,6 +37,8 @@ const SAFE_RESULTS = {
     read(written(1)),
     read(written(2)),
   ],
+  // The recorded read had room for 128 bytes.
+  'zms-mount-fails-after-first-collected-value': (written) => [OK, wrote(160), OK, wrote(1), OK, OK, read(written(1).slice(0, 2 * 128))],
   'settings-fcb-torn-sector-header': () => [OK, loaded(['id/serial', '3432'])],
   'settings-zms-save-retried-after-a-cut': () => [OK, OK, loaded(['app/a', '01'], ['app/b', '02'])],
 };
@@ -54,8 +57,9 @@ async function safeResults(testCase, threads) {
 referenceTests(test, ['weak-spots']);
 
 for (const testCase of cases) {
-  for (const threads of PLACEMENTS) {
-    test(`${testCase.name}: ${testCase.safeResult} (${threads})`, async () => {
+  const { zephyr } = testCase.config ?? {};
+  for (const threads of zephyr ? ['inline'] : PLACEMENTS) {
+    test(`${testCase.name}: ${testCase.safeResult} (${zephyr ?? threads})`, async () => {
       const written = (id) => testCase.steps.find((step) => step.op.endsWith('.write') && step.id === id).data;
       assert.equal(await safeResults(testCase, threads), SAFE_RESULTS[testCase.name](written));
     });

@@ -1,7 +1,7 @@
 import { BrownoutError, fromHex, toHex, toText } from 'brownout';
 import { Fcb, FcbBackend } from 'brownout/fcb';
 import { Flash, FlashArea } from 'brownout/flash';
-import { Settings, valueFromString, valueToString } from 'brownout/settings';
+import { nameNext, nameSteq, Settings, valueFromString, valueToString } from 'brownout/settings';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { rejectsCode, sameBytes, throwsCode } from '../support/assertions.js';
@@ -219,6 +219,34 @@ boardTest(
     assert.equal(pairs(await board.settings.loadDirect('app')), ['boots=7']);
   },
 );
+
+test("an export goes to the caller's target, past a failure, and stores nothing", () => {
+  const settings = new Settings(new FcbBackend(new FlashArea(blank())));
+  settings.init();
+  for (const name of ['app', 'net']) {
+    settings.handlers.register({ name, export: (save) => ['a', 'b'].map((key) => save(`${name}/${key}`, key)) });
+  }
+  const seen = [];
+  const target = (name, value) => {
+    if (name === 'app/a') throw new BrownoutError('EIO', 'the link is down');
+    seen.push({ name, value });
+  };
+  settings.handlers.exportTo(target, 'net');
+  throwsCode(() => settings.handlers.exportTo(target), 'EIO');
+  assert.equal(pairs(seen), ['net/a=a', 'net/b=b', 'app/b=b', 'net/a=a', 'net/b=b']);
+  assert.equal(settings.list(), []);
+});
+
+test('names are compared and split as in C', () => {
+  assert.equal(nameSteq('bt/btmesh/iv', 'bt'), { matches: true, next: 'btmesh/iv' });
+  for (const name of ['bt', 'bt=1']) assert.equal(nameSteq(name, 'bt'), { matches: true });
+  for (const [name, key] of [['btx', 'bt'], ['bt/a', 'bt/'], ['b', 'bt'], ['a=b', 'a=b']]) {
+    assert.equal(nameSteq(name, key), { matches: false });
+  }
+  assert.equal(nameNext('é/b/c'), { first: 'é', length: 2, next: 'b/c' });
+  assert.equal(nameNext('key=a/b'), { first: 'key', length: 3 });
+  assert.equal(nameNext('/'), { first: '', length: 0, next: '' });
+});
 
 const foreign = { modules: ['settings'], image: new Random(1).bytes(0x4000) };
 boardTest(test, 'each call that needs a store which cannot be mounted says why', foreign, async (board) => {

@@ -73,6 +73,16 @@ export const SUBJECTS = {
   'settings on ZMS, keeping nodes': settingsSubject(ZmsBackend, { keepListNodes: true, hash: 'djb2' }),
 };
 
+/** Those whose bytes or collections differ in another release. */
+export const RELEASE_SUBJECTS = {
+  'NVS of 4.4': raw(Nvs, [0, 1, 2, 3, 4, 0x101, 0xff01, 0xfffe], { zephyr: '4.4' }),
+  'NVS of 4.4 with data CRC': raw(Nvs, [0, 1, 0x101, 0xff01, 0xfffe], { zephyr: '4.4', dataCrc: true }),
+  'ZMS of main': raw(Zms, [0, 1, 0x101, 0xffffff01, 0xff000001], { zephyr: 'main' }),
+  'ZMS of main with 64-bit ids': raw(Zms, [0n, 1n, 0x100000001n, 0xffffffffn], { zephyr: 'main', idBits: 64 }),
+  'settings on NVS of 4.4': settingsSubject(NvsBackend, { zephyr: '4.4' }),
+  'settings on ZMS of main with 64-bit ids': settingsSubject(ZmsBackend, { zephyr: 'main', idBits: 64 }),
+};
+
 export function flipBit(flash, offset, bit = 0) {
   flash.load(Uint8Array.of(flash.snapshot(offset, 1)[0] ^ (1 << bit)), offset);
 }

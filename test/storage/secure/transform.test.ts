@@ -1,6 +1,10 @@
 import { createDecipheriv, createHash } from 'node:crypto';
 import { fromHex, toBytes, toText } from 'brownout';
-import { AeadTransform, CounterNonces, Its, Ps, SecureStorage } from 'brownout/secure';
+import { Flash, FlashArea } from 'brownout/flash';
+import { NvsBackend } from 'brownout/nvs';
+import { AeadTransform, CounterNonces, Its, Ps, SecureStorage, settingsItsStore } from 'brownout/secure';
+import { Settings } from 'brownout/settings';
+import { ZmsBackend } from 'brownout/zms';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { memoryStore } from '../../fixtures/plugins.js';
@@ -94,6 +98,39 @@ test('writes in flight together end as they do one by one, in a store that fills
       },
     );
   assert.equal(await outcome('per-actor'), await outcome('inline'));
+});
+
+test('a run of sets leaves the bytes of sets one by one, also where one fails beside one that is unchanged', () => {
+  for (let seed = 1; seed <= 8; seed++) {
+    const random = new Random(seed);
+    const writes = Array.from({ length: 60 }, () => [
+      { caller: 'its', uid: BigInt(1 + random.below(12)) },
+      new Uint8Array(random.pick([60, 60, 60, 90])).fill(Number(random.below(6) === 0)),
+      0,
+    ]);
+    const [alone, together] = [0, 1].map(() => {
+      const flash = new Flash({ size: 1536, pageSize: 512, writeBlockSize: 4 });
+      const options = { recovery: seed % 2 ? 'safe' : 'zephyr' };
+      const settings = new Settings(new (seed > 4 ? ZmsBackend : NvsBackend)(new FlashArea(flash), options), options);
+      settings.init();
+      return { flash, backend: new SecureStorage(settingsItsStore(settings), transform()) };
+    });
+    let failures = 0;
+    while (writes.length > 0) {
+      const run = writes.splice(0, 1 + random.below(6));
+      const codes = run.map((write) => {
+        try {
+          return alone.backend.set(...write);
+        } catch ({ code }) {
+          failures++;
+          return code;
+        }
+      });
+      assert.equal(together.backend.setEach(run).map(({ value }) => value?.code), codes);
+      sameBytes(together.flash.snapshot(), alone.flash.snapshot());
+    }
+    assert.ok(failures > 0);
+  }
 });
 
 test('nonces start at random and count up from byte 0', () => {
