@@ -42,7 +42,8 @@ test('each cut that fails in Zephyr is traced to a fault that its release has, a
 });
 
 test('a weak spot is traced to its own fault, and to none in a release that has mended it', async () => {
-  const cause = (release, name) => causeOf(casesByFile.get(`releases/${release}/weak-spots`).find((each) => each.name === name));
+  const cause = (release, name) =>
+    causeOf(casesByFile.get(`releases/${release}/weak-spots`).find((each) => each.name === name));
   const lastEntry = await cause('3.7', 'nvs-last-entry-of-a-sector-torn');
   assert.equal([lastEntry.issue, lastEntry.releases], [103029, ['3.7', '4.1.99', '4.3']]);
   assert.is(await cause('4.4', 'nvs-last-entry-of-a-sector-torn'), undefined);

@@ -38,7 +38,15 @@ const SAFE_RESULTS = {
     read(written(2)),
   ],
   // The recorded read had room for 128 bytes.
-  'zms-mount-fails-after-first-collected-value': (written) => [OK, wrote(160), OK, wrote(1), OK, OK, read(written(1).slice(0, 2 * 128))],
+  'zms-mount-fails-after-first-collected-value': (written) => [
+    OK,
+    wrote(160),
+    OK,
+    wrote(1),
+    OK,
+    OK,
+    read(written(1).slice(0, 2 * 128)),
+  ],
   'settings-fcb-torn-sector-header': () => [OK, loaded(['id/serial', '3432'])],
   'settings-zms-save-retried-after-a-cut': () => [OK, OK, loaded(['app/a', '01'], ['app/b', '02'])],
 };

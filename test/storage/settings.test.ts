@@ -240,7 +240,12 @@ test("an export goes to the caller's target, past a failure, and stores nothing"
 test('names are compared and split as in C', () => {
   assert.equal(nameSteq('bt/btmesh/iv', 'bt'), { matches: true, next: 'btmesh/iv' });
   for (const name of ['bt', 'bt=1']) assert.equal(nameSteq(name, 'bt'), { matches: true });
-  for (const [name, key] of [['btx', 'bt'], ['bt/a', 'bt/'], ['b', 'bt'], ['a=b', 'a=b']]) {
+  for (const [name, key] of [
+    ['btx', 'bt'],
+    ['bt/a', 'bt/'],
+    ['b', 'bt'],
+    ['a=b', 'a=b'],
+  ]) {
     assert.equal(nameSteq(name, key), { matches: false });
   }
   assert.equal(nameNext('é/b/c'), { first: 'é', length: 2, next: 'b/c' });

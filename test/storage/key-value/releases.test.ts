@@ -1,4 +1,5 @@
 // The rules of other releases that no reference case shows.
+import { readFileSync } from 'node:fs';
 import { Board, expectPowerLoss, profileOf, toHex, toText } from 'brownout';
 import { Flash, FlashArea } from 'brownout/flash';
 import { Nvs, NvsBackend } from 'brownout/nvs';
@@ -7,6 +8,8 @@ import { Settings } from 'brownout/settings';
 import { Zms, ZmsBackend } from 'brownout/zms';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
+import { FAULT_NAMES, knownFault } from '../../../dist/storage/known-faults.js';
+import { PROFILE_NAMES } from '../../../dist/storage/releases.js';
 import { rejectsCode, sameBytes, throwsCode } from '../../support/assertions.js';
 import { Random } from '../../support/random.js';
 import { checkEveryCut } from './cuts.js';
@@ -55,6 +58,15 @@ test('each version takes the nearest profile, and says whether it is its own', (
   for (const bad of ['3.6.99', '4', 'latest', '', '4.4\n', 4.4]) throwsCode(() => profileOf(bad), 'BAD_INPUT');
 });
 
+test("the manual's table of faults is the code's", () => {
+  const page = readFileSync(new URL('../../../docs/reference/releases.md', import.meta.url), 'utf8');
+  const rows = page.split('\n').map((line) => line.split('|').map((cell) => cell.trim().toLowerCase()));
+  for (const { summary, issue = '', releases } of FAULT_NAMES.map(knownFault)) {
+    const [, , listedIssue, ...marks] = rows.find((row) => row[1] === summary.toLowerCase()) ?? [];
+    assert.equal([listedIssue, PROFILE_NAMES.filter((_, index) => marks[index])], [String(issue), releases], summary);
+  }
+});
+
 test('a board states its profile, and refuses what its release lacks', async () => {
   const board = await Board.start({ zephyr: '3.7.1', threads: 'inline', modules: [], nvs: {} });
   assert.equal(board.zephyr, profileOf('3.7.1'));
@@ -74,7 +86,10 @@ test('with the data CRC, NVS rewrites an unchanged value up to 4.1', () => {
     store.write(1, 'same');
     return store.write(1, 'same');
   };
-  assert.equal(['3.7', '4.0', '4.1', '4.1.99'].map((zephyr) => secondWrite(zephyr, true)), [4, 4, 4, 0]);
+  assert.equal(
+    ['3.7', '4.0', '4.1', '4.1.99'].map((zephyr) => secondWrite(zephyr, true)),
+    [4, 4, 4, 0],
+  );
   assert.is(secondWrite('3.7', false), 0);
 });
 
@@ -101,7 +116,10 @@ test('a cut before the last block of a collection that has no marker loses nothi
   flash.load(before);
   store.mount();
   flash.power.cutAfter({ operations: writes.length - 2 });
-  assert.throws(() => store.useNextSector(), (error) => expectPowerLoss(error) === undefined);
+  assert.throws(
+    () => store.useNextSector(),
+    (error) => expectPowerLoss(error) === undefined,
+  );
   flash.power.restore();
   store.mount();
   assert.equal([store.read(1), store.read(2)], [first, second]);
@@ -145,7 +163,10 @@ test('from 4.4, the active sector has room for an inline value or for nothing', 
     store.write(2, 'x');
     return [nearlyFull, store.activeSectorFreeSpace()];
   });
-  assert.equal(rooms, [[4, -12], [8, 0]]);
+  assert.equal(rooms, [
+    [4, -12],
+    [8, 0],
+  ]);
 });
 
 test('from 4.4, a clear that fails says so and unmounts', () => {
@@ -173,7 +194,11 @@ test('a forced mount wipes a store that it cannot mount, but only with the recov
 });
 
 test('main counts the cycles of each sector, and can be kept from formatting', () => {
-  for (const [recovery, idBits] of [['safe', 32], ['zephyr', 32], ['safe', 64]]) {
+  for (const [recovery, idBits] of [
+    ['safe', 32],
+    ['zephyr', 32],
+    ['safe', 64],
+  ]) {
     const flash = new Flash(SMALL);
     const options = { zephyr: 'main', recovery, idBits };
     throwsCode(() => mounted(Zms, flash, { ...options, noFormat: true }), 'ENOTSUP');
@@ -181,7 +206,10 @@ test('main counts the cycles of each sector, and can be kept from formatting', (
     throwsCode(() => mounted(Zms, flash, options).store.getSectorNumCycles(1), 'ENOENT');
     const { store } = mounted(Zms, flash, { ...options, noFormat: true });
     for (let count = 0; count < 5; count++) store.useNextSector();
-    assert.equal([0, 1, 2].map((sector) => store.getSectorNumCycles(sector)), [3, 2, 2]);
+    assert.equal(
+      [0, 1, 2].map((sector) => store.getSectorNumCycles(sector)),
+      [3, 2, 2],
+    );
     assert.is(store.getNumCycles(), 3);
     throwsCode(() => store.getSectorNumCycles(3), 'EINVAL');
   }
@@ -245,7 +273,10 @@ test("the release picks secure storage's identity, on a board and without one", 
   throwsCode(() => its({ zephyr: '4.3', uidBytes: 12 }).get(1), 'PSA_ERROR_STORAGE_FAILURE');
 });
 
-for (const [name, flash] of [['NVS of 4.4', part(2, 256, 8)], ['ZMS of main with 64-bit ids', part(2, 256, 4)]]) {
+for (const [name, flash] of [
+  ['NVS of 4.4', part(2, 256, 8)],
+  ['ZMS of main with 64-bit ids', part(2, 256, 4)],
+]) {
   test(`${name} survives every cut`, () => {
     assert.ok(checkEveryCut(RELEASE_SUBJECTS[name], flash, { changes: 25, seed: 1, deepEvery: 400 }) > 300);
   });
@@ -255,7 +286,11 @@ test('a mount that uses what earlier ones parsed does what a first mount does, w
   for (let seed = 0; seed < 16; seed++) {
     const random = new Random(seed);
     const Store = seed & 1 ? Zms : Nvs;
-    const options = { recovery: seed & 2 ? 'zephyr' : 'safe', zephyr: seed & 4 ? 'main' : undefined, eraseForeign: true };
+    const options = {
+      recovery: seed & 2 ? 'zephyr' : 'safe',
+      zephyr: seed & 4 ? 'main' : undefined,
+      eraseForeign: true,
+    };
     const [kept, fresh] = [0, 1].map(() => new Flash(part(3, 1024, 4, { explicitErase: seed < 8 })));
     const area = new FlashArea(kept);
     for (let boot = 0; boot < 60; boot++) {

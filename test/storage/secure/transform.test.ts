@@ -126,7 +126,10 @@ test('a run of sets leaves the bytes of sets one by one, also where one fails be
           return code;
         }
       });
-      assert.equal(together.backend.setEach(run).map(({ value }) => value?.code), codes);
+      assert.equal(
+        together.backend.setEach(run).map(({ value }) => value?.code),
+        codes,
+      );
       sameBytes(together.flash.snapshot(), alone.flash.snapshot());
     }
     assert.ok(failures > 0);
