@@ -3,6 +3,8 @@ import * as assert from 'uvu/assert';
 import { fromHex } from '#dist/base/bytes.js';
 import { MemoryImage } from '#dist/images/memory-image.js';
 import { decodeValue, findStructures } from '#dist/tools/inspect/decoders/decode.js';
+import { settingsDump } from '../../inspector/dumps.js';
+import { brownout } from '../../support/processes.js';
 import { esp32Table, mcubootImage, mcubootSlot } from './flash-structures.js';
 
 const decode = (hex, name) => decodeValue(fromHex(hex), name);
@@ -136,6 +138,30 @@ test('an ESP32 partition table is a layout, unless it is damaged or out of its p
   const [damaged] = findStructures(imageOf(table.fill(0, 9, 10), 0x8000));
   assert.equal([damaged.fields.md5, damaged.partitions], ['differs', undefined]);
   assert.match(damaged.damage, /MD5/);
+});
+
+test('the command shows what was decoded, and names a store by the ESP32 table', () => {
+  const flash = Buffer.alloc(0x20000, 0xff);
+  flash.set(
+    esp32Table([
+      ['factory', 0, 0, 0x10000, 0x8000],
+      ['config', 1, 6, 0x18000, 0x4000],
+    ]),
+    0x8000,
+  );
+  flash.set(mcubootImage(), 0x10000);
+  flash.set(
+    settingsDump([
+      ['bt/id', fromHex('01030201eeffc0')],
+      ['gain', fromHex('cdcc4c3e')],
+    ]),
+    0x18000,
+  );
+  const { stdout } = brownout(['inspect', '-'], { input: flash });
+  assert.match(stdout, /^config: nvs at 0x18000/m);
+  assert.match(stdout, /version 1\.2\.3\+4, 1000 bytes; its hash matches/);
+  assert.match(stdout, /gain +cdcc4c3e.*f32 0\.2/);
+  assert.match(stdout, `Bluetooth identity ${PEER}`);
 });
 
 test.run();

@@ -20,6 +20,8 @@ const HASH_TLVS = new Map<number, 'sha256' | 'sha384' | 'sha512'>([
   [0x12, 'sha512'],
 ]);
 
+const ROLES: readonly SlotRole[] = ['primary', 'secondary'];
+
 const HASH_WORDS = {
   matches: 'its hash matches',
   differs: 'its hash does not match',
@@ -54,7 +56,8 @@ function headersIn(image: MemoryImage): Header[] {
   const headers: Header[] = [];
   for (const address of findMagic(image.regions, MAGIC)) {
     const header = decodeHeader(image.read({ address, size: HEADER_BYTES }, 0xff), address);
-    if (header && headers.push(header) === MAX_IMAGES) break;
+    if (header) headers.push(header);
+    if (headers.length === MAX_IMAGES) break;
   }
   return headers;
 }
@@ -85,43 +88,56 @@ function checkHash(image: MemoryImage, header: Header, tlvs: Uint8Array): HashSt
 /** Zephyr numbers its slots in pairs; the Partition Manager names them. */
 function roleByName(name: string): SlotRole | undefined {
   const number = /(?:slot|image-)(\d)/.exec(name)?.[1];
-  if (number !== undefined) return Number(number) % 2 === 0 ? 'primary' : 'secondary';
-  return /primary|secondary/.exec(name)?.[0] as SlotRole | undefined;
+  return number === undefined ? ROLES.find((role) => name.includes(role)) : ROLES[Number(number) % 2];
+}
+
+interface Slot {
+  /** Only a layout gives it, and only then is the end certain. */
+  readonly name?: string;
+  readonly role?: SlotRole;
+  readonly end: number;
+}
+
+function slotInLayout({ hashed }: Header, partitions: readonly NamedRange[]): Slot | undefined {
+  // Partitions may nest, and the trailer is at the end of the outermost.
+  const [partition] = partitions
+    .filter((each) => roleByName(each.name) && intersection(each, { address: hashed.address, size: 1 }))
+    .sort((a, b) => b.size - a.size);
+  return partition && { name: partition.name, role: roleByName(partition.name), end: endOf(partition) };
+}
+
+function slotByOrder(image: MemoryImage, headers: readonly Header[], index: number): Slot {
+  const role = headers.length === ROLES.length ? ROLES[index] : undefined;
+  return { role, end: headers[index + 1]?.hashed.address ?? endOf(image.extent) };
+}
+
+function describeImage(image: MemoryImage, header: Header, { name: slotName, role, end }: Slot): Structure {
+  const { hashed, version, bodyBytes } = header;
+  const tlvs = tlvsOf(image, header);
+  const range = { address: hashed.address, size: hashed.size + tlvs.length };
+  const hash = checkHash(image, header, tlvs);
+  const isInLayout = slotName !== undefined;
+  const swap = swapStateOf(image, { address: endOf(range), size: end - endOf(range) }, role, isInLayout);
+  // A download that stopped halfway does no harm until a swap is requested.
+  const isIdle = role === 'secondary' && swap.fields.swap === 'none';
+  const isDamaged = hash === 'differs' || (hash === 'unfinished' && !isIdle);
+
+  const name = isInLayout ? `MCUboot image in ${slotName}` : 'MCUboot image';
+  const assumed = role && !isInLayout ? `; taken for the ${role} slot by its order` : '';
+  return {
+    name,
+    ...range,
+    summary: `version ${version}, ${bodyBytes} bytes; ${HASH_WORDS[hash]}; ${swap.summary}${assumed}`,
+    fields: { version, imageSize: bodyBytes, hash, ...(role && { slot: role }), ...swap.fields },
+    ...(isDamaged && { damage: `the ${name}, version ${version}, is not whole: ${HASH_WORDS[hash]}` }),
+  };
 }
 
 function findStructures(image: MemoryImage, partitions: readonly NamedRange[]): Structure[] {
   const headers = headersIn(image);
-  return headers.map((header, index) => {
-    const { hashed, version, bodyBytes } = header;
-    const tlvs = tlvsOf(image, header);
-    const range = { address: hashed.address, size: hashed.size + tlvs.length };
-    const hash = checkHash(image, header, tlvs);
-
-    // Partitions may nest, and the trailer is at the end of the outermost.
-    const [slot] = partitions
-      .filter((each) => roleByName(each.name) && intersection(each, { address: range.address, size: 1 }))
-      .sort((a, b) => b.size - a.size);
-    const roleByOrder = headers.length === 2 ? (['primary', 'secondary'] as const)[index] : undefined;
-    const role = slot ? roleByName(slot.name) : roleByOrder;
-    const limit = slot ? endOf(slot) : (headers[index + 1]?.hashed.address ?? endOf(image.extent));
-    const swap = swapStateOf(image, { address: endOf(range), size: limit - endOf(range) }, role, slot !== undefined);
-
-    // A download that stopped halfway does no harm until a swap is requested.
-    const isIdle = role === 'secondary' && swap.fields.swap === 'none';
-    const isDamaged = hash === 'differs' || (hash === 'unfinished' && !isIdle);
-    const place = slot ? ` in ${slot.name}` : '';
-    const name = `MCUboot image${place}`;
-    const assumed = role && !slot ? `; taken for the ${role} slot by its order` : '';
-    return {
-      name,
-      ...range,
-      summary: `version ${version}, ${bodyBytes} bytes; ${HASH_WORDS[hash]}; ${swap.summary}${assumed}`,
-      fields: { version, imageSize: bodyBytes, hash, ...(role && { slot: role }), ...swap.fields },
-      ...(isDamaged && {
-        damage: `the ${name}, version ${version}, is not whole: ${HASH_WORDS[hash]}`,
-      }),
-    };
-  });
+  return headers.map((header, index) =>
+    describeImage(image, header, slotInLayout(header, partitions) ?? slotByOrder(image, headers, index)),
+  );
 }
 
 export const mcuboot: Decoder = { findStructures };
