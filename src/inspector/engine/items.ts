@@ -71,7 +71,7 @@ function problemItems({ findings }: Verdict): Item[] {
     name: message,
     tag: label,
     tone,
-    summary: partition && `in ${partition}`,
+    summary: partition && `(${partition})`,
     ranges,
   }));
 }

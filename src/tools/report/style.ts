@@ -100,6 +100,8 @@ svg .ring { stroke: var(--card); }
   .name { min-width: 0; }
   .whole { white-space: normal; }
   .partitions { flex-wrap: wrap; }
+  svg .minor { display: none; }
+  .facts dt:not(:first-child) { margin-top: 8px; }
   .tile, section { padding-inline: 14px; }
   .tile .figure { font-size: 20px; }
 }
