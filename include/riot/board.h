@@ -2,4 +2,5 @@
 
 #include "cpu.h"
 #include "mtd.h"
+#include "periph/gpio.h"
 #include "periph_conf.h"

@@ -31,6 +31,16 @@ static inline void event_queue_init_detached(event_queue_t *queue)
     *queue = (event_queue_t)EVENT_QUEUE_INIT_DETACHED;
 }
 
+static inline void event_queues_init(event_queue_t *queues, size_t count)
+{
+    for (size_t index = 0; index < count; index++) event_queue_init(&queues[index]);
+}
+
+static inline void event_queues_claim(event_queue_t *queues, size_t count)
+{
+    for (size_t index = 0; index < count; index++) event_queue_claim(&queues[index]);
+}
+
 static inline bool event_is_queued(const event_queue_t *queue, const event_t *event)
 {
     return clist_find(&queue->event_list, &event->list_node);
@@ -62,12 +72,18 @@ static inline event_t *event_get(event_queue_t *queue)
     return event;
 }
 
-static inline event_t *event_wait(event_queue_t *queue)
+/* An earlier queue goes first. */
+static inline event_t *event_wait_multi(event_queue_t *queues, size_t count)
 {
-    event_t *event;
-    while (!(event = event_get(queue))) thread_flags_wait_any(THREAD_FLAG_EVENT);
-    return event;
+    for (;; thread_flags_wait_any(THREAD_FLAG_EVENT)) {
+        for (size_t index = 0; index < count; index++) {
+            event_t *event = event_get(&queues[index]);
+            if (event) return event;
+        }
+    }
 }
+
+static inline event_t *event_wait(event_queue_t *queue) { return event_wait_multi(queue, 1); }
 
 static inline event_t *event_wait_timeout_ztimer(event_queue_t *queue, ztimer_clock_t *clock, uint32_t timeout)
 {
@@ -82,10 +98,27 @@ static inline event_t *event_wait_timeout_ztimer(event_queue_t *queue, ztimer_cl
     return event;
 }
 
-static inline void event_loop(event_queue_t *queue)
+static inline void event_loop_multi(event_queue_t *queues, size_t count)
 {
     for (;;) {
-        event_t *event = event_wait(queue);
+        event_t *event = event_wait_multi(queues, count);
         event->handler(event);
     }
+}
+
+static inline void event_loop(event_queue_t *queue) { event_loop_multi(queue, 1); }
+
+typedef struct {
+    event_t super;
+    mutex_t is_reached;
+} _event_marker_t;
+
+static inline void _event_marker_handler(event_t *event) { mutex_unlock(&((_event_marker_t *)event)->is_reached); }
+
+/* Waits until the events that are queued now have been handled. */
+static inline void event_sync(event_queue_t *queue)
+{
+    _event_marker_t marker = { { .handler = _event_marker_handler }, MUTEX_INIT_LOCKED };
+    event_post(queue, &marker.super);
+    mutex_lock(&marker.is_reached);
 }

@@ -39,6 +39,9 @@ typedef enum {
 
 static inline int pid_is_valid(kernel_pid_t pid) { return pid >= KERNEL_PID_FIRST && pid <= KERNEL_PID_LAST; }
 
+int brownout_thread_count(void);
+#define sched_num_threads brownout_thread_count()
+
 void sched_change_priority(thread_t *thread, uint8_t priority);
 void sched_switch(uint16_t other_priority);
 NORETURN void sched_task_exit(void);

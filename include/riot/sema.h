@@ -66,3 +66,9 @@ static inline int sema_wait_timed_ztimer(sema_t *sema, ztimer_clock_t *clock, ui
     }
     return result;
 }
+
+static inline int sema_wait_timed(sema_t *sema, uint64_t us)
+{
+    assert(us <= UINT32_MAX);
+    return sema_wait_timed_ztimer(sema, ZTIMER_USEC, us);
+}

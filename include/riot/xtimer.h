@@ -67,6 +67,12 @@ static inline void xtimer_set_timeout_flag(xtimer_t *timer, uint32_t us)
     ztimer_set_timeout_flag(ZTIMER_USEC, timer, us);
 }
 
+static inline void xtimer_set_timeout_flag64(xtimer_t *timer, uint64_t us)
+{
+    assert(us <= UINT32_MAX);
+    xtimer_set_timeout_flag(timer, us);
+}
+
 /* These two give -1 when the time is up. */
 static inline int xtimer_msg_receive_timeout(msg_t *msg, uint32_t us)
 {

@@ -3,7 +3,7 @@ import { Cpu, type CpuHost, type KernelOptions, type Switching } from '../kernel
 import type { CallName } from '../kernel/riot/kernel.js';
 import { defineActor } from './context.js';
 
-const FAILURE_TOPIC = 'tasks/failure';
+export const FAILURE_TOPIC = 'tasks/failure';
 /** A power cut sends no message, so while the scenario waits the kernel looks at the supply this often. */
 const POWER_CHECK_MILLISECONDS = 25;
 
@@ -51,7 +51,8 @@ export const kernelActor = defineActor({
       advance: (microseconds: number) => watching(cpu.advance(microseconds)),
       join: (name: string) => watching(cpu.join(name)),
       noticeDevices: () => cpu.noticeDevices(),
+      forgetFailure: () => cpu.forgetFailure(),
     };
   },
-  calls: ['call', 'enter', 'advance', 'join', 'noticeDevices'],
+  calls: ['call', 'enter', 'advance', 'join', 'noticeDevices', 'forgetFailure'],
 });

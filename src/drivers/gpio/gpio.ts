@@ -1,7 +1,7 @@
 import { BrownoutError } from '../../base/errors.js';
 import { type Pin, pinName, resolvePin } from './pins.js';
 
-const PIN_MODES = ['in', 'in-pull-down', 'in-pull-up', 'out', 'open-drain', 'open-drain-pull-up'] as const;
+export const PIN_MODES = ['in', 'in-pull-down', 'in-pull-up', 'out', 'open-drain', 'open-drain-pull-up'] as const;
 export type PinMode = (typeof PIN_MODES)[number];
 export type Level = 0 | 1;
 

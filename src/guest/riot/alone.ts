@@ -71,6 +71,10 @@ export function loneRiotImports(guest: GuestContext): Imports {
     brownout_uart_mode: () => UartResult.OK,
     uart_write: (_uart, from, size) => guest.onOutput?.(guest.memory.read(from, size)),
     stdio_available: () => 0,
+    gpio_init: () => 0,
+    gpio_read: () => 0,
+    gpio_write: () => undefined,
+    gpio_toggle: () => undefined,
     brownout_emit: () => undefined,
     pm_reboot() {
       throw guest.fault('exit', 'calls pm_reboot');

@@ -1,4 +1,4 @@
-// What msg.h and mbox.h leave to the host.
+// What msg.h, msg_bus.h and mbox.h leave to the host.
 //
 //   msg_t:   | sender, 16 bits | type, 16 bits | content, 32 bits |
 //   mbox_t:  | readers | writers | read count | write count | mask | array |      32 bits each
@@ -61,6 +61,12 @@ export function messageImports(guest: GuestContext, caller: KernelCaller): Impor
     msg_avail: () => caller.ask('available', caller.pid),
     msg_avail_thread: (pid) => caller.ask('available', pid),
     msg_queue_capacity: (pid) => caller.ask('queueCapacity', pid),
+
+    brownout_bus_attach: (bus) => caller.ask('attach', caller.nameOf(bus)),
+    brownout_bus_subscribe: (bus, type, isWanted) =>
+      caller.ask(isWanted ? 'subscribe' : 'unsubscribe', caller.nameOf(bus), type),
+    brownout_bus_detach: (bus) => caller.ask('detach', caller.nameOf(bus)),
+    msg_bus_post: (bus, type, content) => caller.call('post', caller.nameOf(bus), type, content >>> 0),
 
     _mbox_put: (mbox, message, blocks) => caller.call(blocks ? 'put' : 'tryPut', mboxAt(mbox), signedAt(message)) ?? 1,
     _mbox_get: (mbox, to, blocks) => store(to, caller.call(blocks ? 'get' : 'tryGet', mboxAt(mbox))),

@@ -39,6 +39,7 @@ export function threadImports(guest: GuestContext, caller: KernelCaller): Import
     thread_zombify: () => caller.call('zombify'),
     thread_kill_zombie: (pid) => caller.call('killZombie', pid),
     sched_change_priority: (thread, priority) => caller.call('setPriority', pidAt(thread), priority),
+    brownout_thread_count: () => caller.ask<ThreadStatus[], 'threads'>('threads').length,
     brownout_pid_of: (name) => caller.ask('pidOf', guest.memory.text(name)),
     brownout_thread_status(pid, priority) {
       const status = statusOf(pid);

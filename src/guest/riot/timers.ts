@@ -9,7 +9,7 @@ const CLOCKS: readonly (ClockName | undefined)[] = [undefined, 'usec', 'msec', '
 const ROUTINE_OFFSET = 8;
 /** Time stands still while C computes, so a loop that reads the same time this often is let on. */
 const READINGS_OF_A_POLL = 20;
-/** Such a loop on the microsecond clock takes ever larger steps, up to this many ticks. */
+/** It takes ever larger steps, up to this many microseconds. */
 const LARGEST_POLL_STEP = 1000;
 
 export function clockOf(guest: GuestContext, clock: number): ClockName {
@@ -20,6 +20,7 @@ export function clockOf(guest: GuestContext, clock: number): ClockName {
 
 export function timerImports(guest: GuestContext, caller: KernelCaller): Imports {
   const ticksOf = (clock: ClockName): bigint => caller.kernel.nanosecondsSinceBoot() / NANOSECONDS_PER_TICK[clock];
+  const spin = (microseconds: number): void => caller.call('spin', microseconds, caller.isMasked);
   let poll = { time: -1n, readings: 0 };
   guest.onBoot.push(() => {
     poll = { time: -1n, readings: 0 };
@@ -27,8 +28,7 @@ export function timerImports(guest: GuestContext, caller: KernelCaller): Imports
   const now = (clock: ClockName): bigint => {
     if (caller.kernel.nanosecondsSinceBoot() !== poll.time) poll.readings = 0;
     if (++poll.readings % READINGS_OF_A_POLL === 0) {
-      const step = clock === 'usec' ? Math.min(poll.readings / READINGS_OF_A_POLL, LARGEST_POLL_STEP) : 1;
-      caller.call('spin', clock, step);
+      spin(Math.min(poll.readings / READINGS_OF_A_POLL, LARGEST_POLL_STEP));
     }
     poll.time = caller.kernel.nanosecondsSinceBoot();
     return ticksOf(clock);
@@ -44,7 +44,7 @@ export function timerImports(guest: GuestContext, caller: KernelCaller): Imports
     ztimer_is_set: (_clock, timer) => caller.ask('isSet', caller.nameOf(timer)),
     ztimer_remove: (_clock, timer) => caller.ask('remove', caller.nameOf(timer)),
     ztimer_sleep: (clock, ticks) => caller.call('sleepFor', clockOf(guest, clock), ticks >>> 0),
-    ztimer_spin: (clock, ticks) => caller.call('spin', clockOf(guest, clock), ticks >>> 0),
+    ztimer_spin: (clock, ticks) => spin(((ticks >>> 0) * Number(NANOSECONDS_PER_TICK[clockOf(guest, clock)])) / 1000),
     ztimer_periodic_wakeup(clock, last, period) {
       const time: number = caller.call(
         'periodicWakeup',

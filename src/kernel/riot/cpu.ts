@@ -110,6 +110,11 @@ export class Cpu {
     return this.#dispatching(this.#scenario.join(name));
   }
 
+  /** For a scenario that has heard of a failure by its event. */
+  forgetFailure(): void {
+    this.#scenario.forgetFailure();
+  }
+
   /** A device may have an event. From now on the devices are asked whenever the tasks have run. */
   noticeDevices(): void {
     this.#devices = 'may-have-events';

@@ -131,7 +131,7 @@ function systemCalls(kernel: Kernel) {
 
     // For C, which keeps some of the state itself and builds the other calls from these.
     yieldHigher: () => undefined,
-    spin: (caller: Thread, clock: ClockName, ticks: number) => timers.spin(caller, clock, ticks),
+    spin: (caller: Thread, microseconds: number, isMasked: boolean) => timers.spin(caller, microseconds, isMasked),
     compute: (caller: Thread, microseconds: number) => timers.compute(caller, microseconds),
     bootTime: () => timers.bootTime,
     microsecondsToNextTimer: () => timers.microsecondsToNext,

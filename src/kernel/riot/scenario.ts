@@ -63,6 +63,10 @@ export class Scenario {
     this.#failure ??= error;
   }
 
+  forgetFailure(): void {
+    this.#failure = undefined;
+  }
+
   call(caller: Thread, name: CallName, args: readonly unknown[]): Promise<unknown> {
     const { threads } = this.#kernel;
     // A look at the threads must work while main is blocked.

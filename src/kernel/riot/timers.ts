@@ -99,13 +99,13 @@ export class Timers {
     this.limitWait(thread, deadline, () => ({ value }));
   }
 
-  /** Waits without giving way to less urgent threads. Interrupts and the scenario go on. */
-  spin(thread: Thread, clock: ClockName, ticks: number): void {
-    const deadline = this.deadline(clock, ticks);
-    if (thread.isInterrupt) {
-      this.#clock.advance(Number(deadline - this.#clock.nanoseconds) / 1000);
+  /** Waits without giving way to less urgent threads. Unless they are masked, interrupts and the scenario go on. */
+  spin(thread: Thread, microseconds: number, isMasked = false): void {
+    if (thread.isInterrupt || isMasked) {
+      this.#clock.advance(microseconds);
       return;
     }
+    const deadline = this.#clock.nanoseconds + BigInt(microseconds) * NANOSECONDS_PER_TICK.usec;
     thread.wait = { state: 'running', subject: 'time to pass' };
     this.limitWait(thread, deadline, () => ({ value: undefined }));
   }
@@ -113,7 +113,7 @@ export class Timers {
   /** Accounts for a stretch of computing. One that polls spins, or what it polls for could never come. */
   compute(thread: Thread, microseconds: number): void {
     thread.busyMicroseconds += microseconds;
-    if (thread.busyMicroseconds > POLLING_MICROSECONDS) this.spin(thread, 'usec', microseconds);
+    if (thread.busyMicroseconds > POLLING_MICROSECONDS) this.spin(thread, microseconds);
     else this.#clock.advance(microseconds);
   }
 
