@@ -1,3 +1,6 @@
+import type { CTaskSource } from '../tools/c-task.js';
+import type { TaskConfig } from '../workers/tasks/define.js';
+
 // Imports little, because each thread that runs one of your actors or tasks loads it.
 export type { BlockingClient, Client, Sender } from '../kernel/actor.js';
 export { busEvent } from '../kernel/riot/buses.js';
@@ -11,3 +14,9 @@ export type { PluginFactory } from '../workers/plugin.js';
 export { defineModule, defineTask, type ModuleDefinition } from '../workers/tasks/define.js';
 export type { Task } from '../workers/tasks/handle.js';
 export { type Packet, Transceiver, transceiver } from '../workers/tasks/transceiver.js';
+export type { CTaskSource };
+
+/** Compiles C that has a `main`, and gives an entry for a board's `tasks`. The compiler is loaded only if it is used. */
+export async function defineCTask(source: CTaskSource): Promise<TaskConfig> {
+  return (await import('../tools/c-task.js')).compileTask(source);
+}

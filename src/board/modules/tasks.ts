@@ -1,4 +1,3 @@
-import type { EventEmitter } from 'node:events';
 import { refuse } from '../../base/errors.js';
 import type { KernelOptions } from '../../kernel/riot/cpu.js';
 import type { NewThread } from '../../kernel/riot/kernel.js';
@@ -7,10 +6,11 @@ import { listNeeds, type Needs, resolveModules } from '../../kernel/riot/modules
 import { Routines } from '../../kernel/riot/routines.js';
 import { IDLE_PRIORITY, LAST_PID, MAIN_PID } from '../../kernel/riot/thread.js';
 import { kernelActor } from '../../workers/kernel.js';
+import { C_TASK_ACTOR, REBOOT_TOPIC } from '../../workers/tasks/c/names.js';
 import { type ModuleDefinition, TASK_ENTRY, type TaskConfig, type TaskDefinition } from '../../workers/tasks/define.js';
 import { BOOT, type MainOptions, mainActor, SERVE_DEVICES } from '../../workers/tasks/main.js';
 import { TasksClient } from '../clients/tasks.js';
-import { type BoardModule, type BoardSetup, partitionKey } from '../module.js';
+import { type BoardLink, type BoardModule, type BoardSetup, partitionKey } from '../module.js';
 import { anything, check, depending, flag, integer, listOf, matching, type Schema, section, text } from '../schema.js';
 import { type ActorsPlan, actorList, isDefinition, mergePlans, modulesProviding, planActor } from './actors.js';
 
@@ -35,14 +35,17 @@ const isObject = (value: unknown): value is object => typeof value === 'object' 
 const isTask = (value: unknown): value is TaskDefinition =>
   isDefinition(value) && 'run' in value && typeof value.run === 'function';
 
+const isCTask = (value: unknown): boolean => isDefinition(value) && value.name === C_TASK_ACTOR && !isTask(value);
+
 const taskDefinition = matching<TaskDefinition>('from defineTask, with a name, module and run', isTask);
+const taskOrCTask = depending<TaskConfig['task']>((value) => (isCTask(value) ? anything : taskDefinition));
 // Modules may need each other, so each is looked into only when it is pulled in.
 const moduleReference = matching<ModuleDefinition>('from defineModule', isObject);
 const needList = listOf(depending<string | ModuleDefinition>((value) => (isObject(value) ? moduleReference : text)));
 const needs = depending<Needs<ModuleDefinition>>((value) => (typeof value === 'function' ? anything : needList));
 const taskConfig = section<TaskConfig>(
   {
-    task: taskDefinition,
+    task: taskOrCTask,
     name: text,
     options: anything,
     priority: integer(0, IDLE_PRIORITY),
@@ -120,6 +123,10 @@ function threadOf({ name, priority, queue, sleeping }: SettledTask): NewThread {
 
 function planTasks(tasks: readonly SettledTask[], board: BoardSetup): ActorsPlan[] {
   if (tasks.length > MAX_TASKS) refuse('tasks', `can have ${MAX_TASKS} tasks, not ${tasks.length}`);
+  const inC = tasks.find(({ task }) => isCTask(task));
+  if (inC && board.sections.threads === 'inline') {
+    refuse(`tasks.${inC.name}`, "is C, whose calls block a worker thread, so it cannot run with threads: 'inline'");
+  }
   // Tasks reach each other through the kernel, so they may need each other in a cycle.
   const isService = (need: string): boolean => !tasks.some(({ name }) => name === need);
   return tasks.map(({ task, name, options, partitions, needs: all }) =>
@@ -148,11 +155,14 @@ export const tasksModule: BoardModule<TasksConfig, TasksClient> = {
     ];
     const services = modules.flatMap((module) => namesAmong(listNeeds(module.needs)));
     const code = new Routines(mainActor.name);
-    let events: EventEmitter;
+    let link: BoardLink;
+    // C prints from its first line, so whoever started the board must have had the chance to listen.
+    const hasC = stages.some(({ tasks }) => tasks.some(({ task }) => isCTask(task)));
+    if (hasC) stages.unshift({ tasks: [], init: () => link.ready() });
     const main: MainOptions = {
       stages: stages.map(({ tasks, init }) => ({ threads: tasks.map(threadOf), init })),
       code,
-      events: () => events,
+      events: () => link.events,
     };
     const kernel: ActorsPlan = {
       actors: [
@@ -182,10 +192,12 @@ export const tasksModule: BoardModule<TasksConfig, TasksClient> = {
           board,
         ),
       ]),
-      listen(link) {
-        events = link.events;
+      listen(given) {
+        link = given;
+        // Should that boot fail, the scenario's next call tells why.
+        link.events.on(REBOOT_TOPIC, () => link.reboot().catch(() => undefined));
       },
-      connect: (link) => new TasksClient(link.client(kernelActor), code),
+      connect: () => new TasksClient(link.client(kernelActor), code),
     };
   },
 };

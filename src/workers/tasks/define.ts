@@ -30,9 +30,13 @@ interface TaskSource<Options> extends TaskTraits {
 export type TaskDefinition<Options = never> = TaskSource<Options> &
   ActorDefinition<TaskRunner, readonly ['run'], Options, ActorContext>;
 
+/** The actor that hosts a C program. */
+type CTaskDefinition = TaskTraits &
+  ActorDefinition<unknown, readonly ['run', 'receive', 'status'], never, ActorContext>;
+
 export interface TaskConfig extends TaskTraits {
-  /** From `defineTask`. */
-  readonly task: TaskDefinition;
+  /** From `defineTask`; or `defineCTask` gives the whole entry. */
+  readonly task: TaskDefinition | CTaskDefinition;
   /** By default the definition's. */
   readonly name?: string;
   readonly options?: unknown;

@@ -24,11 +24,13 @@ export interface Devices {
   unlisten(pid: number, topic?: string): void;
   /** Each byte that the port receives becomes a message of this type. Without a type, that stops. */
   listenToUart(pid: number, uart: string, type: number | undefined): Promise<void>;
+  /** For each byte that the port receives, an interrupt calls this actor's `receive(uart, byte)`. */
+  forwardUart(actor: string, uart: number): Promise<void>;
   /** Has an interrupt unlock the signal of this name. */
   raise(signal: string): Promise<void>;
 }
 
-type DevicesActor = ActorDefinition<Devices, readonly (keyof Devices)[]>;
+export type DevicesActor = ActorDefinition<Devices, readonly (keyof Devices)[]>;
 type Secure = Client<typeof itsActor>;
 
 interface TaskUart extends Pick<Client<typeof uartActor>, 'write' | (typeof PLAIN_UART_CALLS)[number]> {

@@ -2,13 +2,15 @@
 // initialisers and the board's events are.
 import type { EventEmitter } from 'node:events';
 import { checkInteger, hasCode } from '../../base/errors.js';
+import type { ActorDefinition } from '../../kernel/actor.js';
 import type { Interrupt } from '../../kernel/riot/calls.js';
 import type { Code, NewThread } from '../../kernel/riot/kernel.js';
 import type { KernelLink } from '../../kernel/riot/link.js';
 import type { Routines } from '../../kernel/riot/routines.js';
+import type { Target } from '../../kernel/riot/thread.js';
 import { type ActorContext, defineActor } from '../context.js';
 import type { kernelActor } from '../kernel.js';
-import { activityTopic, START_BIT, type UartActivity } from '../uart.js';
+import { activityTopic, START_BIT, type UartActivity, uartName } from '../uart.js';
 import { type Devices, MAIN_ACTOR, type Task } from './handle.js';
 import { type Entry, TaskRunner } from './runner.js';
 
@@ -38,43 +40,48 @@ async function boot(stages: readonly BootStage[], main: Task, link: KernelLink):
   }
 }
 
+type Handler = (interrupt: Interrupt) => Promise<unknown>;
+type UartReceiver = ActorDefinition<{ receive(uart: number, byte: number): Promise<void> }, readonly ['receive']>;
+
+const bytesOf = (activity: unknown): number[] => (activity as UartActivity).log.filter((word) => word < START_BIT);
+
 /** Events wait here until the kernel asks for them, so where they fall among the tasks' turns is never a race. */
 class PendingInterrupts implements Devices {
   readonly #context: ActorContext;
   readonly #events: EventEmitter;
-  readonly #listeners = new Set<{ pid: number; topic: string; listener: (content: unknown) => void }>();
-  readonly #handlers: ((interrupt: Interrupt) => Promise<unknown>)[] = [];
+  readonly #listeners = new Set<{ owner: Target; topic: string; listener: (content: unknown) => void }>();
+  readonly #handlers: Handler[] = [];
 
   constructor(context: ActorContext, events: EventEmitter) {
     this.#context = context;
     this.#events = events;
     context.onHalt(() => {
-      for (const { pid } of this.#listeners) this.unlisten(pid);
+      for (const { owner } of this.#listeners) this.unlisten(owner);
     });
   }
 
   listen(pid: number, topic: string, type: number, contentsOf = (event: unknown) => [event]): Promise<void> {
     checkInteger("a message's type", type, 0, 0xffff);
-    this.unlisten(pid, topic);
-    const listener = (event: unknown): void => {
-      for (const content of contentsOf(event))
-        this.#handlers.push((interrupt) => interrupt.send(pid, { type, content }));
-      void this.#tellKernel();
-    };
-    this.#listeners.add({ pid, topic, listener });
-    this.#events.on(topic, listener);
-    return this.#tellKernel();
+    return this.#subscribe(pid, topic, (event) =>
+      contentsOf(event).map((content) => (interrupt) => interrupt.send(pid, { type, content })),
+    );
   }
 
   async listenToUart(pid: number, uart: string, type: number | undefined): Promise<void> {
-    const bytesOf = (activity: unknown): number[] => (activity as UartActivity).log.filter((word) => word < START_BIT);
     if (type === undefined) this.unlisten(pid, activityTopic(uart));
     else await this.listen(pid, activityTopic(uart), type, bytesOf);
   }
 
-  unlisten(pid: number, topic?: string): void {
+  forwardUart(actor: string, uart: number): Promise<void> {
+    const { receive } = this.#context.client<UartReceiver>(actor);
+    return this.#subscribe(actor, activityTopic(uartName(uart)), (activity) =>
+      bytesOf(activity).map((byte) => () => receive(uart, byte)),
+    );
+  }
+
+  unlisten(owner: Target, topic?: string): void {
     for (const entry of this.#listeners) {
-      if (entry.pid !== pid || entry.topic !== (topic ?? entry.topic)) continue;
+      if (entry.owner !== owner || entry.topic !== (topic ?? entry.topic)) continue;
       this.#events.off(entry.topic, entry.listener);
       this.#listeners.delete(entry);
     }
@@ -89,6 +96,17 @@ class PendingInterrupts implements Devices {
     const handler = this.#handlers.shift();
     await handler?.(interrupt);
     return handler !== undefined;
+  }
+
+  #subscribe(owner: Target, topic: string, handlersOf: (event: unknown) => Handler[]): Promise<void> {
+    this.unlisten(owner, topic);
+    const listener = (event: unknown): void => {
+      for (const handler of handlersOf(event)) this.#handlers.push(handler);
+      void this.#tellKernel();
+    };
+    this.#listeners.add({ owner, topic, listener });
+    this.#events.on(topic, listener);
+    return this.#tellKernel();
   }
 
   async #tellKernel(): Promise<void> {
@@ -115,8 +133,9 @@ export const mainActor = defineActor({
       listen: devices.listen.bind(devices),
       unlisten: devices.unlisten.bind(devices),
       listenToUart: devices.listenToUart.bind(devices),
+      forwardUart: devices.forwardUart.bind(devices),
       raise: devices.raise.bind(devices),
     };
   },
-  calls: ['run', 'listen', 'listenToUart', 'unlisten', 'raise'],
+  calls: ['run', 'listen', 'listenToUart', 'forwardUart', 'unlisten', 'raise'],
 });

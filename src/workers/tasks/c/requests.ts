@@ -1,0 +1,211 @@
+// What a C task's worker threads can ask of its actor.
+import { BrownoutError } from '../../../base/errors.js';
+import type { PinMode } from '../../../drivers/gpio/gpio.js';
+import type { Parity } from '../../../drivers/uart/frame.js';
+import { UartResult } from '../../../drivers/uart/result.js';
+import type { GuestSetup } from '../../../guest/guest.js';
+import type { UART_SWITCHES } from '../../../guest/riot/imports.js';
+import type { Client } from '../../../kernel/actor.js';
+import type { Switching } from '../../../kernel/riot/cpu.js';
+import type { CallName } from '../../../kernel/riot/kernel.js';
+import type { MutexId } from '../../../kernel/riot/mutexes.js';
+import { INTERRUPT_PID } from '../../../kernel/riot/thread.js';
+import type { ActorContext } from '../../context.js';
+import type { gpioActor } from '../../gpio.js';
+import type { hostActor } from '../../host.js';
+import type { kernelActor } from '../../kernel.js';
+import { type uartActor, uartName } from '../../uart.js';
+import { type DevicesActor, MAIN_ACTOR } from '../handle.js';
+import type { TaskServices } from '../services.js';
+import { EXIT_TOPIC, type ProgramExit, REBOOT_TOPIC } from './names.js';
+import { SLICE } from './protocol.js';
+
+const DEFAULT_FUEL = 100_000_000;
+/** Input that the program has not read is kept up to this, and then lost. */
+const MAX_INPUT_BYTES = 64 * 1024;
+/** Stands for the console's input among the addresses of callbacks. */
+const CONSOLE_INPUT = -1;
+
+export interface CTaskOptions {
+  readonly setup: GuestSetup;
+  /** The port of `printf` and `getchar`. */
+  readonly consoleUart: number;
+  readonly readsConsole: boolean;
+}
+
+export class Requests {
+  readonly #context: ActorContext;
+  readonly #services: TaskServices;
+  readonly #options: CTaskOptions;
+  readonly #inputSignal: MutexId;
+  /** For each port that the program reads, the address of its callback. */
+  readonly #receivers = new Map<number, number>();
+  readonly #input: number[] = [];
+  /** The fuel that it has spent since it last did anything else. */
+  #loopFuel = 0;
+
+  constructor(context: ActorContext, services: TaskServices, options: CTaskOptions) {
+    this.#context = context;
+    this.#services = services;
+    this.#options = options;
+    this.#inputSignal = ['signal', `input of ${context.name}`];
+  }
+
+  /** The ports whose bytes it takes. */
+  readUarts(): number[] {
+    return [...this.#receivers.keys()];
+  }
+
+  /** Whether it has done nothing but loop for all of its fuel. */
+  isLooping(): boolean {
+    return this.#loopFuel > (this.#options.setup.fuel ?? DEFAULT_FUEL);
+  }
+
+  noteProgress(): void {
+    this.#loopFuel = 0;
+  }
+
+  /** Gives the address of the callback for a received byte, or else deals with the byte itself. */
+  async route(uart: number, byte: number): Promise<number | undefined> {
+    const receiver = this.#receivers.get(uart);
+    if (receiver !== CONSOLE_INPUT) return receiver;
+    if (this.#input.length < MAX_INPUT_BYTES) this.#input.push(byte);
+    await this.kernel(INTERRUPT_PID, 'unlock', [this.#inputSignal]);
+    return undefined;
+  }
+
+  async openConsole(): Promise<void> {
+    const { consoleUart, readsConsole } = this.#options;
+    if (!readsConsole) return;
+    const { format } = await this.#uart(consoleUart).state();
+    await this.initUart(consoleUart, Math.round(format.baud), CONSOLE_INPUT);
+  }
+
+  kernel(pid: number, name: CallName, args: readonly unknown[], switching?: Switching): Promise<unknown> {
+    return this.#services.client<typeof kernelActor>('kernel').call(pid, name, args, switching);
+  }
+
+  async bootTime(pid: number): Promise<bigint> {
+    return (await this.kernel(pid, 'bootTime', [], 'never')) as bigint;
+  }
+
+  /** Accounts for one slice. If the loop can never end, gives the reason. */
+  async compute(pid: number, canBeInterrupted: boolean): Promise<string | undefined> {
+    this.#loopFuel += SLICE.fuel;
+    if (this.isLooping()) {
+      const deed = `is still looping after ${this.#loopFuel.toLocaleString('en-US')} calls and turns`;
+      if (!canBeInterrupted) return `${deed}, with interrupts held off`;
+      const hasTimer = (await this.kernel(pid, 'microsecondsToNextTimer', [], 'never')) !== undefined;
+      if (!hasTimer && this.#receivers.size === 0) return `${deed}, with no timer or UART to interrupt it`;
+    }
+    if (canBeInterrupted) await this.kernel(pid, 'compute', [SLICE.microseconds]);
+    return undefined;
+  }
+
+  writeFlash(offset: number, data: Uint8Array): void {
+    this.#flash().write(offset, data);
+  }
+
+  eraseFlash(offset: number, size: number): void {
+    this.#flash().erase(offset, size);
+  }
+
+  /** A read met a power cut. Any request that ends without power tells the kernel of it. */
+  notePowerLoss(): void {}
+
+  /** `receiver` is 0 for a port that only transmits. */
+  async initUart(index: number, baud: number, receiver: number): Promise<UartResult> {
+    if (!this.#context.reaches(uartName(index))) return UartResult.NODEV;
+    const result = await this.#uart(index).init(baud, receiver !== 0);
+    if (result !== UartResult.OK) return result;
+    if (receiver === 0) this.#receivers.delete(index);
+    else this.#receivers.set(index, receiver);
+    await this.#services.client<DevicesActor>(MAIN_ACTOR).forwardUart(this.#context.name, index);
+    return result;
+  }
+
+  setUartMode(index: number, dataBits: number, parity: Parity, stopBits: number): Promise<UartResult> {
+    return this.#uart(index).mode(dataBits, parity, stopBits);
+  }
+
+  switchUart(index: number, call: (typeof UART_SWITCHES)[keyof typeof UART_SWITCHES]): Promise<void> {
+    return this.#uart(index)[call]();
+  }
+
+  writeUart(index: number, data: Uint8Array): Promise<void> {
+    return this.#uart(index).write(data);
+  }
+
+  print(data: Uint8Array): Promise<void> {
+    return this.writeUart(this.#options.consoleUart, data);
+  }
+
+  countInput(): number {
+    return this.#input.length;
+  }
+
+  async readInput(pid: number): Promise<number> {
+    for (;;) {
+      const byte = this.#input.shift();
+      if (byte !== undefined) return byte;
+      await this.kernel(pid, 'lock', [this.#inputSignal]);
+    }
+  }
+
+  initPin(pin: number, mode: PinMode): Promise<void> {
+    return this.#gpio().init(pin, mode);
+  }
+
+  readPin(pin: number): Promise<number> {
+    return this.#gpio().read(pin);
+  }
+
+  writePin(pin: number, isHigh: boolean): Promise<void> {
+    return this.#gpio().write(pin, isHigh);
+  }
+
+  togglePin(pin: number): Promise<void> {
+    return this.#gpio().toggle(pin);
+  }
+
+  callActor(actor: string, method: string, value: number): unknown {
+    const client: Readonly<Record<string, unknown>> = this.#services.client(actor);
+    const call = Object.hasOwn(client, method) && client[method];
+    if (typeof call !== 'function') throw new BrownoutError('ENOENT', `the actor ${actor} has no call ${method}`);
+    return call(value);
+  }
+
+  emit(topic: string, payload: unknown): Promise<void> {
+    return this.#services.client<typeof hostActor>('host').emit(topic, payload);
+  }
+
+  listen(pid: number, topic: string, type: number): Promise<void> {
+    return this.#services.client<DevicesActor>(MAIN_ACTOR).listen(pid, topic, type);
+  }
+
+  unlisten(pid: number): Promise<void> {
+    return this.#services.client<DevicesActor>(MAIN_ACTOR).unlisten(pid);
+  }
+
+  exit(status: number): Promise<void> {
+    return this.emit(EXIT_TOPIC, { task: this.#context.name, status } satisfies ProgramExit);
+  }
+
+  /** The C keeps the CPU until the reset comes. */
+  async reboot(): Promise<never> {
+    await this.emit(REBOOT_TOPIC, undefined);
+    return new Promise(() => undefined);
+  }
+
+  #uart(index: number): Client<typeof uartActor> {
+    return this.#services.client<typeof uartActor>(uartName(index));
+  }
+
+  #gpio(): Client<typeof gpioActor> {
+    return this.#services.client<typeof gpioActor>('gpio');
+  }
+
+  #flash(): ReturnType<ActorContext['cells']> {
+    return this.#context.cells(this.#options.setup.layout.partition.device);
+  }
+}

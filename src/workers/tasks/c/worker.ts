@@ -1,0 +1,101 @@
+// A worker thread of a C task. It runs the C, and leaves whatever reaches the board to the task's actor.
+import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
+import { BrownoutError, isReset } from '../../../base/errors.js';
+import type { FlashDevice } from '../../../drivers/flash/device.js';
+import { GuestFault } from '../../../guest/fault.js';
+import { Guest } from '../../../guest/guest.js';
+import { DEFAULT_STACK_BYTES } from '../../../guest/layout.js';
+import { type BlockingKernel, KernelCaller } from '../../../guest/riot/caller.js';
+import { forSharedMemory, MAX_STACKS, stackTopOf } from '../../../guest/riot/shared-memory.js';
+import { describeFrame } from '../../../guest/source-map.js';
+import { Hardware } from '../../hardware.js';
+import { type Ask, ThreadEnd, taskImports } from './imports.js';
+import { type Answer, type Job, SLICE, type WorkerMessage, type WorkerSeed } from './protocol.js';
+
+const { name, setup, hardware: hardwareData, memory, index, isFirst, answers, isAnswered } = workerData as WorkerSeed;
+const hardware = new Hardware(hardwareData);
+const port = parentPort as MessagePort;
+const send = (message: WorkerMessage): void => port.postMessage(message);
+
+/** Time that passes in a request is not the C's own computing, so a new slice begins. */
+const ask = ((request: string, ...args: unknown[]): unknown => {
+  const before = hardware.clock.nanoseconds;
+  Atomics.store(isAnswered, 0, 0);
+  send({ request, args });
+  // The notice of the last answer may come only now.
+  while (Atomics.load(isAnswered, 0) === 0) Atomics.wait(isAnswered, 0, 0);
+  const answer = receiveMessageOnPort(answers)?.message as Answer;
+  if (hardware.clock.nanoseconds !== before) guest.refuel();
+  if ('error' in answer) throw new BrownoutError(...answer.error);
+  return answer.value;
+}) as Ask;
+
+/** Reads are too many to send. Changes go through the actor, so that a reset stops them. */
+function boardFlash(): FlashDevice {
+  const cells = hardware.device(setup.layout.partition.device);
+  return {
+    spec: cells.spec,
+    layout: cells.layout,
+    read: (offset, length) => cells.read(offset, length),
+    write(offset, data) {
+      ask('writeFlash', offset, data);
+      caller.noticeTime();
+    },
+    erase(offset, size) {
+      ask('eraseFlash', offset, size);
+      caller.noticeTime();
+    },
+  };
+}
+
+function boardKernel(): BlockingKernel {
+  let bootTime: bigint | undefined;
+  return {
+    program: name,
+    call: (...args) => ask('kernel', ...args),
+    nanosecondsSinceBoot() {
+      bootTime ??= ask('bootTime', caller.pid);
+      return hardware.clock.nanoseconds - bootTime;
+    },
+  };
+}
+
+const { program, stackBytes = DEFAULT_STACK_BYTES } = setup;
+let caller: KernelCaller;
+const guest: Guest = new Guest(
+  { ...program, wasm: forSharedMemory(program.wasm, isFirst) },
+  {
+    ...setup,
+    fuel: SLICE.fuel,
+    flash: boardFlash(),
+    thread: { memory, stackTop: stackTopOf(index, stackBytes), ramStart: stackTopOf(MAX_STACKS, stackBytes) },
+    imports(self) {
+      caller = new KernelCaller(self, boardKernel(), 0);
+      return taskImports(self, caller, ask);
+    },
+  },
+);
+guest.onOutput = (bytes) => {
+  caller.blame(() => ask('print', bytes));
+  caller.noticeTime();
+};
+
+function run({ routine, byte = 0 }: Job): number {
+  guest.emptyStack();
+  if (routine !== undefined) return caller.callRoutine(routine, byte);
+  guest.boot();
+  return guest.call('main', 0, 0);
+}
+
+port.on('message', (job: Job) => {
+  try {
+    send({ result: caller.runAs(job.pid, () => run(job)) });
+  } catch (error) {
+    if (error instanceof ThreadEnd) send({ result: error.status });
+    else if (isReset(error)) send({ request: 'notePowerLoss', args: [] });
+    else if (error instanceof GuestFault) {
+      const callers = error.frames.slice(1).map((frame) => `  called from ${describeFrame(frame)}`);
+      send({ fault: [error.message, ...callers].join('\n') });
+    } else throw error;
+  }
+});
