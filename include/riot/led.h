@@ -11,3 +11,7 @@
 #define LED1_ON LED_ON(1)
 #define LED1_OFF LED_OFF(1)
 #define LED1_TOGGLE LED_TOGGLE(1)
+
+static inline void led_on(unsigned index) { (void)index; }
+static inline void led_off(unsigned index) { (void)index; }
+static inline void led_toggle(unsigned index) { (void)index; }

@@ -31,8 +31,16 @@ static inline void msg_bus_attach(msg_bus_t *bus, msg_bus_entry_t *entry)
 }
 
 static inline void msg_bus_detach(msg_bus_t *bus, msg_bus_entry_t *entry) { (void)entry; brownout_bus_detach(bus); }
-static inline void msg_bus_subscribe(msg_bus_entry_t *entry, uint8_t type) { brownout_bus_subscribe(entry->bus, type, 1); }
-static inline void msg_bus_unsubscribe(msg_bus_entry_t *entry, uint8_t type) { brownout_bus_subscribe(entry->bus, type, 0); }
+
+static inline void msg_bus_subscribe(msg_bus_entry_t *entry, uint8_t type)
+{
+    brownout_bus_subscribe(entry->bus, type, true);
+}
+
+static inline void msg_bus_unsubscribe(msg_bus_entry_t *entry, uint8_t type)
+{
+    brownout_bus_subscribe(entry->bus, type, false);
+}
 
 static inline kernel_pid_t msg_bus_get_sender_pid(const msg_t *msg) { return msg->sender_pid & (MSB_BUS_PID_FLAG - 1); }
 
@@ -41,4 +49,7 @@ static inline bool msg_is_from_bus(const msg_bus_t *bus, const msg_t *msg)
     return (msg->sender_pid & MSB_BUS_PID_FLAG) && (!bus || msg->type >> 5 == bus->id);
 }
 
-static inline uint16_t msg_bus_get_type(const msg_t *msg) { return msg_is_from_bus(NULL, msg) ? msg->type % 32 : msg->type; }
+static inline uint16_t msg_bus_get_type(const msg_t *msg)
+{
+    return msg_is_from_bus(NULL, msg) ? msg->type % 32 : msg->type;
+}

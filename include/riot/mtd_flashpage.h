@@ -15,4 +15,5 @@ extern const mtd_desc_t mtd_flashpage_driver;
 #define MTD_FLASHPAGE_INIT_VAL(pages_per_sector) \
     { .base = { &mtd_flashpage_driver, FLASHPAGE_NUMOF, (pages_per_sector), FLASHPAGE_SIZE / (pages_per_sector), 1 } }
 #define MTD_FLASHPAGE_AUX_INIT_VAL(start, len) \
-    { .base = { &mtd_flashpage_driver, (len) / FLASHPAGE_SIZE, 1, FLASHPAGE_SIZE, 1 }, .offset = (start) / FLASHPAGE_SIZE }
+    { .base = { &mtd_flashpage_driver, (len) / FLASHPAGE_SIZE, 1, FLASHPAGE_SIZE, 1 }, \
+      .offset = (start) / FLASHPAGE_SIZE }

@@ -1,4 +1,7 @@
-/* Arrays whose entries come from many files. Entries stand in the order of linking; their priority is ignored. */
+/*
+ * Arrays whose entries come from many files. Entries stand in the order of linking, whatever their priority, and the
+ * linker drops one that is static.
+ */
 #pragma once
 
 #include "compiler_hints.h"

@@ -26,6 +26,8 @@ export async function runC(c: COptions, config: BoardConfig, flags: CRunFlags): 
   const task = await compileTask({ ...c, board: config, partition, name });
   const priorityInheritance = c.defines?.some((macro) => macro.startsWith('MODULE_CORE_MUTEX_PRIORITY_INHERITANCE'));
   const board = await Board.start({
+    // The C has threads of its own, and its calls are quickest when the actors that serve them share one.
+    threads: [['*']],
     ...config,
     modules: [],
     uart: { ports: { [uart]: {} } },

@@ -38,6 +38,6 @@ static inline void event_timeout_clear(event_timeout_t *timeout)
 
 static inline bool event_timeout_is_pending(const event_timeout_t *timeout)
 {
-    if (!timeout->clock) return false;
+    if (!timeout->clock || !timeout->queue || !timeout->event) return false;
     return ztimer_is_set(timeout->clock, &timeout->timer) || event_is_queued(timeout->queue, timeout->event);
 }

@@ -5,7 +5,6 @@
 #include <stdint.h>
 
 #include "periph_cpu.h"
-#include "xfa.h"
 
 enum { FLASHPAGE_OK = 0, FLASHPAGE_NOMATCH = -1 };
 
@@ -27,12 +26,20 @@ static inline unsigned flashpage_first_free(void) { return 0; }
 static inline unsigned flashpage_last_free(void) { return FLASHPAGE_NUMOF - 1; }
 
 /* WebAssembly cannot place an array in flash, so a reserved region is an array that follows its pages. */
-typedef struct {
+typedef struct brownout_flash_region {
     const char *name;
     uint8_t *bytes;
     unsigned pages;
+    struct brownout_flash_region *next;
 } brownout_flash_region_t;
 
-#define FLASH_WRITABLE_INIT(region, count)                                                              \
-    static uint8_t region[(count) * FLASHPAGE_SIZE] __attribute__((aligned(FLASHPAGE_SIZE)));           \
-    static XFA(brownout_flash_region_t, flash_regions, 0) region##_region = { #region, region, count }
+void brownout_reserve_region(brownout_flash_region_t *region);
+
+#define FLASH_WRITABLE_INIT(name, count)                                                                              \
+    static uint8_t name[(count) * FLASHPAGE_SIZE] __attribute__((aligned(BROWNOUT_PAGE_SIZE & -BROWNOUT_PAGE_SIZE))); \
+    __attribute__((constructor)) static void brownout_reserve_##name(void)                                            \
+    {                                                                                                                 \
+        static brownout_flash_region_t brownout_region = { #name, name, count, NULL };                                \
+        brownout_reserve_region(&brownout_region);                                                                    \
+    }                                                                                                                 \
+    extern uint8_t name[(count) * FLASHPAGE_SIZE]

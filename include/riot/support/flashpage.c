@@ -15,9 +15,8 @@ static unsigned page_at_offset(uint32_t offset)
 }
 #endif
 
-XFA_USE(brownout_flash_region_t, flash_regions);
-#define FOR_EACH_REGION(region) \
-    for (const brownout_flash_region_t *region = flash_regions; region != flash_regions_end; region++)
+static brownout_flash_region_t *regions;
+#define FOR_EACH_REGION(region) for (const brownout_flash_region_t *region = regions; region; region = region->next)
 
 static uint32_t size_of_region(const brownout_flash_region_t *region) { return region->pages * BROWNOUT_PAGE_SIZE; }
 
@@ -42,7 +41,12 @@ static void refresh_regions(uint32_t offset, uint32_t size)
     }
 }
 
-__attribute__((constructor)) static void load_regions(void) { refresh_regions(0, BROWNOUT_FLASH_SIZE); }
+void brownout_reserve_region(brownout_flash_region_t *region)
+{
+    region->next = regions;
+    regions = region;
+    refresh_regions(0, BROWNOUT_FLASH_SIZE);
+}
 
 static uint32_t offset_of_address(const void *address)
 {
@@ -69,7 +73,9 @@ static int erase_range(uint32_t offset, size_t size)
 
 static uint32_t checked_page(unsigned page)
 {
-    if (page >= FLASHPAGE_NUMOF) brownout_fail("there is no flash page %u; FLASHPAGE_NUMOF is %u", page, FLASHPAGE_NUMOF);
+    if (page >= FLASHPAGE_NUMOF) {
+        brownout_fail("there is no flash page %u; FLASHPAGE_NUMOF is %u", page, FLASHPAGE_NUMOF);
+    }
     return offset_of_page(page);
 }
 

@@ -53,7 +53,8 @@ BROWNOUT_WEAK int mtd_write_page_raw(mtd_dev_t *mtd, const void *src, uint32_t p
 {
     int result = check_range(mtd, page, offset, size);
     if (result < 0) return result;
-    return transfer_all(mtd, (page_transfer_t)mtd->driver->write_page, (char *)src, address_of(mtd, page, offset), size);
+    page_transfer_t write = (page_transfer_t)mtd->driver->write_page;
+    return transfer_all(mtd, write, (char *)src, address_of(mtd, page, offset), size);
 }
 
 BROWNOUT_WEAK int mtd_write(mtd_dev_t *mtd, const void *src, uint32_t addr, uint32_t count)

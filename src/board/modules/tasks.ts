@@ -129,13 +129,12 @@ function planTasks(tasks: readonly SettledTask[], board: BoardSetup): ActorsPlan
   }
   // Tasks reach each other through the kernel, so they may need each other in a cycle.
   const isService = (need: string): boolean => !tasks.some(({ name }) => name === need);
-  return tasks.map(({ task, name, options, partitions, needs: all }) =>
-    planActor(
-      { actor: task, name, options, partitions, needs: namesAmong(all).filter(isService) },
-      board,
-      `tasks.${name}`,
-    ),
-  );
+  return tasks.map(({ task, name, options, partitions, needs: all }) => {
+    const config = { actor: task, name, options, partitions, needs: namesAmong(all).filter(isService) };
+    const plan = planActor(config, board, `tasks.${name}`);
+    // A C task's actor is built in, but the worker threads that it keeps must end with the board.
+    return { ...plan, actors: plan.actors.map((actor) => ({ ...actor, runsUserCode: isCTask(task) })) };
+  });
 }
 
 export const tasksModule: BoardModule<TasksConfig, TasksClient> = {

@@ -220,7 +220,8 @@ export class Cpu {
       },
       (error: unknown) => {
         const isPowerOff = isReset(error) && this.#host.outage();
-        if (isPowerOff || this.#isHalted) return this.dispatch();
+        // The code of a zombie may end long after the zombie was killed.
+        if (isPowerOff || this.#isHalted || thread.hasExited) return this.dispatch();
         const handler = code === this.#host.serveDevices ? "a device's interrupt" : "a timer's callback";
         const failure = failureOf(thread.isInterrupt ? handler : thread.name, error);
         this.#scenario.noteFailure(failure);

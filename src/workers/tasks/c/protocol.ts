@@ -1,7 +1,7 @@
 // What a C task's actor and its worker threads say to each other. The actor hands out jobs; a worker that does one
 // sends requests, and is held until each is answered.
 import type { MessagePort } from 'node:worker_threads';
-import type { BrownoutError } from '../../../base/errors.js';
+import { BrownoutError, messageOf } from '../../../base/errors.js';
 import type { GuestSetup } from '../../../guest/guest.js';
 import type { WasmMemory } from '../../../guest/wasm/runtime.js';
 import type { HardwareData } from '../../hardware.js';
@@ -14,10 +14,8 @@ export interface WorkerSeed {
   readonly setup: GuestSetup;
   readonly hardware: HardwareData;
   readonly memory: WasmMemory;
-  /** Which stack is its own. */
+  /** Which stack is its own. Worker 0 gives the variables their values. */
   readonly index: number;
-  /** Whether it is the first of this boot, which gives the variables their values. */
-  readonly isFirst: boolean;
   readonly answers: MessagePort;
   /** Set to 1 when an answer has been sent. */
   readonly isAnswered: Int32Array;
@@ -34,7 +32,9 @@ export interface Job {
 /** Structured cloning would lose a BrownoutError's code. */
 export type Answer = { readonly value: unknown } | { readonly error: ConstructorParameters<typeof BrownoutError> };
 
-export type WorkerMessage =
-  | { readonly request: string; readonly args: readonly unknown[] }
-  | { readonly result: number }
-  | { readonly fault: string };
+/** A request, or the end of the job. */
+export type WorkerMessage = { readonly request: string; readonly args: readonly unknown[] } | Answer;
+
+export function answerTo(error: unknown): Answer {
+  return { error: error instanceof BrownoutError ? [error.code, error.detail] : ['ACTOR_DIED', messageOf(error)] };
+}

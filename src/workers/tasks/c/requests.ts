@@ -16,7 +16,6 @@ import type { hostActor } from '../../host.js';
 import type { kernelActor } from '../../kernel.js';
 import { type uartActor, uartName } from '../../uart.js';
 import { type DevicesActor, MAIN_ACTOR } from '../handle.js';
-import type { TaskServices } from '../services.js';
 import { EXIT_TOPIC, type ProgramExit, REBOOT_TOPIC } from './names.js';
 import { SLICE } from './protocol.js';
 
@@ -35,7 +34,8 @@ export interface CTaskOptions {
 
 export class Requests {
   readonly #context: ActorContext;
-  readonly #services: TaskServices;
+  readonly #kernel: Client<typeof kernelActor>;
+  readonly #devices: Client<DevicesActor>;
   readonly #options: CTaskOptions;
   readonly #inputSignal: MutexId;
   /** For each port that the program reads, the address of its callback. */
@@ -44,9 +44,10 @@ export class Requests {
   /** The fuel that it has spent since it last did anything else. */
   #loopFuel = 0;
 
-  constructor(context: ActorContext, services: TaskServices, options: CTaskOptions) {
+  constructor(context: ActorContext, options: CTaskOptions) {
     this.#context = context;
-    this.#services = services;
+    this.#kernel = context.client<typeof kernelActor>('kernel');
+    this.#devices = context.client<DevicesActor>(MAIN_ACTOR);
     this.#options = options;
     this.#inputSignal = ['signal', `input of ${context.name}`];
   }
@@ -82,7 +83,7 @@ export class Requests {
   }
 
   kernel(pid: number, name: CallName, args: readonly unknown[], switching?: Switching): Promise<unknown> {
-    return this.#services.client<typeof kernelActor>('kernel').call(pid, name, args, switching);
+    return this.#kernel.call(pid, name, args, switching);
   }
 
   async bootTime(pid: number): Promise<bigint> {
@@ -110,9 +111,6 @@ export class Requests {
     this.#flash().erase(offset, size);
   }
 
-  /** A read met a power cut. Any request that ends without power tells the kernel of it. */
-  notePowerLoss(): void {}
-
   /** `receiver` is 0 for a port that only transmits. */
   async initUart(index: number, baud: number, receiver: number): Promise<UartResult> {
     if (!this.#context.reaches(uartName(index))) return UartResult.NODEV;
@@ -120,7 +118,7 @@ export class Requests {
     if (result !== UartResult.OK) return result;
     if (receiver === 0) this.#receivers.delete(index);
     else this.#receivers.set(index, receiver);
-    await this.#services.client<DevicesActor>(MAIN_ACTOR).forwardUart(this.#context.name, index);
+    await this.#devices.forwardUart(this.#context.name, index);
     return result;
   }
 
@@ -169,22 +167,22 @@ export class Requests {
   }
 
   callActor(actor: string, method: string, value: number): unknown {
-    const client: Readonly<Record<string, unknown>> = this.#services.client(actor);
+    const client: Readonly<Record<string, unknown>> = this.#context.client(actor);
     const call = Object.hasOwn(client, method) && client[method];
     if (typeof call !== 'function') throw new BrownoutError('ENOENT', `the actor ${actor} has no call ${method}`);
     return call(value);
   }
 
   emit(topic: string, payload: unknown): Promise<void> {
-    return this.#services.client<typeof hostActor>('host').emit(topic, payload);
+    return this.#context.client<typeof hostActor>('host').emit(topic, payload);
   }
 
   listen(pid: number, topic: string, type: number): Promise<void> {
-    return this.#services.client<DevicesActor>(MAIN_ACTOR).listen(pid, topic, type);
+    return this.#devices.listen(pid, topic, type);
   }
 
   unlisten(pid: number): Promise<void> {
-    return this.#services.client<DevicesActor>(MAIN_ACTOR).unlisten(pid);
+    return this.#devices.unlisten(pid);
   }
 
   exit(status: number): Promise<void> {
@@ -198,11 +196,11 @@ export class Requests {
   }
 
   #uart(index: number): Client<typeof uartActor> {
-    return this.#services.client<typeof uartActor>(uartName(index));
+    return this.#context.client<typeof uartActor>(uartName(index));
   }
 
   #gpio(): Client<typeof gpioActor> {
-    return this.#services.client<typeof gpioActor>('gpio');
+    return this.#context.client<typeof gpioActor>('gpio');
   }
 
   #flash(): ReturnType<ActorContext['cells']> {

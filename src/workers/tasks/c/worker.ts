@@ -1,6 +1,6 @@
 // A worker thread of a C task. It runs the C, and leaves whatever reaches the board to the task's actor.
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
-import { BrownoutError, isReset } from '../../../base/errors.js';
+import { BrownoutError } from '../../../base/errors.js';
 import type { FlashDevice } from '../../../drivers/flash/device.js';
 import { GuestFault } from '../../../guest/fault.js';
 import { Guest } from '../../../guest/guest.js';
@@ -10,11 +10,14 @@ import { forSharedMemory, MAX_STACKS, stackTopOf } from '../../../guest/riot/sha
 import { describeFrame } from '../../../guest/source-map.js';
 import { Hardware } from '../../hardware.js';
 import { type Ask, ThreadEnd, taskImports } from './imports.js';
-import { type Answer, type Job, SLICE, type WorkerMessage, type WorkerSeed } from './protocol.js';
+import { type Answer, answerTo, type Job, SLICE, type WorkerMessage, type WorkerSeed } from './protocol.js';
 
-const { name, setup, hardware: hardwareData, memory, index, isFirst, answers, isAnswered } = workerData as WorkerSeed;
+const CALLERS_SHOWN = 8;
+
+const { name, setup, hardware: hardwareData, memory, index, answers, isAnswered } = workerData as WorkerSeed;
 const hardware = new Hardware(hardwareData);
 const port = parentPort as MessagePort;
+let bootTime: bigint | undefined;
 const send = (message: WorkerMessage): void => port.postMessage(message);
 
 /** Time that passes in a request is not the C's own computing, so a new slice begins. */
@@ -49,7 +52,6 @@ function boardFlash(): FlashDevice {
 }
 
 function boardKernel(): BlockingKernel {
-  let bootTime: bigint | undefined;
   return {
     program: name,
     call: (...args) => ask('kernel', ...args),
@@ -63,7 +65,7 @@ function boardKernel(): BlockingKernel {
 const { program, stackBytes = DEFAULT_STACK_BYTES } = setup;
 let caller: KernelCaller;
 const guest: Guest = new Guest(
-  { ...program, wasm: forSharedMemory(program.wasm, isFirst) },
+  { ...program, wasm: forSharedMemory(program.wasm, index === 0) },
   {
     ...setup,
     fuel: SLICE.fuel,
@@ -81,21 +83,24 @@ guest.onOutput = (bytes) => {
 };
 
 function run({ routine, byte = 0 }: Job): number {
+  bootTime = undefined;
   guest.emptyStack();
   if (routine !== undefined) return caller.callRoutine(routine, byte);
   guest.boot();
   return guest.call('main', 0, 0);
 }
 
+function endingOf(error: unknown): Answer {
+  if (error instanceof ThreadEnd) return { value: error.status };
+  if (!(error instanceof GuestFault)) return answerTo(error);
+  const callers = error.frames.slice(1, 1 + CALLERS_SHOWN).map((frame) => `  called from ${describeFrame(frame)}`);
+  return { error: ['ACTOR_DIED', [error.message, ...callers].join('\n')] };
+}
+
 port.on('message', (job: Job) => {
   try {
-    send({ result: caller.runAs(job.pid, () => run(job)) });
+    send({ value: caller.runAs(job.pid, () => run(job)) });
   } catch (error) {
-    if (error instanceof ThreadEnd) send({ result: error.status });
-    else if (isReset(error)) send({ request: 'notePowerLoss', args: [] });
-    else if (error instanceof GuestFault) {
-      const callers = error.frames.slice(1).map((frame) => `  called from ${describeFrame(frame)}`);
-      send({ fault: [error.message, ...callers].join('\n') });
-    } else throw error;
+    send(endingOf(error));
   }
 });

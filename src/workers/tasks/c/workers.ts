@@ -1,106 +1,106 @@
-import { MessageChannel, Worker } from 'node:worker_threads';
+import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import { BrownoutError, messageOf } from '../../../base/errors.js';
-import type { Answer, Job, WorkerMessage, WorkerSeed } from './protocol.js';
+import { newSharedMemory } from '../../../guest/riot/shared-memory.js';
+import { boardWasReset } from '../../../kernel/scheduler.js';
+import { type Answer, answerTo, type Job, type WorkerMessage, type WorkerSeed } from './protocol.js';
 
 const ENTRY = new URL('./worker.js', import.meta.url);
 
-type Serve = (request: string, args: readonly unknown[]) => Promise<unknown>;
-type Program = Pick<WorkerSeed, 'name' | 'setup' | 'hardware' | 'memory'>;
+export type Serve = (request: string, args: readonly unknown[]) => Promise<unknown>;
+type Program = Pick<WorkerSeed, 'name' | 'setup' | 'hardware'>;
 
-function answerTo(error: unknown): Answer {
-  return { error: error instanceof BrownoutError ? [error.code, error.detail] : ['ACTOR_DIED', messageOf(error)] };
+interface Assignment {
+  readonly pid: number;
+  serve: Serve;
+  settle(answer: Answer): void;
 }
 
 /** A worker thread with one instance of the program. It does one job at a time. */
 class CWorker {
-  readonly index: number;
+  assignment: Assignment | undefined;
   readonly #worker: Worker;
-  #isRunning = false;
-  #mustEnd = false;
-  #job: { resolve(result: number): void; reject(error: Error): void } | undefined;
+  readonly #answers: MessagePort;
+  readonly #isAnswered = new Int32Array(new SharedArrayBuffer(4));
+  /** The request that the worker is waiting on. */
+  #open: WorkerMessage | undefined;
+  #ended: Promise<unknown> = Promise.resolve();
+  /** Why the worker cannot run, as when the program has an unknown import. */
+  #refusal: Answer | undefined;
 
-  constructor(seed: Omit<WorkerSeed, 'answers' | 'isAnswered'>, serve: Serve) {
+  constructor(seed: Omit<WorkerSeed, 'answers' | 'isAnswered'>) {
     const { port1, port2 } = new MessageChannel();
-    const isAnswered = new Int32Array(new SharedArrayBuffer(4));
-    const workerData: WorkerSeed = { ...seed, answers: port2, isAnswered };
-    const answer = (message: Answer): void => {
-      this.#isRunning = true;
-      port1.postMessage(message);
-      Atomics.store(isAnswered, 0, 1);
-      Atomics.notify(isAnswered, 0);
-    };
-    this.index = seed.index;
+    const workerData: WorkerSeed = { ...seed, answers: port2, isAnswered: this.#isAnswered };
+    this.#answers = port1;
     this.#worker = new Worker(ENTRY, { workerData, transferList: [port2], execArgv: [] });
-    // The one error that is expected here is the refusal of a program with an unknown import.
+    this.#worker.on('message', (message: WorkerMessage) => this.#take(message));
     this.#worker.on('error', (error: Error & Partial<BrownoutError>) => {
-      this.#job?.reject(
-        new BrownoutError(error.code === 'BAD_INPUT' ? error.code : 'ACTOR_DIED', error.detail ?? error.message),
-      );
-    });
-    this.#worker.on('message', (message: WorkerMessage) => {
-      this.#isRunning = false;
-      if (this.#mustEnd) this.end();
-      else if ('result' in message) this.#job?.resolve(message.result);
-      else if ('fault' in message) this.#job?.reject(new BrownoutError('ACTOR_DIED', message.fault));
-      else
-        serve(message.request, message.args)
-          .then((value) => ({ value }), answerTo)
-          .then(answer);
+      this.#refusal = {
+        error: error.detail && error.code ? [error.code, error.detail] : ['ACTOR_DIED', messageOf(error)],
+      };
+      this.#take(this.#refusal);
     });
   }
 
-  run(job: Job): Promise<number> {
-    return new Promise((resolve, reject) => {
-      this.#job = { resolve, reject };
-      this.#isRunning = true;
-      this.#worker.postMessage(job);
+  async run(job: Job, serve: Serve): Promise<number> {
+    const ended = new Promise<Answer>((settle) => {
+      this.assignment = { pid: job.pid, serve, settle };
     });
+    this.#ended = ended;
+    if (this.#refusal) this.#take(this.#refusal);
+    else this.#worker.postMessage(job);
+    const answer = await ended;
+    if ('error' in answer) throw new BrownoutError(...answer.error);
+    return answer.value as number;
   }
 
-  /** One that is running may hold a page's lock. It ends at its next message, which is at most a slice away. */
-  end(): void {
-    this.#mustEnd = true;
-    if (!this.#isRunning) void this.#worker.terminate();
+  /** Fails the C's open request or its next one, which is at most a slice away. Settles when its job has ended. */
+  abort(): Promise<unknown> {
+    if (this.assignment) this.assignment.serve = () => Promise.reject(boardWasReset());
+    if (this.#open) this.#take(this.#open);
+    return this.#ended;
+  }
+
+  #take(message: WorkerMessage): void {
+    if (!('request' in message)) {
+      this.assignment?.settle(message);
+      this.assignment = undefined;
+      return;
+    }
+    this.#open = message;
+    const send = (answer: Answer): void => {
+      if (this.#open !== message) return;
+      this.#open = undefined;
+      this.#answers.postMessage(answer);
+      Atomics.store(this.#isAnswered, 0, 1);
+      Atomics.notify(this.#isAnswered, 0);
+    };
+    void this.assignment
+      ?.serve(message.request, message.args)
+      .then((value) => ({ value }), answerTo)
+      .then(send);
   }
 }
 
-/** One boot's worker threads. Each of the program's threads takes one while it lives, and so does an interrupt. */
+/** A program's worker threads. Each of its threads takes one while it lives, and so does an interrupt. */
 export class CWorkers {
-  readonly #program: Program;
-  readonly #serve: Serve;
-  readonly #idle: CWorker[] = [];
-  readonly #busy = new Map<number, CWorker>();
-  #hasStarted = false;
+  readonly #seed: Omit<WorkerSeed, 'answers' | 'isAnswered' | 'index'>;
+  readonly #workers: CWorker[] = [];
 
-  constructor(program: Program, serve: Serve) {
-    this.#program = program;
-    this.#serve = serve;
+  constructor(program: Program) {
+    this.#seed = { ...program, memory: newSharedMemory() };
   }
 
-  async run(job: Job): Promise<number> {
-    // A zombie that was killed has left its worker waiting.
-    this.#busy.get(job.pid)?.end();
-    this.#busy.delete(job.pid);
-    const worker = this.#idle.pop() ?? this.#start();
-    this.#busy.set(job.pid, worker);
-    try {
-      return await worker.run(job);
-    } finally {
-      this.#busy.delete(job.pid);
-      this.#idle.push(worker);
-    }
+  /** After `abort`, the next job goes to the first worker, which is the one that can boot. */
+  run(job: Job, serve: Serve): Promise<number> {
+    const idle = this.#workers.find(({ assignment }) => !assignment);
+    const worker = idle ?? new CWorker({ ...this.#seed, index: this.#workers.length });
+    if (!idle) this.#workers.push(worker);
+    return worker.run(job, serve);
   }
 
-  end(): void {
-    for (const worker of [...this.#idle, ...this.#busy.values()]) worker.end();
-  }
-
-  #start(): CWorker {
-    const taken = [...this.#busy.values()].map((worker) => worker.index);
-    let index = 0;
-    while (taken.includes(index)) index++;
-    const isFirst = !this.#hasStarted;
-    this.#hasStarted = true;
-    return new CWorker({ ...this.#program, index, isFirst }, this.#serve);
+  /** Ends the job of one thread, or all jobs. */
+  async abort(pid?: number): Promise<void> {
+    const chosen = this.#workers.filter(({ assignment }) => pid === undefined || assignment?.pid === pid);
+    await Promise.all(chosen.map((worker) => worker.abort()));
   }
 }
