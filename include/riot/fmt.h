@@ -1,6 +1,7 @@
 /* Each fmt_ function gives the length of its text, and writes it without a terminator unless `out` is NULL. */
 #pragma once
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -53,4 +54,23 @@ static inline uint32_t scn_u32_dec(const char *text, size_t length)
     uint32_t value = 0;
     for (; length > 0 && *text >= '0' && *text <= '9'; length--) value = value * 10 + (*text++ - '0');
     return value;
+}
+
+static inline uint32_t scn_u32_hex(const char *text, size_t length)
+{
+    uint32_t value = 0;
+    for (; length > 0 && isxdigit(*text); length--, text++) {
+        value = value * 16 + (isdigit(*text) ? *text - '0' : tolower(*text) - 'a' + 10);
+    }
+    return value;
+}
+
+static inline uint8_t fmt_hex_byte(const char *hex) { return scn_u32_hex(hex, 2); }
+
+/* Gives the number of bytes, or 0 for an odd number of digits. */
+static inline size_t fmt_hex_bytes(uint8_t *out, const char *hex)
+{
+    size_t count = strlen(hex) % 2 ? 0 : strlen(hex) / 2;
+    for (size_t index = 0; out && index < count; index++) out[index] = fmt_hex_byte(hex + 2 * index);
+    return count;
 }

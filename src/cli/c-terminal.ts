@@ -2,8 +2,7 @@
 import type { Readable } from 'node:stream';
 import { BrownoutError, hasCode } from '../base/errors.js';
 import type { Board } from '../board/board.js';
-import type { ThreadState } from '../kernel/riot/thread.js';
-import { INTERRUPT_PID } from '../kernel/riot/thread.js';
+import { INTERRUPT_PID, type ThreadState } from '../kernel/riot/thread.js';
 import { FAILURE_TOPIC, kernelActor } from '../workers/kernel.js';
 import { cTaskActor } from '../workers/tasks/c/actor.js';
 import { EXIT_TOPIC, type ProgramExit } from '../workers/tasks/c/names.js';
@@ -22,6 +21,8 @@ export interface TerminalOptions {
   /** The board's time at which the run ends. */
   readonly limitMicroseconds: number;
   readonly input: Readable;
+  /** Ends the run at once. */
+  readonly signal: AbortSignal;
   write(bytes: Uint8Array): void;
 }
 
@@ -33,7 +34,7 @@ class Lines {
 
   constructor(stream: Readable) {
     this.#stream = stream;
-    for (const event of ['readable', 'end', 'error']) stream.on(event, () => this.#onChange?.());
+    for (const event of ['readable', 'end', 'error', 'close']) stream.on(event, () => this.#onChange?.());
   }
 
   get isOpen(): boolean {
@@ -64,7 +65,7 @@ class Lines {
   }
 }
 
-class Session {
+class Terminal {
   readonly #board: Board;
   readonly #options: TerminalOptions;
   readonly #lines: Lines;
@@ -128,12 +129,12 @@ class Session {
   }
 }
 
-/** Call it before the program's first output. Gives the program's exit status, or throws its fault. */
+/** Call it as soon as the board has started. Gives the program's exit status, or throws its fault. */
 export async function attachTerminal(board: Board, options: TerminalOptions): Promise<number> {
-  const session = new Session(board, options);
+  const terminal = new Terminal(board, options);
   for (const uart of new Set([0, options.uart])) {
     board.uart(uart).onTransmit((bytes) => {
-      if (session.timeLeft >= 0) options.write(bytes);
+      if (terminal.timeLeft >= 0) options.write(bytes);
     });
   }
   let limitCheck: NodeJS.Timeout | undefined;
@@ -143,10 +144,11 @@ export async function attachTerminal(board: Board, options: TerminalOptions): Pr
       const fail = (): void => reject(failure);
       board.actor(kernelActor).forgetFailure().then(fail, fail);
     });
-    limitCheck = setInterval(() => session.timeLeft < 0 && resolve(0), LIMIT_CHECK_MILLISECONDS);
+    options.signal.addEventListener('abort', () => resolve(0));
+    limitCheck = setInterval(() => terminal.timeLeft < 0 && resolve(0), LIMIT_CHECK_MILLISECONDS);
   });
   try {
-    return await Promise.race([endedEarly, session.run()]);
+    return await Promise.race([endedEarly, terminal.run()]);
   } finally {
     clearInterval(limitCheck);
   }

@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { refuse } from '../base/errors.js';
 import { Board } from '../board/board.js';
 import type { BoardConfig } from '../board/config.js';
@@ -33,9 +34,25 @@ export async function runC(c: COptions, config: BoardConfig, flags: CRunFlags): 
     uart: { ports: { [uart]: {} } },
     tasks: { run: [task], priorityInheritance, patience: Number.MAX_SAFE_INTEGER },
   });
+  const stop = new AbortController();
+  // The reader of the output has gone, as `head` does.
+  process.stdout.once('error', () => stop.abort());
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) {
+    process.once(signal, () => {
+      process.exitCode = 128 + constants.signals[signal];
+      stop.abort();
+    });
+  }
   try {
     const write = (bytes: Uint8Array): void => void process.stdout.write(bytes);
-    return await attachTerminal(board, { task: name, uart, limitMicroseconds, input: process.stdin, write });
+    return await attachTerminal(board, {
+      task: name,
+      uart,
+      limitMicroseconds,
+      input: process.stdin,
+      signal: stop.signal,
+      write,
+    });
   } finally {
     process.stdin.destroy();
     await board.stop();

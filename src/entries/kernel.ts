@@ -1,7 +1,7 @@
+// Imports little, because each thread that runs one of your actors or tasks loads it.
 import type { CTaskSource } from '../tools/c-task.js';
 import type { TaskConfig } from '../workers/tasks/define.js';
 
-// Imports little, because each thread that runs one of your actors or tasks loads it.
 export type { BlockingClient, Client, Sender } from '../kernel/actor.js';
 export { busEvent } from '../kernel/riot/buses.js';
 export type { Interrupt } from '../kernel/riot/calls.js';
@@ -14,7 +14,7 @@ export type { PluginFactory } from '../workers/plugin.js';
 export { defineModule, defineTask, type ModuleDefinition } from '../workers/tasks/define.js';
 export type { Task } from '../workers/tasks/handle.js';
 export { type Packet, Transceiver, transceiver } from '../workers/tasks/transceiver.js';
-export type { CTaskSource };
+export type { CTaskSource, TaskConfig };
 
 /** Compiles C that has a `main`, and gives an entry for a board's `tasks`. The compiler is loaded only if it is used. */
 export async function defineCTask(source: CTaskSource): Promise<TaskConfig> {

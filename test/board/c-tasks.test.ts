@@ -11,7 +11,7 @@ import { counter, doubler } from './c-fixtures/neighbours.js';
 const test = suite('C tasks');
 const SOURCE = path.join(import.meta.dirname, 'c-fixtures/programs.c');
 const PROGRAMS = /programs\[\]\)\(void\) = \{([^}]+)\}/.exec(readFileSync(SOURCE, 'utf8'))[1].match(/\w+/g);
-const PART = { flash: { pages: [{ count: 2, size: 1024 }] } };
+const PART = { flash: { pages: [{ count: 2, size: 1024 }], writeBlockSize: 4 } };
 
 let task: TaskConfig;
 let board: Board;

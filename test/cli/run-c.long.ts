@@ -15,6 +15,7 @@ writeFileSync(
 #include "periph/pm.h"
 #include "periph/uart.h"
 #include "ztimer.h"
+static int try_masked(mutex_t *m) { unsigned s = irq_disable(); int got = mutex_trylock(m); irq_restore(s); return got; }
 int main(void) {
   mutex_t never = MUTEX_INIT_LOCKED;
   int key = getchar();
@@ -22,6 +23,7 @@ int main(void) {
   if (key == 'e') exit(7);
   if (key == 'r') { puts("rebooting"); pm_reboot(); }
   if (key == 'd') { uart_init(0, 115200, NULL, NULL); mutex_lock(&never); }
+  if (key == 'p') { ztimer_mutex_unlock(ZTIMER_MSEC, &(ztimer_t){0}, 300, &never); while (!try_masked(&never)) {} }
   while (key == 't') { ztimer_sleep(ZTIMER_SEC, 3600); puts("hour"); }
   puts("done");
 }
@@ -35,7 +37,7 @@ function run(input, ...args) {
 const end = (input, ...flags) => run(input, 'endings.c', '--api', 'riot', ...flags);
 
 test('a fault, a status and a deadlock each give exit 1 and one message', () => {
-  const trap = 'brownout: ACTOR_DIED: program failed: main at endings.c:9 writes through a null pointer\n';
+  const trap = 'brownout: ACTOR_DIED: program failed: main at endings.c:10 writes through a null pointer\n';
   assert.equal(end('a'), [1, trap]);
   assert.equal(end('e'), [1, 'brownout: the program ended with status 7\n']);
   assert.match(end('d').join(), /^1,brownout: EDEADLK: main has not returned.*program waits for mutex/);
@@ -44,6 +46,10 @@ test('a fault, a status and a deadlock each give exit 1 and one message', () => 
 test('input is kept across pm_reboot, and --for ends a program that never would', () => {
   assert.equal(end('r\nx'), [0, 'rebooting\ndone\n']);
   assert.equal(end('t', '--for', '150min'), [0, 'hour\nhour\n']);
+});
+
+test('a loop that has spent its fuel still waits for its timer, although it masks interrupts at times', () => {
+  assert.equal(end('p', '--fuel', '100000'), [0, 'done\n']);
 });
 
 test('a .wasm runs, and so does a main on another API', () => {

@@ -15,17 +15,26 @@ export interface BlockingKernel {
   nanosecondsSinceBoot(): bigint;
 }
 
+interface RunState {
+  readonly pid: number;
+  isMasked: boolean;
+  /** What gives other threads their chance once interrupts are back on. */
+  heldOff?: () => void;
+}
+
 /** The C that is running, as the kernel's caller: which thread it is, and whether it has interrupts off. */
 export class KernelCaller {
   readonly kernel: BlockingKernel;
   readonly #guest: GuestContext;
-  #state: { pid: number; isMasked: boolean; owesSwitch: boolean };
+  #state: RunState;
 
   constructor(guest: GuestContext, kernel: BlockingKernel, pid: number) {
     this.kernel = kernel;
     this.#guest = guest;
-    this.#state = { pid, isMasked: false, owesSwitch: false };
-    guest.onBoot.push(() => Object.assign(this.#state, { isMasked: false, owesSwitch: false }));
+    this.#state = { pid, isMasked: false };
+    guest.onBoot.push(() => {
+      this.#state = { pid: this.pid, isMasked: false };
+    });
   }
 
   get pid(): number {
@@ -47,7 +56,7 @@ export class KernelCaller {
 
   runAs<Result>(pid: number, run: () => Result): Result {
     const outer = this.#state;
-    this.#state = { pid, isMasked: false, owesSwitch: false };
+    this.#state = { pid, isMasked: false };
     try {
       return run();
     } finally {
@@ -63,7 +72,7 @@ export class KernelCaller {
 
   /** A call after which a more urgent thread runs: at once, or when interrupts come back on. */
   call<Result, Name extends CallName = CallName>(name: Name, ...args: CallArguments<Name>): Result {
-    this.#state.owesSwitch ||= this.isMasked;
+    if (this.isMasked) this.#state.heldOff ??= this.#yieldHigher;
     return this.#enter(name, args, 'always') as Result;
   }
 
@@ -74,19 +83,25 @@ export class KernelCaller {
 
   /** Lets the timers fire that came due while a device worked. */
   noticeTime(): void {
-    if (this.isMasked) this.#state.owesSwitch = true;
+    if (this.isMasked) this.#state.heldOff ??= this.#yieldHigher;
     else if (!this.isInterrupt) this.ask('yieldHigher');
   }
 
   /** Turns interrupts off or on, and says whether they were off. */
   mask(isMasked: boolean): boolean {
-    const { isMasked: wasMasked, owesSwitch } = this.#state;
+    const { isMasked: wasMasked, heldOff } = this.#state;
     this.#state.isMasked = isMasked;
-    if (owesSwitch && !isMasked) {
-      this.#state.owesSwitch = false;
-      this.call('yieldHigher');
+    if (heldOff && !isMasked) {
+      this.#state.heldOff = undefined;
+      heldOff();
     }
     return wasMasked;
+  }
+
+  /** Runs a pre-emption now, or as soon as interrupts are back on. */
+  whenUnmasked(preempt: () => void): void {
+    if (this.isMasked) this.#state.heldOff = preempt;
+    else preempt();
   }
 
   whileMasked(run: () => void): void {
@@ -114,6 +129,8 @@ export class KernelCaller {
       throw Object.assign(this.#guest.fault('failed assert', `fails: ${error.detail}`), { cause: error });
     }
   }
+
+  readonly #yieldHigher = (): void => this.call('yieldHigher');
 
   #enter(name: CallName, args: readonly unknown[], switching: Switching): unknown {
     this.#guest.spend(FUEL_PER_CALL);

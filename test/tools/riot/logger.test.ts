@@ -6,7 +6,7 @@ import { brownout, ROOT, scratchFolder } from '../../support/processes.js';
 
 const test = suite('the UART logger');
 const LOGGER = path.join(ROOT, 'examples/c/uart-logger.c');
-const board = { flash: { pages: [{ count: 2, size: 1024 }] } };
+const board = { flash: { pages: [{ count: 2, size: 1024 }], writeBlockSize: 4 } };
 
 test('a sweep passes the sound form, and finds the torn line of the faulty one', async () => {
   const sweepWith = (defines) => sweep({ c: { sources: [LOGGER], api: 'riot', defines }, board, workers: 1 });

@@ -10,7 +10,7 @@ import { type CTaskOptions, Requests } from './requests.js';
 import { CWorkers } from './workers.js';
 
 /** What a loop that only polls may ask for. */
-const POLLS = ['compute', 'countInput'];
+const POLLS = ['compute', 'computeMasked', 'countInput'];
 
 /** By task. They are slow to start, so they outlive a reboot, and end with this thread when the board stops. */
 const keptWorkers = new Map<string, CWorkers>();
@@ -19,7 +19,7 @@ export interface CTaskStatus {
   /** The ports whose bytes it takes. */
   readonly readUarts: readonly number[];
   readonly unreadBytes: number;
-  /** It does nothing but loop, which only a byte or a timer could end. */
+  /** It is in a loop that only a received byte could end. */
   readonly isLooping: boolean;
 }
 
@@ -55,7 +55,11 @@ class CTask {
 
   status(): CTaskStatus {
     const requests = this.#requests;
-    return { readUarts: requests.readUarts(), unreadBytes: requests.countInput(), isLooping: requests.isLooping() };
+    return {
+      readUarts: requests.readUarts(),
+      unreadBytes: requests.countInput(),
+      isLooping: requests.awaitsOnlyInput(),
+    };
   }
 
   async #start(job: Job): Promise<number> {

@@ -77,10 +77,19 @@ function threadImports(guest: GuestContext, caller: KernelCaller, ask: Ask): Imp
     },
     brownout_sleep: (microseconds) => caller.call('sleepFor', 'usec', microseconds >>> 0),
     pm_reboot: () => ask('reboot'),
+  };
+}
+
+/** Running out of fuel does not end a task, but pre-empts it. */
+function preemptionImports(guest: GuestContext, caller: KernelCaller, ask: Ask): Imports {
+  const failFor = (endlessLoop: string | undefined): void => {
+    if (endlessLoop) throw guest.fault('endless loop', endlessLoop);
+  };
+  return {
     brownout_on_no_fuel() {
       guest.refuel();
-      const hopeless = ask('compute', caller.pid, !caller.isMasked && !caller.isInterrupt);
-      if (hopeless) throw guest.fault('endless loop', hopeless);
+      if (caller.isMasked || caller.isInterrupt) failFor(ask('computeMasked'));
+      if (!caller.isInterrupt) caller.whenUnmasked(() => failFor(ask('compute', caller.pid)));
     },
   };
 }
@@ -101,6 +110,7 @@ export function taskImports(guest: GuestContext, caller: KernelCaller, ask: Ask)
     ...uartImports(guest, caller, askOrFault),
     ...gpioImports(caller, askOrFault),
     ...threadImports(guest, caller, askOrFault),
+    ...preemptionImports(guest, caller, askOrFault),
     ...actorImports(guest, caller, askOrFault),
   };
 }

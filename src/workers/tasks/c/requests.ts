@@ -37,18 +37,23 @@ export class Requests {
   readonly #kernel: Client<typeof kernelActor>;
   readonly #devices: Client<DevicesActor>;
   readonly #options: CTaskOptions;
+  readonly #fuel: number;
   readonly #inputSignal: MutexId;
   /** For each port that the program reads, the address of its callback. */
   readonly #receivers = new Map<number, number>();
   readonly #input: number[] = [];
   /** The fuel that it has spent since it last did anything else. */
   #loopFuel = 0;
+  /** Likewise, since it could last be pre-empted. */
+  #maskedFuel = 0;
+  #awaitsOnlyInput = false;
 
   constructor(context: ActorContext, options: CTaskOptions) {
     this.#context = context;
     this.#kernel = context.client<typeof kernelActor>('kernel');
     this.#devices = context.client<DevicesActor>(MAIN_ACTOR);
     this.#options = options;
+    this.#fuel = options.setup.fuel ?? DEFAULT_FUEL;
     this.#inputSignal = ['signal', `input of ${context.name}`];
   }
 
@@ -57,13 +62,15 @@ export class Requests {
     return [...this.#receivers.keys()];
   }
 
-  /** Whether it has done nothing but loop for all of its fuel. */
-  isLooping(): boolean {
-    return this.#loopFuel > (this.#options.setup.fuel ?? DEFAULT_FUEL);
+  /** Whether it is in a loop that only a received byte could end. */
+  awaitsOnlyInput(): boolean {
+    return this.#awaitsOnlyInput;
   }
 
   noteProgress(): void {
     this.#loopFuel = 0;
+    this.#maskedFuel = 0;
+    this.#awaitsOnlyInput = false;
   }
 
   /** Gives the address of the callback for a received byte, or else deals with the byte itself. */
@@ -91,16 +98,21 @@ export class Requests {
   }
 
   /** Accounts for one slice. If the loop can never end, gives the reason. */
-  async compute(pid: number, canBeInterrupted: boolean): Promise<string | undefined> {
+  async compute(pid: number): Promise<string | undefined> {
+    this.#maskedFuel = 0;
     this.#loopFuel += SLICE.fuel;
-    if (this.isLooping()) {
-      const deed = `is still looping after ${this.#loopFuel.toLocaleString('en-US')} calls and turns`;
-      if (!canBeInterrupted) return `${deed}, with interrupts held off`;
-      const hasTimer = (await this.kernel(pid, 'microsecondsToNextTimer', [], 'never')) !== undefined;
-      if (!hasTimer && this.#receivers.size === 0) return `${deed}, with no timer or UART to interrupt it`;
+    if (this.#loopFuel > this.#fuel) {
+      this.#awaitsOnlyInput = (await this.kernel(pid, 'microsecondsToNextTimer', [], 'never')) === undefined;
+      if (this.#awaitsOnlyInput && this.#receivers.size === 0) return this.#stillLooping('nothing to interrupt it');
     }
-    if (canBeInterrupted) await this.kernel(pid, 'compute', [SLICE.microseconds]);
+    await this.kernel(pid, 'compute', [SLICE.microseconds]);
     return undefined;
+  }
+
+  /** Likewise, for a slice that ends in an interrupt or with interrupts off. */
+  computeMasked(): string | undefined {
+    this.#maskedFuel += SLICE.fuel;
+    return this.#maskedFuel > this.#fuel ? this.#stillLooping('interrupts held off') : undefined;
   }
 
   writeFlash(offset: number, data: Uint8Array): void {
@@ -193,6 +205,10 @@ export class Requests {
   async reboot(): Promise<never> {
     await this.emit(REBOOT_TOPIC, undefined);
     return new Promise(() => undefined);
+  }
+
+  #stillLooping(circumstance: string): string {
+    return `is still looping after ${this.#fuel.toLocaleString('en-US')} calls and turns, with ${circumstance}`;
   }
 
   #uart(index: number): Client<typeof uartActor> {
