@@ -74,14 +74,12 @@ class CTask {
 async function start(context: ActorContext, options: CTaskOptions): Promise<CTask> {
   const { name, power, clock } = context;
   const { setup } = options;
-  const { device } = setup.layout.partition;
-  const { spec, buffer } = context.cells(device);
+  const { spec, buffer } = context.cells(setup.layout.partition.device);
   if (!isDeepStrictEqual(spec, setup.layout.spec)) {
     refuse(`tasks.${name}`, "was compiled for another flash; give defineCTask this board's configuration");
   }
-  const devices = [{ name: device, spec, buffer }];
-  const hardware = { devices, partitions: [], power: power.buffer, clock: clock.buffer };
-  const workers = entryOf(keptWorkers, name, () => new CWorkers({ name, setup, hardware }));
+  const buffers = { flash: buffer, power: power.buffer, clock: clock.buffer };
+  const workers = entryOf(keptWorkers, name, () => new CWorkers({ name, setup, buffers }));
   // No C of one boot may run into the next.
   context.onHalt(() => void workers.abort());
   await workers.abort();

@@ -4,7 +4,6 @@ import type { MessagePort } from 'node:worker_threads';
 import { BrownoutError, messageOf } from '../../../base/errors.js';
 import type { GuestSetup } from '../../../guest/guest.js';
 import type { WasmMemory } from '../../../guest/wasm/runtime.js';
-import type { HardwareData } from '../../hardware.js';
 
 /** C is pre-empted after this many calls and turns of loops, which count as this long. */
 export const SLICE = { fuel: 20_000, microseconds: 1000 } as const;
@@ -12,7 +11,7 @@ export const SLICE = { fuel: 20_000, microseconds: 1000 } as const;
 export interface WorkerSeed {
   readonly name: string;
   readonly setup: GuestSetup;
-  readonly hardware: HardwareData;
+  readonly buffers: { flash: ArrayBufferLike; power: SharedArrayBuffer; clock: SharedArrayBuffer };
   readonly memory: WasmMemory;
   /** Which stack is its own. Worker 0 gives the variables their values. */
   readonly index: number;

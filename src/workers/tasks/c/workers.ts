@@ -7,7 +7,7 @@ import { type Answer, answerTo, type Job, type WorkerMessage, type WorkerSeed } 
 const ENTRY = new URL('./worker.js', import.meta.url);
 
 export type Serve = (request: string, args: readonly unknown[]) => Promise<unknown>;
-type Program = Pick<WorkerSeed, 'name' | 'setup' | 'hardware'>;
+type Program = Pick<WorkerSeed, 'name' | 'setup' | 'buffers'>;
 
 interface Assignment {
   readonly pid: number;
