@@ -11,6 +11,13 @@ export interface Place {
 
 export const describePlace = ({ file, line }: Place): string => (line === undefined ? file : `${file}, line ${line}`);
 
+/** The number of the line that holds an index of the text. */
+export function lineAt(text: string, index: number): number {
+  let line = 1;
+  for (let end = text.indexOf('\n'); end >= 0 && end < index; end = text.indexOf('\n', end + 1)) line++;
+  return line;
+}
+
 export function refuseAt(place: Place, problem: string): never {
   throw new BrownoutError('BAD_INPUT', `${describePlace(place)}: ${problem}`);
 }

@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { BrownoutError } from '../base/errors.js';
 import { readUserFile } from '../base/files.js';
-import { quoted, refuseAt } from './refusal.js';
+import { lineAt, quoted, refuseAt } from './refusal.js';
 import { decodeAscii, markedEncoding, tidyText } from './unicode.js';
 
 const MAX_TEXT_BYTES = 64 * 1024 * 1024;
@@ -30,8 +30,6 @@ export interface TextOptions {
 
 /** Loaded on demand, since it is slow to load and most files are UTF-8. */
 const codePages = (): typeof import('iconv-lite') => createRequire(import.meta.url)('iconv-lite');
-
-const lineAt = (text: string, index: number): number => text.slice(0, index).split('\n').length;
 
 function decodeAs(bytes: Uint8Array, encoding: string): string {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);

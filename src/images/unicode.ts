@@ -3,6 +3,7 @@ import { concatBytes, NO_BYTES } from '../base/bytes.js';
 import { refuseAt } from './refusal.js';
 
 const SAMPLE_BYTES = 4096;
+const PIECE_LENGTH = 64 * 1024;
 const LAST_CODE_POINT = 0x10ffff;
 const REPLACEMENT_CHARACTER = 0xfffd;
 
@@ -66,12 +67,28 @@ export function asciiDecoder(head: Uint8Array): ChunkDecoder {
   return encoding === undefined ? latin1 : unicodeDecoder(encoding);
 }
 
+/** A piece at a time, since one `replace` of millions of line ends takes a gigabyte. */
+function withPlainLineEnds(text: string): string {
+  if (!text.includes('\r')) return text;
+  const pieces: string[] = [];
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    end = start + PIECE_LENGTH;
+    while (text[end - 1] === '\r' && end < start + 2 * PIECE_LENGTH) end++;
+    pieces.push(
+      text
+        .slice(start, end)
+        .split(/\r{1,4}\n|\r/)
+        .join('\n'),
+    );
+  }
+  return pieces.join('');
+}
+
 /** Decoded text without byte-order marks, and with every line ending in `\n`. */
 export function tidyText(decoded: string, file: string): string {
   if (decoded.includes('\0')) refuseAt({ file }, 'it is not text; from a spreadsheet, save it as CSV');
   return (
-    decoded
-      .replace(/\r+\n?/g, (ends) => (ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length)))
+    withPlainLineEnds(decoded)
       .replace(/^\ufeff+/gm, '')
       // biome-ignore lint/suspicious/noControlCharactersInRegex: DOS programs end a file with Ctrl-Z.
       .replace(/\x1a\n*$/, '')

@@ -1,10 +1,15 @@
 // YAML and JSON as a tree that knows its lines. Every scalar stays text, so 0012 and 1e5 are never reinterpreted.
 import { Composer, type CST, isAlias, isMap, isScalar, isSeq, LineCounter, Parser } from 'yaml';
-import { quoted, refuseAt } from './refusal.js';
+import { lineAt, quoted, refuseAt } from './refusal.js';
+import { findExcess } from './yaml-outline.js';
 
 const MAX_DEPTH = 64;
 const MAX_NODES = 1_000_000;
 const MAX_LENGTH = 8 * 1024 * 1024;
+const EXCESSES = {
+  depth: `it nests more than ${MAX_DEPTH} deep`,
+  values: `it has more than ${MAX_NODES} values, with aliases expanded`,
+};
 
 export type YamlNode = { readonly line: number } & (
   | { readonly kind: 'text'; readonly text: string; readonly isQuoted: boolean }
@@ -28,11 +33,12 @@ function isTooDeep(token: CST.Token | null | undefined, depth: number): boolean 
 
 export function parseYaml(text: string, file: string): YamlNode {
   if (text.length > MAX_LENGTH) refuseAt({ file }, `it has ${text.length} characters; the limit is ${MAX_LENGTH}`);
+  // This is quick, but may measure too little, so both limits are checked again on what the library finds.
+  const excess = findExcess(text, { depth: MAX_DEPTH, values: MAX_NODES });
+  if (excess) refuseAt({ file, line: lineAt(text, excess.index) }, EXCESSES[excess.limit]);
   const lines = new LineCounter();
-  const tooDeep = (line?: number): never => refuseAt({ file, line }, `it nests more than ${MAX_DEPTH} deep`);
-  if (/(?:[[{]\s*){65}|(?:- ){65}/.test(text)) tooDeep();
   const tokens = [...new Parser(lines.addNewLine).parse(text)];
-  if (tokens.some((token) => isTooDeep(token, 0))) tooDeep();
+  if (tokens.some((token) => isTooDeep(token, 0))) refuseAt({ file }, EXCESSES.depth);
   const [document, second] = new Composer({ schema: 'failsafe', uniqueKeys: false }).compose(tokens, true, text.length);
   if (second?.contents && !(isScalar(second.contents) && !second.contents.value)) {
     refuseAt({ file, line: lines.linePos(second.range[0]).line }, 'a second document starts here');
@@ -52,7 +58,7 @@ export function parseYaml(text: string, file: string): YamlNode {
     const anchored = isAlias(source) ? anchors.get(source.source) : undefined;
     if (isAlias(source) && !anchored) refuseAt({ file, line }, 'an alias has no anchor; quote text that starts with *');
     size += anchored?.size ?? 1;
-    if (size > MAX_NODES) refuseAt({ file, line }, `it has more than ${MAX_NODES} values, with aliases expanded`);
+    if (size > MAX_NODES) refuseAt({ file, line }, EXCESSES.values);
     const node = anchored?.node ?? build(source, line);
     if (isKnown && !isAlias(source) && source.anchor) anchors.set(source.anchor, { node, size: size - sizeBefore });
     return node;
