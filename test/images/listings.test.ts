@@ -94,6 +94,10 @@ test('without addresses, a line that has lost something is refused', () => {
     withLine(text, 9, () => '*'),
     /line 10: no address says how many lines "\*" stands for/,
   );
+  refuses(
+    withLine(text, 9, () => '--- 3 messages dropped ---'),
+    /line 10: the log lost messages here/,
+  );
 });
 
 test('records are read from behind the prefixes of a log', () => {

@@ -85,6 +85,7 @@ export class BareListing {
   readonly #runs: Run[] = [];
   #size = 0;
   #orderEvidence = 0;
+  readonly #breaks: { readonly line: number; readonly problem: string }[] = [];
 
   constructor(file: string) {
     this.#file = file;
@@ -103,6 +104,11 @@ export class BareListing {
     this.#orderEvidence += row.orderEvidence();
   }
 
+  /** Notes a line that stands for an unknown number of others. One after the listing's start is refused. */
+  addBreak(line: number, problem: string): void {
+    if (this.#breaks.length < MAX_RUNS) this.#breaks.push({ line, problem });
+  }
+
   /** The usual line of the listing, and how many there are of it. Undefined if the lines make no listing. */
   main(): { readonly kind: Kind; readonly lines: number } | undefined {
     const totals = new Map<string, { kind: Kind; lines: number }>();
@@ -117,6 +123,8 @@ export class BareListing {
 
   finish(main: Kind): Dump {
     const runs = this.#listing(main);
+    const broken = this.#breaks.find(({ line }) => line > at(runs, 0).line);
+    if (broken) refuseAt({ file: this.#file, line: broken.line }, broken.problem);
     const all = this.#collector.finish().regions[0]?.bytes ?? NO_BYTES;
     const isInOrder = main.groupBytes === 1 || this.#orderEvidence > 0 || (main.isUnbroken && main.count >= MIN_BYTES);
     const parts = runs.map(({ kind, offset, lines }) => {
@@ -139,7 +147,10 @@ export class BareListing {
     const body = runs.slice(isLeading && before.line + before.lines === runs[first]?.line ? first - 1 : first, last);
     const doubtful = doubtfulRun(body, main, at(runs, last).lines);
     if (doubtful) {
-      const problem = `it has ${doubtful.kind.count} readable bytes where the other lines have ${main.count}`;
+      const problem =
+        doubtful.kind.count === main.count
+          ? 'it has other text than the lines around it'
+          : `it has ${doubtful.kind.count} readable bytes where the other lines have ${main.count}`;
       const advice = 'mend the line, or delete it if it is not of the dump';
       refuseAt({ file: this.#file, line: doubtful.line }, `${problem}, and there are no addresses; ${advice}`);
     }

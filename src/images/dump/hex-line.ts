@@ -13,6 +13,7 @@ export const MIN_TELLING_BYTES = 4;
 const SURE_BYTES = 16;
 const GROUP_DIGITS = [2, 4, 8, 16];
 const MAX_GROUP_DIGITS = 16;
+const MAX_COLUMN_LENGTH = 256;
 /** Where groups may start: not inside a word, a date or a time. */
 const GROUP_START = /(?<!\w|\d[.,/-]|\b\d\d?:)(?:0x)?[0-9a-f]{2}/gi;
 const AFTER_GROUP = '|[],"}';
@@ -66,10 +67,11 @@ export class HexLine {
 
   /** Positive if the text column shows that groups are bytes in order, as xxd prints them; negative for numbers. */
   orderEvidence(): number {
-    const column = this.rest;
-    // pyOCD prints numbers, with their text in the order of the digits. It must not pass for xxd, so a column between
-    // bars does not count, nor does one whose address is followed by two spaces.
-    if (this.groupBytes === 1 || column.length !== this.count || /: {2}$/.test(this.prefix)) return 0;
+    if (this.groupBytes === 1) return 0;
+    // pyOCD prints numbers, but their text in the order of the digits. Only its spacing tells it from bytes in order.
+    const isPyocd = this.prefix.endsWith(':  ') && this.rest.startsWith('|');
+    const column = this.rest.replace(/^\|(.*)\|$/, '$1');
+    if (isPyocd || column.length !== this.count) return 0;
     let evidence = 0;
     for (let index = 0; index < this.count; index++) {
       const code = column.charCodeAt(index);
@@ -97,7 +99,8 @@ export class HexLine {
       const isString = digits % 2 === 0 && (digits > MAX_GROUP_DIGITS || digits === text.length);
       if (width === 0 && isString) return this.#parseString(from, start, stop);
       if (width === 0 || digits !== width) break;
-      if (gap > 1 && text.length - start <= count && this.#spells(text.slice(start, stop), count)) break;
+      const mayBeColumn = gap > 1 && text.length - start <= count && count <= MAX_COLUMN_LENGTH;
+      if (mayBeColumn && this.#spells(text.slice(start, stop), count)) break;
       for (let index = stop - 2; index >= start; index -= 2) bytes[count++] = byteAt(text, index);
       end = text[stop] === ',' ? stop + 1 : stop;
     }

@@ -1,7 +1,6 @@
 // A terminal log of hex bytes, or a debugger's words. Lines that are not part of the listing are passed over.
 // Until the lines have shown whether they have addresses, they are held back, and also read as if they had none.
 import { hexNumber } from '../../base/bytes.js';
-import { refuseAt } from '../refusal.js';
 import { AddressedListing, LONE_ADDRESS, REPEAT_MARK } from './addressed-listing.js';
 import { type AddressingFit, IN_PREFIX, looksAddressed, possibleFits } from './addressing.js';
 import { BareListing } from './bare-listing.js';
@@ -16,6 +15,11 @@ const FEW_LINES = 8;
 /** RIOT's flashpage test names each page's address, and then counts from 0 or not at all. */
 const PAGE_HEADING = /Flash page \d+ at address (?:0x)?([0-9a-f]+)$|Local page buffer/i;
 const PAGE_LINE_BYTES = 16;
+/** What a listing without addresses cannot have in it. */
+const BREAKS = [
+  [/^\*$/, 'no address says how many lines "*" stands for; list them all, as od and hexdump do with -v'],
+  [/--- \d+ messages dropped ---/, 'the log lost messages here, and no address says how many bytes were in them'],
+] as const;
 
 export class HexLogReader implements LineReader {
   readonly #file: string;
@@ -25,7 +29,6 @@ export class HexLogReader implements LineReader {
   #addressed: AddressedListing | undefined;
   #held: { readonly text: string; readonly line: number }[] = [];
   #hasSeenAddress = false;
-  #firstRepeatLine: number | undefined;
   #page: { readonly address: number; lines: number } | undefined;
 
   constructor(file: string) {
@@ -48,10 +51,7 @@ export class HexLogReader implements LineReader {
     const fit = this.#fits.reduce((best, other) => (other.lines > best.lines ? other : best));
     const bare = this.#bare.main();
     const isAddressed = !bare || fit.lines * 4 >= bare.lines || (this.#hasSeenAddress && bare.lines < FEW_LINES);
-    if (isAddressed) return this.#settle(fit).finish();
-    if (this.#firstRepeatLine === undefined) return this.#bare.finish(bare.kind);
-    const problem = 'no address says how many lines "*" stands for; list them all, as od and hexdump do with -v';
-    return refuseAt({ file: this.#file, line: this.#firstRepeatLine }, problem);
+    return isAddressed ? this.#settle(fit).finish() : this.#bare.finish(bare.kind);
   }
 
   /** The line with its address in flash, if it is part of a page that a heading has placed. */
@@ -66,12 +66,13 @@ export class HexLogReader implements LineReader {
 
   #consider(text: string, line: number): void {
     const row = this.#row;
+    const unknownLines = BREAKS.find(([pattern]) => pattern.test(text));
+    if (unknownLines) this.#bare.addBreak(line, unknownLines[1]);
     const followsRepeat = this.#held.at(-1)?.text === REPEAT_MARK;
     const isRow = !(followsRepeat && LONE_ADDRESS.test(text)) && row.parse(text);
     if (!isRow && !followsRepeat && !(text === REPEAT_MARK && this.#held.length > 0)) return;
     if (this.#held.length === MAX_HELD_LINES) this.#held = this.#held.slice(MAX_HELD_LINES / 2);
     this.#held.push({ text, line });
-    if (text === REPEAT_MARK) this.#firstRepeatLine ??= line;
     if (!isRow) return;
     this.#hasSeenAddress ||= looksAddressed(row);
     this.#bare.add(row, line);

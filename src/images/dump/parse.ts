@@ -10,7 +10,8 @@ import { parseUf2, startsUf2 } from './uf2.js';
 
 /** Of a text file, or of what gzip unpacks to. */
 export const MAX_FILE_BYTES = 1024 * 1024 * 1024;
-const CHUNK_BYTES = 64 * 1024;
+/** A file's first piece tells whether it is text. */
+export const CHUNK_BYTES = 64 * 1024;
 const UNNAMED = 'the dump';
 const GZIP_MAGIC = '\x1f\x8b\x08';
 

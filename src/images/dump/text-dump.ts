@@ -17,7 +17,7 @@ const RUBBED_OUT = /^.*\x1b\[\d*D\x1b\[[JK]/;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what a terminal log is littered with.
 const TERMINAL_NOISE = /\x1b\[[0-?]*[ -/]*[@-~]|[\0-\x08\x0b-\x1f]/g;
 /** A HEX record or an S-record at the end of a line of a log. */
-const LOGGED_RECORD = /(?<=^|[\s\]>])(?::|S\d)[0-9a-f]{8}\S*$/i;
+const LOGGED_RECORD = /(?<=^|[\s\]>])(?::|S\d)[0-9a-f]{8}\S{0,520}$/i;
 
 /** A line as a terminal showed it. One that went through a browser or a chat has UTF-8's no-break spaces. */
 const asShown = (line: string): string =>
