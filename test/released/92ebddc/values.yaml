@@ -1,0 +1,1 @@
+- { kind: file, name: /lfs/etc/motd, encoding: string, value: hello }
