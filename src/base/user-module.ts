@@ -48,5 +48,10 @@ async function importUserModule(url: string): Promise<Exports> {
   if (!existsSync(path)) throw new BrownoutError('BAD_INPUT', `cannot load ${path}: no such file`);
   loaders ??= registerLoaders();
   await loaders;
-  return import(url);
+  return import(url).catch((error: Partial<BrownoutError> | undefined) => {
+    // The hooks run on a thread of their own, and an error loses its class on the way from there.
+    throw error?.code === 'BAD_INPUT' && !(error instanceof BrownoutError)
+      ? new BrownoutError(error.code, String(error.detail))
+      : error;
+  });
 }

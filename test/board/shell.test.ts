@@ -1,4 +1,6 @@
 import { text } from 'node:stream/consumers';
+import { finished } from 'node:stream/promises';
+import { setImmediate } from 'node:timers/promises';
 import { toText } from 'brownout';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
@@ -91,6 +93,88 @@ boardTest(test, 'a terminal can edit, recall and abandon lines, and outlives res
   const screen = await text(terminal);
   assert.match(screen, /\*\*\* Rebooted \*\*\*[\s\S]*The power was cut/);
   assert.is(screen.split('\r\n12\r\n').length, 3);
+});
+
+boardTest(test, 'flash write and page_info answer as in Zephyr', config, (board) =>
+  check(board, [
+    ['flash write 1000 11223344 0xc0ffee', 'Write OK.\nVerified.'],
+    ['flash read 1000 8', /^00001000: 44 33 22 11 ee ff c0 00 /],
+    ['flash write flash 1008', /at least one WORD/],
+    ['flash write 1008 100000000', /32 bits/],
+    ['flash page_info flash 2345', 'Page for address 0x2345:\nstart offset: 0x2000\nsize: 4096\nindex: 2'],
+  ]),
+);
+
+const withFiles = { modules: ['shell', 'fs'], preset: 'nrf52840', fs: { mounts: [{ path: '/lfs' }] } };
+
+boardTest(test, 'fs read and trunc answer as in Zephyr', withFiles, (board) =>
+  check(board, [
+    ['fs write string /lfs/a 0123456789abcdefXY', ''],
+    ['fs read /lfs/a 16', 'File size: 18\n00000000  30 31 32 33 34 35 36 37 38 39 61 62 63 64 65 66  0123456789abcdef'],
+    ['fs read /lfs/a 0 0x10', /^File size: 18\n00000010 {2}58 59 +XY$/],
+    ['fs trunc /lfs/a 2', ''],
+    ['fs trunc /lfs/a 3', ''],
+    ['fs read /lfs/a', /^File size: 3\n00000000 {2}30 31 00 +01\.$/],
+    ['fs trunc /lfs/a', ''],
+    ['fs read /lfs/a', 'File size: 0'],
+    ['fs trunc /lfs/b', /ENOENT/],
+  ]),
+);
+
+boardTest(test, 'the cursor keys edit anywhere in a line', config, async (board) => {
+  const start = 'settings write string a';
+  const edits = [
+    [`${start} 13\x1b[D2\x1b[C4`, '1234'],
+    [`${start.slice(1)} 1\x1b[Hs\x1b[F2`, '12'],
+    [`x${start} é1\x01\x1b[3~\x05\x02\x7f`, '1'],
+    [`nonsense\x15${start} wrong\x17right`, 'right'],
+    [`${start} old\x1b[1;5D\x0bnew`, 'new'],
+    [`${start} dra\x1b[A\x1b[Bft`, 'draft'],
+    ['sett\twr\tstring a completed', 'completed'],
+    ['\tsettings\twrite \tstring\ta\ttabs', 'tabs'],
+  ];
+  for (const [keys, value] of edits) {
+    await board.shell.run(keys);
+    assert.is(toText(await board.settings.get('a')), value);
+  }
+});
+
+boardTest(
+  test,
+  'Tab completes names and paths for someone who waits, and lists the choices',
+  withFiles,
+  async (board) => {
+    await board.fs.mkdir('/lfs/logs');
+    await board.fs.writeFile('/lfs/logs/boot one', 'first');
+    const terminal = board.shell.stream();
+    for (const keys of ['fs m\t', '\x15fs c\t', '/\t', 'l\t', '\t']) terminal.write(keys);
+    assert.match(await text(terminal.end('\r')), /mkdir {2}mv\r\n.*cat \/lfs\/logs\/boot\\ one \r\nfirst\r\n/);
+  },
+);
+
+boardTest(test, 'exit ends a terminal, and so does a failure if it is asked to', config, async (board) => {
+  const script = (stop) => `settings write u8 a 1\n# a comment's fine\n${stop}\nsettings write u8 a 2\n`;
+  for (const stop of ['exit', 'settings wrote', 'settings read b', 'settings write u8 a 999']) {
+    const terminal = board.shell.stream(undefined, { stopOnError: stop !== 'exit' });
+    terminal.write(script(stop));
+    assert.match(await text(terminal), stop);
+    assert.equal([...(await board.settings.get('a'))], [1]);
+  }
+});
+
+boardTest(test, 'an answer waits for what is done after its line', config, async (board) => {
+  let screen = '';
+  const seenMeanwhile = [];
+  const terminal = board.shell.stream(async () => {
+    await setImmediate();
+    seenMeanwhile.push(screen);
+  });
+  terminal.on('data', (chunk) => {
+    screen += chunk;
+  });
+  await finished(terminal.end('kernel uptime\n'));
+  assert.equal(seenMeanwhile, ['uart:~$ ']);
+  assert.match(screen, 'Uptime');
 });
 
 test.run();

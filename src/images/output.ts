@@ -1,1 +1,0 @@
-export { checkNotInput } from '../base/outputs.js';
