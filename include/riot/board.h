@@ -4,3 +4,5 @@
 #include "mtd.h"
 #include "periph/gpio.h"
 #include "periph_conf.h"
+
+extern mtd_dev_t *mtd0;

@@ -50,7 +50,6 @@ int mtd_erase_sector(mtd_dev_t *mtd, uint32_t sector, uint32_t num);
 int mtd_power(mtd_dev_t *mtd, enum mtd_power_state power);
 
 /* Device 0 is the board's partition, unless the program adds its own as 0. It may add 1 to 3 too. */
-extern mtd_dev_t *mtd0;
 mtd_dev_t *mtd_dev_get(unsigned idx);
 unsigned brownout_mtd_count(void);
 

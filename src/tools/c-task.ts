@@ -28,7 +28,7 @@ export async function compileTask(source: CTaskSource): Promise<TaskConfig> {
   const { program, layout } = setup;
   if (!program.functions.includes('main')) refuse(program.name, 'has no main, so it cannot run as a task');
   const imports = Wasm.Module.imports(new Wasm.Module(program.wasm)).map((one) => one.name);
-  const changesFlash = imports.some((one) => /^brownout_(flash|device)_(write|erase)$/.test(one));
+  const changesFlash = imports.some((one) => /(flash|device|msc)_.*(write|erase)/i.test(one));
   const readsConsole = imports.includes('getchar') || imports.includes('stdio_available');
   return {
     task: cTaskActor,

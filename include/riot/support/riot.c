@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "board.h"
 #include "cond.h"
 #include "macros/utils.h"
 #include "mtd_flashpage.h"
