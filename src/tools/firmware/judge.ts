@@ -9,10 +9,10 @@ import { forNeighbours, type Neighbours } from './clean-states.js';
 import { consoleEvidence, describeEnding } from './console.js';
 import { type Contents, ContentsReader, compareContents } from './contents.js';
 import type { Baseline } from './control.js';
-import { applyRecorded, type Cells, describeEntry, type Journal, linesBefore, Playback } from './journal.js';
+import { applyRecorded, describeEntry, type Journal, linesBefore, Playback } from './journal.js';
 import { type Observation, Observer } from './observer.js';
 import { type ConsoleFinding, newError, OutputChecks, type OutputPatterns } from './output-checks.js';
-import { type Model, predictStart } from './prediction.js';
+import { type Model, predictLoss, predictStart } from './prediction.js';
 import { Simulator, type SimulatorSetup } from './simulator.js';
 import type { Store } from './stores.js';
 
@@ -72,11 +72,13 @@ class FirmwareJudge implements Judge<Neighbours> {
   }
 
   async check(neighbours: Neighbours, trial: Trial): Promise<Finding | undefined> {
+    const { model, depth } = this.#data;
     const clean = await this.#referencesAt(neighbours);
     const boot = await this.#observer.observe(this.#flash);
-    const found = (await this.#compare(boot, clean, neighbours)) ?? (await this.#predict(this.#observer.flashLeft));
+    const found: ConsoleFinding | undefined =
+      (await this.#compare(boot, clean, neighbours)) ?? (model && (await predictLoss(model, this.#observer.flashLeft)));
     this.#consoles[trial.cuts.length - 1] = boot.lines;
-    if (!found && trial.cuts.length < this.#data.depth) {
+    if (!found && trial.cuts.length < depth) {
       const stored = clean.map((reference) => reference.stored);
       const recovery = await this.#observer.recoveryIn(boot.entries, this.#flash, stored);
       for (const entry of recovery) applyRecorded(this.#flash, entry);
@@ -84,7 +86,7 @@ class FirmwareJudge implements Judge<Neighbours> {
     trial.recovered({ reads: boot.reads, bytes: boot.bytes });
     if (found) {
       const { line, ...finding } = found;
-      const knownFault = finding.knownFault ?? (await this.#predict(this.#flash))?.knownFault;
+      const knownFault = finding.knownFault ?? (model && (await predictStart(model, this.#flash)))?.knownFault;
       return { ...finding, evidence: this.#evidence(trial, line), knownFault };
     }
     if (trial.show) for (const evidence of this.#evidence(trial)) trial.show(evidence);
@@ -107,10 +109,6 @@ class FirmwareJudge implements Judge<Neighbours> {
     const data = comparesData ? compareContents(boot.contents, afterwards, 'After the boot') : undefined;
     const ending = comparesConsole ? this.#newEnding(boot, clean) : undefined;
     return (await this.#destruction(boot, clean)) ?? error ?? ending ?? data;
-  }
-
-  async #predict(flash: Cells): Promise<ConsoleFinding | undefined> {
-    return this.#data.model && predictStart(this.#data.model, flash);
   }
 
   /** A clean state is a cut too, so what it shows is normal only if a boot with no cut shows it as well. */

@@ -22,17 +22,17 @@ export function modelOf({ spec, partitions, stores: stated, release }: Device, s
   };
 }
 
-/** What later writes might run into is left to the firmware's own. */
-function concernsStart({ effect, lost = [], changed = [] }: Problem): boolean {
-  return effect === 'failure' || lost.length + changed.length > 0;
-}
+const costsData = ({ lost = [], changed = [] }: Problem): boolean => lost.length + changed.length > 0;
 
-/** What would go wrong when Zephyr next starts on this flash. */
-export async function predictStart({ stores, runner }: Model, flash: Cells): Promise<Finding | undefined> {
+async function predict(
+  { stores, runner }: Model,
+  flash: Cells,
+  matters: (problem: Problem) => boolean,
+): Promise<Finding | undefined> {
   for (const store of stores) {
     const image = imageOf(store, flash);
     const read = await readStore(store.plan, image, false);
-    const problem = (await startProblems(read, [read], runner, image)).find(concernsStart);
+    const problem = (await startProblems(read, [read], runner, image)).find(matters);
     if (!problem) continue;
     const detail = `At the next start, by Brownout's model, ${problem.message}.`;
     const tag = problem.effect === 'failure' ? 'no start' : 'wrong data';
@@ -40,3 +40,11 @@ export async function predictStart({ stores, runner }: Model, flash: Cells): Pro
   }
   return undefined;
 }
+
+/** The values that Zephyr would lose, or read wrongly, when it next starts on this flash. */
+export const predictLoss = (model: Model, flash: Cells): Promise<Finding | undefined> =>
+  predict(model, flash, costsData);
+
+/** The same, or a start that would fail. */
+export const predictStart = (model: Model, flash: Cells): Promise<Finding | undefined> =>
+  predict(model, flash, (problem) => problem.effect === 'failure' || costsData(problem));

@@ -50,7 +50,7 @@ function checkedOf({ stores, checks, baseline }: Facts): string[] {
       : []),
     ...(comparesData ? [`It leaves the same data as on one of those two, in ${describeStores(stores)}.`] : []),
     ...(baseline.fitsModel
-      ? ["Brownout's model of the release starts on what that boot leaves, and reads that data."]
+      ? ["Brownout's model of the release, started on what that boot leaves, reads that data."]
       : []),
     ...checks.describeChecks(),
   ];
