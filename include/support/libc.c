@@ -26,13 +26,13 @@ void brownout_fail(const char *format, ...)
 /* The board adds calls of these to the linked code. This function is never run: it only makes them imports. */
 void *brownout_on_load(void *address, size_t size);
 void *brownout_on_store(void *address, size_t size);
-void brownout_on_no_fuel(void);
+void brownout_on_no_fuel(int loop);
 
 void brownout_keep_hooks(void)
 {
     brownout_on_load(NULL, 0);
     brownout_on_store(NULL, 0);
-    brownout_on_no_fuel();
+    brownout_on_no_fuel(0);
 }
 
 /* The compiler calls this to check a 64-bit product for overflow. */

@@ -38,19 +38,3 @@ const TRAPS = [
 export function describeTrap({ message }: Error): string {
   return TRAPS.find(([words]) => words.test(message))?.[1] ?? `traps: ${message}`;
 }
-
-/**
- * The frames of the function that loops, from stacks that were sampled while it did. It is the innermost function that
- * all of them share, and its first line that was seen is the nearest to the head of the loop.
- */
-export function loopingFrames(samples: readonly (readonly Frame[])[]): Frame[] {
-  const shared: Frame[] = [];
-  for (let depth = 1; ; depth++) {
-    const frames = samples.flatMap((sample) => sample.at(-depth) ?? []).sort((a, b) => a.line - b.line);
-    const [first] = frames;
-    if (!first || frames.length < samples.length) return shared;
-    if (frames.some((frame) => frame.function !== first.function)) return shared;
-    shared.unshift(first);
-    if (frames.some((frame) => frame.line !== first.line)) return shared;
-  }
-}

@@ -4,26 +4,28 @@ import type { Flash } from '../drivers/flash/flash.js';
 import { APIS } from './apis.js';
 import { boardImports } from './board-imports.js';
 import type { GuestContext, Imports } from './context.js';
-import { describeTrap, type FaultKind, GuestFault, loopingFrames } from './fault.js';
+import { describeTrap, type FaultKind, GuestFault } from './fault.js';
 import { GuestFlash } from './flash.js';
-import { DATA_START, DEFAULT_STACK_BYTES, type GuestLayout, HEAP_END, MEMORY_BYTES, RAM_END } from './layout.js';
+import { defaultFuel, FuelTank } from './fuel.js';
+import {
+  DATA_START,
+  DEFAULT_STACK_BYTES,
+  FUEL_ADDRESS,
+  type GuestLayout,
+  HEAP_END,
+  LOADED_ADDRESS,
+  MEMORY_BYTES,
+} from './layout.js';
 import { libcImports } from './libc-imports.js';
+import { type LoadedCode, loadCode } from './loader.js';
 import { GuestMemory } from './memory.js';
 import { MAIN_WITH_ARGUMENTS, type Program } from './program.js';
-import { type Frame, SourceMap } from './source-map.js';
-import { type Instrumented, instrument } from './wasm/instrument.js';
+import type { Frame } from './source-map.js';
 import { Wasm, type WasmExports, type WasmFunction, type WasmMemory } from './wasm/runtime.js';
 
-/** A larger flash takes longer to search. */
-const DEFAULT_FUEL = { least: 10_000_000, perFlashByte: 2000, most: 400_000_000 };
-/** Once the fuel is spent, the stack is sampled to find the loop. A prime gap keeps out of step with it. */
-const LOOP_SAMPLES = { count: 24, gap: 1009 };
 /** An error takes long to make, and C may try again for ever. */
-const FUEL_PER_REFUSAL = 5000;
+const FUEL_PER_REFUSAL = 2000;
 const STACK_FRAMES = 40;
-// Outside RAM, so only the added checks can reach them.
-const FUEL_ADDRESS = 0;
-const LOADED_ADDRESS = 8;
 /** A function that calls no other may use this much below the stack pointer. */
 const RED_ZONE_BYTES = 128;
 
@@ -50,31 +52,26 @@ export class Guest implements GuestContext {
   readonly layout: GuestLayout;
   readonly flash: GuestFlash;
   readonly memory: GuestMemory;
-  readonly fuel: number;
-  readonly stackBytes: number;
   onOutput: ((bytes: Uint8Array) => void) | undefined;
   readonly onBoot: (() => void)[] = [];
   /** Why a driver last refused a call since the boot. C often drops the result. */
   lastRefusal: string | undefined;
   readonly #exports: Required<WasmExports>;
-  readonly #code: Instrumented;
+  readonly #code: LoadedCode;
   readonly #variables: Uint8Array;
   readonly #stackTop: number;
-  readonly #fuelLeft: Int32Array;
-  #loopSamples: Frame[][] = [];
-  #sourceMap: SourceMap | undefined;
+  readonly #stackBytes: number;
+  readonly #fuel: FuelTank;
 
   constructor(program: Program, options: GuestOptions) {
     const { layout, flash, imports, fuel, stackBytes = DEFAULT_STACK_BYTES, thread } = options;
-    const { least, perFlashByte, most } = DEFAULT_FUEL;
     this.program = program;
     this.layout = layout;
     this.flash = new GuestFlash(this, layout, flash);
-    this.fuel = fuel ?? Math.min(least + perFlashByte * flash.layout.size, most);
-    this.stackBytes = stackBytes;
+    this.#stackBytes = stackBytes;
     this.#stackTop = thread?.stackTop ?? DATA_START;
     const env: Imports = {
-      brownout_on_no_fuel: () => this.#sampleLoop(),
+      brownout_on_no_fuel: (loop) => this.#fuel.overdraw(loop),
       ...boardImports(this),
       ...libcImports(this),
       ...(program.api && APIS[program.api].imports?.(this)),
@@ -83,23 +80,23 @@ export class Guest implements GuestContext {
       brownout_on_store: (address, size) => this.#store(address, size),
     };
     const ramStart = this.#stackTop - stackBytes;
-    const hooks = findHooks(program, env);
-    this.#code = instrument(program.wasm, { ramStart, ramEnd: RAM_END, fuelAddress: FUEL_ADDRESS, hooks });
+    this.#code = loadCode(program, ramStart, env);
     const provided = { env: { ...env, memory: thread?.memory } };
-    this.#exports = new Wasm.Instance(new Wasm.Module(this.#code.wasm), provided).exports as Required<WasmExports>;
+    this.#exports = new Wasm.Instance(this.#code.module, provided).exports as Required<WasmExports>;
     const { memory, __data_end: dataEnd } = this.#exports;
     if (memory.buffer.byteLength !== MEMORY_BYTES || dataEnd.value > HEAP_END) {
       refuse(program.name, `needs more than the ${HEAP_END - DATA_START} bytes that its variables may take`);
     }
     this.memory = new GuestMemory(this, this.flash, memory.buffer, thread?.ramStart ?? ramStart);
     this.#variables = this.memory.bytes.slice(DATA_START, dataEnd.value);
-    this.#fuelLeft = new Int32Array(memory.buffer, FUEL_ADDRESS, 1);
+    const counter = new Int32Array(memory.buffer, FUEL_ADDRESS, 1);
+    this.#fuel = new FuelTank(fuel ?? defaultFuel(flash.size), counter, () => this.frames());
   }
 
   /** Gives every variable its first value, and runs the constructors. It must come before the first call. */
   boot(): void {
     // What an earlier boot left on the stack must not reach this one.
-    this.memory.bytes.fill(0, DATA_START - this.stackBytes, DATA_START).set(this.#variables, DATA_START);
+    this.memory.bytes.fill(0, DATA_START - this.#stackBytes, DATA_START).set(this.#variables, DATA_START);
     this.emptyStack();
     this.flash.boot();
     this.lastRefusal = undefined;
@@ -125,12 +122,11 @@ export class Guest implements GuestContext {
   }
 
   refuel(): void {
-    this.#fuelLeft[0] = this.fuel;
-    if (this.#loopSamples.length > 0) this.#loopSamples = [];
+    this.#fuel.fill();
   }
 
   spend(fuel: number): void {
-    this.#fuelLeft[0] = Math.max((this.#fuelLeft[0] ?? 0) - fuel, 0);
+    this.#fuel.spend(fuel);
   }
 
   status(action: () => void): number {
@@ -147,7 +143,7 @@ export class Guest implements GuestContext {
 
   /** From within an import: the user's functions that are running, innermost first. */
   frames(): Frame[] {
-    return this.#framesOf(new Error());
+    return this.#code.sourceMap.framesOf(new Error());
   }
 
   fault(kind: FaultKind, deed: string): GuestFault {
@@ -160,17 +156,14 @@ export class Guest implements GuestContext {
     try {
       return Number(target(...values) ?? 0);
     } catch (error) {
-      if (error instanceof Wasm.RuntimeError) throw new GuestFault('trap', describeTrap(error), this.#framesOf(error));
-      if (!(error instanceof RangeError && error.message.includes('call stack'))) throw error;
-      throw new GuestFault('stack overflow', 'overflows the stack: its calls nest too deeply', this.#framesOf(error));
+      const isTooDeep = error instanceof RangeError && error.message.includes('call stack');
+      if (!isTooDeep && !(error instanceof Wasm.RuntimeError)) throw error;
+      const frames = this.#code.sourceMap.framesOf(error);
+      if (isTooDeep) throw new GuestFault('stack overflow', 'overflows the stack: its calls nest too deeply', frames);
+      throw new GuestFault('trap', describeTrap(error), frames);
     } finally {
       Error.stackTraceLimit = stackTraceLimit;
     }
-  }
-
-  #framesOf(error: Error): Frame[] {
-    this.#sourceMap ??= new SourceMap(this.program.wasm, this.#code.originOf);
-    return this.#sourceMap.framesOf(error);
   }
 
   /** Flash is read at the moment of the load, so that the read is counted and faulty cells show. */
@@ -188,32 +181,8 @@ export class Guest implements GuestContext {
   }
 
   #checkStack(address: number): void {
-    if (address >= this.#stackTop - this.stackBytes) return;
+    if (address >= this.#stackTop - this.#stackBytes) return;
     if (address < this.#exports.__stack_pointer.value - RED_ZONE_BYTES) return;
-    throw this.fault('stack overflow', `overflows the stack of ${this.stackBytes} bytes`);
+    throw this.fault('stack overflow', `overflows the stack of ${this.#stackBytes} bytes`);
   }
-
-  #sampleLoop(): void {
-    this.#fuelLeft[0] = LOOP_SAMPLES.gap;
-    if (this.#loopSamples.push(this.frames()) < LOOP_SAMPLES.count) return;
-    const deed = `is still looping when its fuel, ${this.fuel.toLocaleString('en-US')} calls and turns, is spent`;
-    throw new GuestFault('endless loop', deed, loopingFrames(this.#loopSamples));
-  }
-}
-
-/** Refuses a program that imports what it cannot be given. */
-function findHooks({ name, wasm, api }: Program, env: Imports): { load: number; store: number; outOfFuel: number } {
-  const names = Wasm.Module.imports(new Wasm.Module(wasm)).map((one) =>
-    one.module === 'env' && one.kind === 'function' ? one.name : `${one.module}.${one.name}`,
-  );
-  const unknown = names.filter((one) => !Object.hasOwn(env, one) && one !== 'env.memory');
-  if (unknown.length > 0) {
-    const providers = `its files nor ${api ? `the ${api} API` : 'the board'}`;
-    refuse(name, `calls ${unknown.join(', ')}, which neither ${providers} define`);
-  }
-  return {
-    load: names.indexOf('brownout_on_load'),
-    store: names.indexOf('brownout_on_store'),
-    outOfFuel: names.indexOf('brownout_on_no_fuel'),
-  };
 }

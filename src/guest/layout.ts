@@ -18,6 +18,11 @@ export const RAM_END = EXCHANGE_START + 2 * MiB;
 /** The linear memory has a page more than RAM, for an access that begins at RAM's last byte. */
 export const MEMORY_BYTES = RAM_END + 0x1_0000;
 
+// Outside RAM, so only the board's own checks can reach them.
+export const FUEL_ADDRESS = 0;
+/** Where a load from flash finds its bytes. */
+export const LOADED_ADDRESS = 8;
+
 const MOVED_FLASH_ADDRESS = 0x0800_0000;
 
 /** The flash device that C sees, as plain data. */

@@ -56,7 +56,10 @@ export function libcImports(guest: GuestContext): Imports {
       guest.memory.write(to + kept.length, Uint8Array.of(0));
       return bytes.length;
     },
-    brownout_copy: (to, from, size) => guest.memory.write(to, guest.memory.read(from, size)),
+    brownout_copy(to, from, size) {
+      guest.spend(size >>> 4);
+      guest.memory.write(to, guest.memory.read(from, size));
+    },
     brownout_vfail(template, list) {
       throw guest.fault('failed assert', `fails: ${toText(format(template, list)).trim()}`);
     },

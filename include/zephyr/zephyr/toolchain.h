@@ -1,10 +1,8 @@
 #pragma once
 
-#define __packed __attribute__((packed))
-#define __aligned(bytes) __attribute__((aligned(bytes)))
+#include <sys/cdefs.h>
+
 #define __weak __attribute__((weak))
-#define __used __attribute__((used))
-#define __unused __attribute__((unused))
 #define __maybe_unused __attribute__((unused))
 #define __deprecated __attribute__((deprecated))
 #define __must_check __attribute__((warn_unused_result))

@@ -54,7 +54,10 @@ export interface Checks {
   readonly ramEnd: number;
   /** The 32-bit counter, which lies outside RAM. */
   readonly fuelAddress: number;
-  /** Indexes of imported functions. `load` and `store` take an address and a size, and give the address to use. */
+  /**
+   * Indexes of imported functions. `load` and `store` take an address and a size, and give the address to use.
+   * `outOfFuel` takes the offset of the loop, or 0 at a function's start.
+   */
   readonly hooks: { readonly load: number; readonly store: number; readonly outOfFuel: number };
 }
 
@@ -79,12 +82,12 @@ function skipOperands(op: number, reader: Reader): void {
   }
 }
 
-function fuelCheck({ fuelAddress, hooks }: Checks, spare: number): number[] {
+function fuelCheck({ fuelAddress, hooks }: Checks, spare: number, loop: number): number[] {
   const [counter, local] = [constant(fuelAddress), unsigned(spare)];
   return [
     [...counter, ...counter, Op.load, 0, 0, ...constant(1), Op.subtract, Op.localTee, ...local, Op.store, 0, 0],
     [Op.localGet, ...local, ...constant(0), Op.lessSigned],
-    [Op.if, NO_RESULT, Op.call, ...unsigned(hooks.outOfFuel), Op.end],
+    [Op.if, NO_RESULT, ...constant(loop), Op.call, ...unsigned(hooks.outOfFuel), Op.end],
   ].flat();
 }
 
@@ -132,8 +135,7 @@ function rewriteFunction(reader: Reader, parameters: number, checks: Checks): Co
   const spare = locals.reduce((sum, { count }) => sum + count, parameters);
   locals.push(...ADDED_LOCALS.map((type) => ({ count: 1, type })));
   code.add([...unsigned(locals.length), ...locals.flatMap(({ count, type }) => [...unsigned(count), type])], entry);
-  const takeFuel = fuelCheck(checks, spare);
-  code.add(takeFuel, entry);
+  code.add(fuelCheck(checks, spare, 0), entry);
   while (reader.offset < end) {
     const start = reader.offset;
     const op = reader.byte();
@@ -144,7 +146,7 @@ function rewriteFunction(reader: Reader, parameters: number, checks: Checks): Co
     }
     skipOperands(op, reader);
     code.add(reader.bytes.subarray(start, reader.offset), start);
-    if (op === Op.loop) code.add(takeFuel, reader.offset);
+    if (op === Op.loop) code.add(fuelCheck(checks, spare, start), reader.offset);
   }
   return code;
 }

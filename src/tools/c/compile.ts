@@ -97,8 +97,8 @@ function unitsOf(
 }
 
 async function compilation({ source, folders, preludes, flags }: Unit, alias: Api['alias']): Promise<Invocation> {
-  // A macro may name a header, as in -DLFS_CONFIG=my_config.h.
-  const named = flags.flatMap((flag) => /^-D\w+=["<]?([^">]+\.\w+)[">]?$/.exec(flag)?.[1] ?? []);
+  // A macro may name a header, as in -DLFS_CONFIG=my_config.h, and so does -include.
+  const named = flags.flatMap((flag) => /^(?:-D\w+=|-include)?["<]?([^">]+\.\w+)[">]?$/.exec(flag)?.[1] ?? []);
   return {
     ...(await filesOf(source, { folders, names: [...preludes, ...named], alias })),
     args: (pathOf, scratch) => [
@@ -110,7 +110,7 @@ async function compilation({ source, folders, preludes, flags }: Unit, alias: Ap
       ...folders.map((folder) => `-I${pathOf(folder)}`),
       ...preludes.flatMap((prelude) => ['-include', pathOf(prelude)]),
       ...flags,
-      ...['-x', 'c', '-c', pathOf(source.startsWith('-') ? `./${source}` : source)],
+      ...['-x', 'c', '-c', pathOf(/^[-@]/.test(source) ? `./${source}` : source)],
     ],
   };
 }

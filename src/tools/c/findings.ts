@@ -1,10 +1,15 @@
 // How a fault of the C is told in a sweep's report.
-import type { GuestFault } from '../../guest/fault.js';
+import type { FaultKind, GuestFault } from '../../guest/fault.js';
 import type { Guest } from '../../guest/guest.js';
 import { describeFrame } from '../../guest/source-map.js';
 import type { Finding } from '../sweep/finding.js';
 
 const SHOWN_FRAMES = 8;
+/** These are measured against limits of the board's, which honest code may exceed. */
+const ADVICE: Partial<Record<FaultKind, string>> = {
+  'endless loop': ' If it is only slow, raise --fuel.',
+  'stack overflow': " If your device's is larger, raise --stack.",
+};
 
 /** `when` begins the sentence: "In the mount". */
 export function findingOfFault({ kind, message, frames }: GuestFault, when: string): Finding {
@@ -13,7 +18,7 @@ export function findingOfFault({ kind, message, frames }: GuestFault, when: stri
   return {
     symptom: kind === 'endless loop' ? 'hang' : 'trap',
     tag: place ? `${kind} in ${describeFrame(place)}` : kind,
-    detail: `${when}, ${message.replace(/\.$/, '')}.`,
+    detail: `${when}, ${message.replace(/\.$/, '')}.${ADVICE[kind] ?? ''}`,
     evidence: lines.length > 1 ? [{ title: 'Calls, innermost first', lines }] : undefined,
   };
 }

@@ -15,6 +15,9 @@ const STORE_FUNCTIONS = ['store_mount', 'store_set', 'store_get'];
 /** A trial with more keys would more likely find the store full than find a limit. */
 const MOST_TRIAL_KEYS = 8;
 
+/** For a store that takes none of the usual sizes. */
+const LARGEST_TRIED_SIZE = 256;
+
 export const sizesIn = ([least, most]: SizeRange): number[] =>
   Array.from({ length: most - least + 1 }, (_, index) => least + index);
 
@@ -55,7 +58,8 @@ export function valueSizeOf(target: StoreTarget, usual: SizeRange): SizeRange {
   const blank = new BlankStore(target);
   const random = new Random(0);
   const taken: number[] = [];
-  for (const size of sizesIn([1, usual[1]])) {
+  for (const size of sizesIn([1, LARGEST_TRIED_SIZE])) {
+    if (size > usual[1] && taken.length > 0) break;
     const refusal = blank.refusalOf([[at(randomKeys(target, 1), 0), random.bytes(size)]]);
     if (refusal instanceof GuestFault && size >= usual[0]) return usual;
     if (!refusal) taken.push(size);

@@ -8,6 +8,8 @@ import type { Invocation, Outcome, Toolchain } from './invocation.js';
 import { PACKAGE_NAME, packagedClang } from './packaged-clang.js';
 
 const MAX_MESSAGE_BYTES = 64 * 1024 * 1024;
+/** The folder of headers such as stdint.h, which change only with the compiler's version. */
+const CLANGS_OWN = /[\\/]clang[\\/][\d.]+[\\/]include[\\/]/;
 
 function execute(command: string, args: readonly string[]): Promise<{ isOk: boolean; messages: string }> {
   // These would add folders to the search for headers, unseen by the cache.
@@ -30,13 +32,13 @@ async function runSystemClang(command: string, { args, files, inputs }: Invocati
   try {
     for (const [name, bytes] of Object.entries(inputs)) await writeFile(join(scratch, name), bytes);
     const [output, rule] = [join(scratch, 'output'), join(scratch, 'rule')];
-    const listing = files.size > 0 ? ['-MMD', '-MF', rule, '-MT', 'output'] : [];
+    const listing = files.size > 0 ? ['-MD', '-MF', rule, '-MT', 'output'] : [];
     const { isOk, messages } = await execute(command, [...args((path) => path, scratch), ...listing, '-o', output]);
     const read = isOk && files.size > 0 ? prerequisites(await readFile(rule, 'utf8')) : [];
     return {
       output: isOk ? await readFile(output) : undefined,
       messages: messages.replaceAll(join(scratch, '/'), ''),
-      isRepeatable: read.every((path) => files.has(resolve(path)) || path.startsWith(scratch)),
+      isRepeatable: read.every((path) => files.has(resolve(path)) || path.startsWith(scratch) || CLANGS_OWN.test(path)),
     };
   } finally {
     await rm(scratch, { recursive: true, force: true });

@@ -1,17 +1,11 @@
 #pragma once
 
 #include <stdbool.h>
-#include <sys/types.h>
+#include <sys/param.h>
 #include <zephyr/sys/__assert.h>
 #include <zephyr/sys/util_macro.h>
 #include <zephyr/types.h>
 
-#ifndef MIN
-#define MIN(a, b) (((a) < (b)) ? (a) : (b))
-#endif
-#ifndef MAX
-#define MAX(a, b) (((a) > (b)) ? (a) : (b))
-#endif
 #ifndef CLAMP
 #define CLAMP(value, low, high) (((value) <= (low)) ? (low) : MIN(value, high))
 #endif
