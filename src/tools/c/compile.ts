@@ -31,8 +31,8 @@ const COMPILE_FLAGS = [
   ['-fno-builtin', '-nostdlibinc', '-O2', '-fno-color-diagnostics'],
   // A bug should happen as it is written, and not be reasoned away.
   ['-fno-strict-aliasing', '-fwrapv', '-fno-delete-null-pointer-checks', '-fno-finite-loops'],
-  // Firmware's formats are written for the integer types of its own compiler.
-  ['-Wno-format'],
+  // Firmware's formats are written for the integer types of its own compiler, and SDKs mix char with uint8_t.
+  ['-Wno-format', '-Wno-pointer-sign'],
   // Later clangs refuse what earlier ones, and the GCCs of most SDKs, only warn of.
   ['int-conversion', 'incompatible-pointer-types', 'implicit-function-declaration'].map((name) => `-Wno-error=${name}`),
 ].flat();

@@ -1,4 +1,5 @@
 // For a replay: what the C did to the flash and what it printed, in order, each operation with the lines that made it.
+import { basename } from 'node:path';
 import { hexNumber } from '../../base/bytes.js';
 import type { FlashOperation } from '../../drivers/flash/flash.js';
 import type { Guest } from '../../guest/guest.js';
@@ -19,7 +20,8 @@ export interface Traced {
 
 function describeOperation(operation: FlashOperation, guest: Guest): string {
   const size = operation.kind === 'write' ? operation.data.length : operation.size;
-  const calls = guest.frames().slice(0, SHOWN_FRAMES).map(describeFrame).join(' < ');
+  const frames = guest.frames().slice(0, SHOWN_FRAMES);
+  const calls = frames.map((frame) => describeFrame({ ...frame, file: basename(frame.file) })).join(' < ');
   return `${operation.kind} ${size} bytes at ${hexNumber(operation.offset)}  ${calls}`;
 }
 
