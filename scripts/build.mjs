@@ -13,4 +13,5 @@ if (!existsSync('node_modules/typescript')) run('npm ci --include=dev --ignore-s
 rmSync('dist', { recursive: true, force: true });
 run('node node_modules/typescript/bin/tsc');
 await Promise.all([import('./bundle-workers.mjs'), import('./bundle-inspector.mjs')]);
+await import('./bundle-inspect.mjs');
 chmodSync('dist/cli/main.js', 0o755);
