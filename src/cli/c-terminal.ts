@@ -100,13 +100,14 @@ class Terminal {
     if (this.timeLeft <= 0) return false;
     const { readUarts, unreadBytes, isLooping } = await board.actor(cTaskActor, task).status();
     const takesInput = readUarts.includes(uart) && unreadBytes === 0;
+    const timer = await board.actor(kernelActor).enter(INTERRUPT_PID, 'microsecondsToNextTimer', []);
+    // Nothing may be awaited from here to the wait, or input that came meanwhile would be missed.
     const { hasBytes, isOpen } = this.#lines;
     if (takesInput && hasBytes) {
       await board.uart(uart).inject(this.#lines.take());
       await board.tasks.idle();
       return true;
     }
-    const timer = await board.actor(kernelActor).enter(INTERRUPT_PID, 'microsecondsToNextTimer', []);
     const awaitsInput = takesInput && isOpen;
     if (!awaitsInput && (timer === undefined || isLooping)) return false;
     const wait = Math.max(Math.min((timer as number | undefined) ?? Infinity, this.timeLeft), 0);

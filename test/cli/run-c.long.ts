@@ -1,8 +1,11 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { createInterface } from 'node:readline';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { brownout, scratchFolder } from '../support/processes.js';
+import { brownout, CLI, ROOT, scratchFolder } from '../support/processes.js';
 
 const test = suite('brownout run, for C');
 const cwd = scratchFolder();
@@ -50,6 +53,18 @@ test('input is kept across pm_reboot, and --for ends a program that never would'
 
 test('a loop that has spent its fuel still waits for its timer, although it masks interrupts at times', () => {
   assert.equal(end('p', '--fuel', '100000'), [0, 'done\n']);
+});
+
+test('input that comes line by line is answered while it stays open', async () => {
+  const logger = path.join(ROOT, 'examples/c/uart-logger.c');
+  const child = spawn(process.execPath, [CLI, 'run', logger, '--api', 'riot']);
+  const exited = once(child, 'exit');
+  let answers = 0;
+  for await (const _ of createInterface(child.stdout)) {
+    if (++answers <= 20) child.stdin.write('line\n');
+    else child.stdin.end();
+  }
+  assert.equal([answers, await exited], [21, [0, null]]);
 });
 
 test('a .wasm runs, and so does a main on another API', () => {
