@@ -1,5 +1,5 @@
 import { BrownoutError } from './errors.js';
-import { decodeBytes, encodeBytes } from './host.js';
+import { decodeHex, encodeHex } from './host.js';
 
 /** Bytes, or text that is stored as UTF-8. */
 export type Data = Uint8Array | string;
@@ -26,14 +26,14 @@ export function toText(bytes: Uint8Array): string {
 }
 
 export function toHex(bytes: Uint8Array): string {
-  return encodeBytes(bytes, 'hex');
+  return encodeHex(bytes);
 }
 
 export function fromHex(hex: string): Uint8Array {
   if (hex.length % 2 !== 0 || /[^0-9a-f]/i.test(hex)) {
     throw new BrownoutError('EINVAL', 'hex must be pairs of the digits 0-9 and a-f');
   }
-  return decodeBytes(hex, 'hex');
+  return decodeHex(hex);
 }
 
 /** A number as it appears in messages: `0xfc000`. */

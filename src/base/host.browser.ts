@@ -1,11 +1,10 @@
 // host.ts without Node. The inspector's bundle takes this file in its place.
 import { md5 } from '@noble/hashes/legacy.js';
 import { sha256, sha384, sha512 } from '@noble/hashes/sha2.js';
-import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
+
+export { bytesToHex as encodeHex, hexToBytes as decodeHex } from '@noble/hashes/utils.js';
 
 const HASHES = { md5, sha256, sha384, sha512 };
-/** A call takes only so many arguments. */
-const CHARACTERS_PER_CALL = 8192;
 
 const CRC32_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;
@@ -19,28 +18,6 @@ export function crc32(bytes: Uint8Array, crc = 0): number {
   let result = ~crc;
   for (const byte of bytes) result = (CRC32_TABLE[(result ^ byte) & 0xff] ?? 0) ^ (result >>> 8);
   return ~result >>> 0;
-}
-
-export type ByteEncoding = 'hex' | 'base64' | 'latin1';
-
-// TextDecoder's "latin1" is really windows-1252.
-function toLatin1(bytes: Uint8Array): string {
-  let text = '';
-  for (let start = 0; start < bytes.length; start += CHARACTERS_PER_CALL) {
-    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(start, start + CHARACTERS_PER_CALL));
-  }
-  return text;
-}
-
-export function encodeBytes(bytes: Uint8Array, encoding: ByteEncoding): string {
-  if (encoding === 'hex') return bytesToHex(bytes);
-  return encoding === 'base64' ? btoa(toLatin1(bytes)) : toLatin1(bytes);
-}
-
-export function decodeBytes(text: string, encoding: ByteEncoding): Uint8Array {
-  if (encoding === 'hex') return hexToBytes(text);
-  const latin1 = encoding === 'base64' ? atob(text) : text;
-  return new Uint8Array(latin1.length).map((_, index) => latin1.charCodeAt(index));
 }
 
 function hasAt(bytes: Uint8Array, pattern: Uint8Array, start: number): boolean {

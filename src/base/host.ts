@@ -6,16 +6,13 @@ export { crc32 } from 'node:zlib';
 
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
-/** In `latin1` each byte is the character of that number. */
-export type ByteEncoding = 'hex' | 'base64' | 'latin1';
-
-export function encodeBytes(bytes: Uint8Array, encoding: ByteEncoding): string {
-  return asBuffer(bytes).toString(encoding);
+export function encodeHex(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('hex');
 }
 
-/** The caller has checked that `text` is well formed. */
-export function decodeBytes(text: string, encoding: ByteEncoding): Uint8Array {
-  return new Uint8Array(Buffer.from(text, encoding));
+/** The caller has checked that `hex` is well formed. */
+export function decodeHex(hex: string): Uint8Array {
+  return new Uint8Array(Buffer.from(hex, 'hex'));
 }
 
 /** For long runs, where it is many times faster than `bytesEqual`. */

@@ -10,18 +10,16 @@ test("the browser's stand-in has all that Node's has", () => {
   assert.equal(Object.keys(browser), Object.keys(node));
 });
 
-test("its checksums, digests and encodings are Node's", () => {
+test("its checksums, digests and hex are Node's", () => {
   for (const bytes of RUNS) {
     assert.is(browser.crc32(bytes), node.crc32(bytes));
     assert.is(browser.crc32(bytes, 0xdead_beef), node.crc32(bytes, 0xdead_beef));
     for (const name of ['md5', 'sha256', 'sha384', 'sha512']) {
       assert.equal(browser.digest(name, bytes), node.digest(name, bytes));
     }
-    for (const encoding of ['hex', 'base64', 'latin1']) {
-      const text = node.encodeBytes(bytes, encoding);
-      assert.is(browser.encodeBytes(bytes, encoding), text);
-      assert.equal(browser.decodeBytes(text, encoding), node.decodeBytes(text, encoding));
-    }
+    const hex = node.encodeHex(bytes);
+    assert.is(browser.encodeHex(bytes), hex);
+    assert.equal(browser.decodeHex(hex.toUpperCase()), node.decodeHex(hex));
   }
 });
 
