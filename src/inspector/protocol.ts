@@ -1,8 +1,7 @@
 // What passes between the page (view/) and its worker (engine/). The worker keeps the dump and all that was found in
 // it, and the page asks for what fits on the screen. Text from the dump arrives with its controls made visible.
 import type { Range } from '../images/memory-image.js';
-
-export type Tone = 'good' | 'warn' | 'bad';
+import type { Tone } from '../tools/inspect/verdict.js';
 
 /** The parts of the list, in their order. */
 export const SECTIONS = {

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { inspect } from 'brownout/inspect';
@@ -15,6 +15,30 @@ const inPage = inChromium(test);
 async function downloaded(page, action) {
   const [download] = await Promise.all([page.waitForEvent('download'), action()]);
   return { name: download.suggestedFilename(), content: readFileSync(await download.path()) };
+}
+
+/** As from a file manager. */
+async function drop(page, files) {
+  const session = await page.context().newCDPSession(page);
+  const data = { items: [], files, dragOperationsMask: 1 };
+  for (const type of ['dragEnter', 'dragOver', 'drop']) {
+    await session.send('Input.dispatchDragEvent', { type, x: 200, y: 200, data });
+  }
+}
+
+function buildFolder() {
+  const folder = scratchFolder();
+  const cells = '#address-cells = <1>; #size-cells = <1>;';
+  const tree = `/dts-v1/; / { ${cells} chosen { zephyr,flash = &flash0; };
+    flash0: flash@0 { compatible = "soc-nv-flash"; reg = <0 0x100000>;
+      erase-block-size = <4096>; write-block-size = <4>;
+      partitions { compatible = "fixed-partitions"; ${cells}
+        calibration: partition@f0000 { reg = <0xf0000 0x8000>; };
+        storage_partition: partition@f8000 { reg = <0xf8000 0x8000>; }; }; }; };`;
+  mkdirSync(path.join(folder, 'zephyr'));
+  writeFileSync(path.join(folder, 'zephyr/zephyr.dts'), tree);
+  writeFileSync(path.join(folder, 'zephyr/.config'), 'CONFIG_SETTINGS=y\nCONFIG_SETTINGS_NVS=y\n');
+  return folder;
 }
 
 test('the command writes one page of under 1.5 MB, or opens the one that it ships', () => {
@@ -58,31 +82,19 @@ inPage("bad input gets the command line's message, and takes the last result awa
   assert.not(await page.isVisible('#verdict'));
 });
 
-inPage('it takes a pasted dump, dropped build files, a device id and a second dump', async (page) => {
-  const give = (type, text, files) =>
-    page.evaluate(
-      ([type, text, files]) => {
-        const data = new DataTransfer();
-        data.setData('text/plain', text);
-        for (const [name, content] of Object.entries(files)) data.items.add(new File([content], name));
-        const event =
-          type === 'paste'
-            ? new ClipboardEvent(type, { clipboardData: data })
-            : new DragEvent(type, { dataTransfer: data });
-        document.dispatchEvent(event);
-      },
-      [type, text, files],
-    );
-  await give('paste', readFileSync(zephyrDump('nrf52840-nvs', 'words.txt'), 'utf8'), {});
+inPage('it takes a pasted dump, a dropped dump and build folder, a device id and a second dump', async (page) => {
+  const paste = (text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData('text/plain', text);
+    document.dispatchEvent(new ClipboardEvent('paste', { clipboardData }));
+  };
+  await page.evaluate(paste, readFileSync(zephyrDump('nrf52840-nvs', 'words.txt'), 'utf8'));
   await seen(page, '.row', 'SN-066172');
 
-  const tree = `/dts-v1/; / { #address-cells = <1>; #size-cells = <1>; chosen { zephyr,flash = &flash0; };
-    flash0: flash@0 { compatible = "soc-nv-flash"; reg = <0 0x100000>; erase-block-size = <4096>; write-block-size = <4>;
-      partitions { compatible = "fixed-partitions"; #address-cells = <1>; #size-cells = <1>;
-        calibration: partition@f0000 { reg = <0xf0000 0x8000>; };
-        storage_partition: partition@f8000 { reg = <0xf8000 0x8000>; }; }; }; };`;
-  await give('drop', '', { 'zephyr.dts': tree, '.config': 'CONFIG_SETTINGS=y\nCONFIG_SETTINGS_NVS=y\n' });
+  await drop(page, [buildFolder(), zephyrDump('nrf52840-nvs', 'device.hex')]);
+  await seen(page, '#verdict', 'device.hex');
   await seen(page, '#map', 'calibration');
+  assert.match(await page.innerText('#build'), 'zephyr/.config');
 
   await page.getByLabel('Device id').fill(expectedOf('nrf52840-nvs').deviceId);
   await seen(page, '.row', 'decrypted');
@@ -117,7 +129,7 @@ inPage('names and values that hold HTML stay text', async (page) => {
   ]) {
     await page.locator(`.row.${section}`, { hasText: html }).click();
     await seen(page, '#place', new RegExp(`${kind} /?<img`));
-    assert.match(await page.innerText('#detail dd'), html);
+    assert.match(await page.innerText('#detail dl'), html);
     assert.is(await page.locator('main :is(img, script)').count(), 0);
   }
 });

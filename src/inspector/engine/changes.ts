@@ -1,7 +1,7 @@
 // The differences from a second dump, as items that point at the bytes of the first.
 import { diff } from '../../tools/inspect/diff.js';
 import type { Inspection } from '../../tools/inspect/result.js';
-import type { Tone } from '../protocol.js';
+import type { Tone } from '../../tools/inspect/verdict.js';
 import { type Item, identify } from './items.js';
 
 const TONES: Readonly<Record<string, Tone>> = { added: 'good', removed: 'bad', changed: 'warn' };

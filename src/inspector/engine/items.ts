@@ -6,10 +6,10 @@ import type { Examination } from '../../tools/inspect/examine.js';
 import { isSettingsId } from '../../tools/inspect/formats/id-settings.js';
 import type { HistoryReport, Inspection, PartitionReport } from '../../tools/inspect/result.js';
 import { compareText } from '../../tools/inspect/store.js';
-import type { Verdict } from '../../tools/inspect/verdict.js';
+import type { Tone, Verdict } from '../../tools/inspect/verdict.js';
 import { NO_STORE } from '../../tools/inspect/wording.js';
 import { formatBytes } from '../../tools/workload/units.js';
-import type { Section, Tone } from '../protocol.js';
+import type { Section } from '../protocol.js';
 import { isSecretFile, isSecretName } from './secrets.js';
 
 export interface Item {

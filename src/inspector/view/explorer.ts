@@ -50,6 +50,8 @@ function select(next: Selection): void {
 
 async function setSecretsShown(isShown: boolean): Promise<void> {
   showsSecrets = isShown;
+  // Even where only a second dump brought some.
+  secretsButton.hidden = false;
   secretsButton.textContent = isShown ? 'Hide secrets' : 'Show secrets';
   await engine().showSecrets(isShown);
   await Promise.all([list.refresh(), showSelection()]);

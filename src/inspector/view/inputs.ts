@@ -4,10 +4,9 @@ import { tryDeviceId } from '../../board/device-id.js';
 import { isBuildFile } from '../../images/zephyr/build-files.js';
 import type { DumpRequest, NamedFile } from '../protocol.js';
 import { byId, showText } from './dom.js';
+import { readDroppedFolder } from './dropped-folder.js';
 
 const USUAL_ID_BYTES = 8;
-/** A sysbuild's version.h lies this far down. */
-const MAX_FOLDER_DEPTH = 6;
 
 export interface InputListener {
   onDump(dump: DumpRequest['dump']): void;
@@ -16,23 +15,6 @@ export interface InputListener {
 }
 
 const named = (file: File): NamedFile => ({ name: file.webkitRelativePath || file.name, content: file });
-
-/** The build files in a dropped folder. */
-async function buildFilesUnder(entry: FileSystemEntry, depth = 0): Promise<NamedFile[]> {
-  const name = entry.fullPath.slice(1);
-  if (entry.isFile) {
-    if (!isBuildFile(name)) return [];
-    return [{ name, content: await new Promise<File>((...ends) => (entry as FileSystemFileEntry).file(...ends)) }];
-  }
-  if (depth > MAX_FOLDER_DEPTH || entry.name === 'CMakeFiles') return [];
-  const reader = (entry as FileSystemDirectoryEntry).createReader();
-  const readSome = (): Promise<FileSystemEntry[]> => new Promise((...ends) => reader.readEntries(...ends));
-  const files: NamedFile[] = [];
-  for (let some = await readSome(); some.length > 0; some = await readSome()) {
-    for (const child of some) files.push(...(await buildFilesUnder(child, depth + 1)));
-  }
-  return files;
-}
 
 export class Inputs {
   readonly #listener: InputListener;
@@ -131,8 +113,12 @@ export class Inputs {
       const items = [...(event.dataTransfer?.items ?? [])];
       const isFolder = (item: DataTransferItem): boolean => item.webkitGetAsEntry()?.isDirectory ?? false;
       const files = items.flatMap((item) => (isFolder(item) ? [] : (item.getAsFile() ?? [])));
-      const folder = items.find(isFolder)?.webkitGetAsEntry();
-      if (folder) this.#setBuild(await buildFilesUnder(folder));
+      const folder = items.find(isFolder);
+      const buildFiles = folder && (await readDroppedFolder(folder));
+      if (folder && !buildFiles) {
+        return showText('refusal', 'This browser cannot read a dropped folder. Use "Add a folder".');
+      }
+      if (buildFiles) this.#setBuild(buildFiles);
       this.#sort(files.map(named));
     });
   }
