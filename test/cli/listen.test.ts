@@ -149,4 +149,16 @@ test('the address is loopback unless a host is given', () => {
   for (const text of ['', ':80', '65536', 'x', '-1', '::1:2']) throwsCode(() => parseListenAddress(text), 'BAD_INPUT');
 });
 
+test('exit sends a client away, and the next is served', async () => {
+  const exit = await withServer(['--threads', 'inline'], async (port) => {
+    const { socket } = dial(port);
+    socket.write('exit\rgpio set 3 1\r');
+    await once(socket, 'close');
+    const next = dial(port);
+    next.socket.write('gpio get 3\r');
+    await next.sees('\r\n0\r\n');
+  });
+  assert.equal(exit, CLEAN_EXIT);
+});
+
 test.run();
