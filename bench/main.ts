@@ -7,12 +7,14 @@ import { measureRates, type Rate } from './rates.js';
 import { ipcCall, ipcPipelined, spinCrowded } from './rows/ipc.js';
 import { flashRead, itsInline, itsThreaded, scaleWrite, settingsThreaded } from './rows/storage.js';
 import { sweepPreset, sweepRows, sweepScale } from './rows/sweep.js';
+import { sweepC, sweepCGrowth } from './rows/sweep-c.js';
 import { sweepFirmware } from './rows/sweep-firmware.js';
 
 type Row = Result | Rate | Budget;
 
 const PARTS: Record<string, () => Promise<Row | Row[]>> = {
   sweeps: sweepRows,
+  'sweep-c': sweepC,
   'sweep-firmware': sweepFirmware,
   'sweep-preset': sweepPreset,
   'sweep-scale': sweepScale,
@@ -26,6 +28,7 @@ const PARTS: Record<string, () => Promise<Row | Row[]>> = {
   'spin-crowded': spinCrowded,
   rates: measureRates,
   budgets: measureBudgets,
+  'sweep-c-growth': sweepCGrowth,
 };
 
 const figure = (value: number): string => value.toLocaleString('en', { maximumSignificantDigits: 3 });

@@ -15,12 +15,15 @@ const files = readdirSync(import.meta.dirname, { recursive: true, encoding: 'utf
   .sort();
 if (files.length === 0) throw new Error(`No test file matches ${filters.join(' or ')}`);
 
+// What tests compile is kept apart from the user's own cache.
+const env = { ...process.env, BROWNOUT_CACHE: path.join(import.meta.dirname, '../node_modules/.cache/brownout') };
 const sum = { passed: 0, failed: 0, skipped: 0 };
 
 async function runFile(name) {
   const started = performance.now();
   const child = spawn(process.execPath, ['--import', 'tsx', path.join(import.meta.dirname, name)], {
     stdio: ['ignore', 'pipe', 'pipe'],
+    env,
   });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (output += text));

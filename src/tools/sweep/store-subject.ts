@@ -8,7 +8,7 @@ import { resolveTarget } from '../workload/target.js';
 import { counted } from '../workload/units.js';
 import type { SweepOptions } from './options.js';
 import { SPARE_KEY } from './store-judge.js';
-import { recordStore } from './store-recording.js';
+import { recordStore, type StoreRecording } from './store-recording.js';
 import type { Scope, Subject } from './subject.js';
 
 const TYPICAL_RECORD_BYTES = 28;
@@ -25,6 +25,13 @@ export function checksOf(furtherWrites: number): string[] {
     'The store mounts, every acknowledged value is there, and the write in flight is old or new.',
     `It holds the same after ${counted(furtherWrites, 'further write')} and another reboot.`,
   ];
+}
+
+/** What the workload did not get to. */
+export function gapsOf({ refusedSteps, hasReclaimed }: StoreRecording): string[] {
+  const refusals = `On good power it was full in ${counted(refusedSteps, 'step')}, and was taken to be right.`;
+  const noReclaim = 'No step erased or went round the flash, so no garbage collection was cut; raise --writes.';
+  return [...(refusedSteps > 0 ? [refusals] : []), ...(hasReclaimed ? [] : [noReclaim])];
 }
 
 /** Releases differ only in NVS, ZMS and what stands on them, for want of evidence on the others. */
@@ -50,22 +57,26 @@ export async function storeSubject(options: SweepOptions, seed: number): Promise
     spec: { ...place.spec, failWhenWorn: false },
     keys: [...new Set([...workload.keys, SPARE_KEY])],
   };
-  const scope: Scope = {
-    kind: 'model',
-    about: "This is about Brownout's model of the store. Your code did not run.",
-    checked: checksOf(furtherWrites),
-    assumed: [
-      ...(operations ? [] : ['Random writes stand in for those of your application.']),
-      ...assumedOfFormat(target),
-      ...sectorNotes(target),
-      ...notes,
-    ],
-  };
+  const recording = recordStore(target, workload, seed);
+  const assumed = [
+    ...(operations ? [] : ['Random writes stand in for those of your application.']),
+    ...assumedOfFormat(target),
+    ...sectorNotes(target),
+    ...notes,
+  ];
   const needsDevice = options.exec !== undefined || options.wholeFlash;
   return {
-    recording: recordStore(target, workload, seed),
+    recording,
     judge: { module: new URL('./store-judge.js', import.meta.url).href, data: { target, furtherWrites } },
-    scope,
+    // The recording runs as it is read, so this is complete only at the end.
+    get scope(): Scope {
+      return {
+        kind: 'model',
+        about: "This is about Brownout's model of the store. Your code did not run.",
+        checked: checksOf(furtherWrites),
+        assumed: [...assumed, ...(options.replay === undefined ? gapsOf(recording) : [])],
+      };
+    },
     zephyr,
     identity: zephyr?.release === undefined ? furtherWrites : [furtherWrites, zephyr.release],
     cutsPerJob: 1024,
