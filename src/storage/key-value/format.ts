@@ -198,13 +198,6 @@ export abstract class Format<Id> {
     return slots;
   }
 
-  /** The slots that Zephyr's lookups see, if it takes the sector for closed. */
-  zephyrClosedTable(bytes: Uint8Array, sector: number): Slot<Id>[] | undefined {
-    const lastPosition = this.zephyrLastPosition(bytes);
-    if (lastPosition === undefined) return undefined;
-    return this.slotsDownTo(lastPosition, bytes, sector, this.zephyrCycle(bytes));
-  }
-
   /** Whether a slot holds the first bytes of `entry` and no more. */
   protected isTorn(bytes: Uint8Array, start: number, entry: Uint8Array): boolean {
     let written = 0;

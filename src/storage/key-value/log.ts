@@ -144,7 +144,7 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
     parsed.active.known = newest;
     const older: (readonly Slot<Id>[])[] = [];
     for (let sector = format.after(active, -1); sector !== active; sector = format.after(sector, -1)) {
-      const table = parsed.closedTable(sector);
+      const table = parsed.asZephyr(sector).closedTable;
       if (!table) break;
       older.push(table);
     }

@@ -7,13 +7,21 @@ import { readSector, type SectorReading, type StoreScan, scanStore } from './sca
 import type { Sectors } from './sectors.js';
 import { OlderTables } from './slot-index.js';
 
+/** What Zephyr's mount and lookups go by. */
+export interface ZephyrView<Id> {
+  /** The close slot and what lies above it. */
+  readonly top: Uint8Array;
+  /** Undefined unless Zephyr takes the sector for closed. */
+  readonly closedTable: readonly Slot<Id>[] | undefined;
+}
+
 /** Each field is filled in when it is first asked for. */
 interface Notes<Id> {
   readonly stamp: number | undefined;
-  top?: Uint8Array;
+  hasCloseEntry?: boolean;
   isBlank?: boolean;
   reading?: SectorReading<Id>;
-  asZephyr?: { readonly closedTable: readonly Slot<Id>[] | undefined };
+  asZephyr?: ZephyrView<Id>;
 }
 
 interface Kept<Id> {
@@ -40,12 +48,12 @@ export class ParsedSectors<Id> {
     if (this.#kept !== kept) keptByArea.set(sectors.area, this.#kept);
   }
 
-  /** The close slot and what lies above it. */
-  top(sector: number): Uint8Array {
-    const { closePosition, geometry } = this.#format;
+  /** Whether anything at all is in the close slot. */
+  hasCloseEntry(sector: number): boolean {
+    const { closePosition, entryBytes } = this.#format;
     const notes = this.#notesOf(sector);
-    notes.top ??= this.#sectors.read(sector, closePosition, geometry.sectorSize - closePosition);
-    return notes.top;
+    notes.hasCloseEntry ??= !this.#sectors.isBlank(sector, closePosition, entryBytes);
+    return notes.hasCloseEntry;
   }
 
   isBlank(sector: number): boolean {
@@ -54,11 +62,10 @@ export class ParsedSectors<Id> {
     return notes.isBlank;
   }
 
-  /** The slots that Zephyr's lookups see, if it takes the sector for closed. */
-  closedTable(sector: number): readonly Slot<Id>[] | undefined {
+  asZephyr(sector: number): ZephyrView<Id> {
     const notes = this.#notesOf(sector);
-    notes.asZephyr ??= { closedTable: this.#format.zephyrClosedTable(this.#sectors.readAll(sector), sector) };
-    return notes.asZephyr.closedTable;
+    notes.asZephyr ??= this.#readAsZephyr(sector);
+    return notes.asZephyr;
   }
 
   scanStore(): StoreScan<Id> {
@@ -75,16 +82,29 @@ export class ParsedSectors<Id> {
     return this.#kept.older;
   }
 
+  #readAsZephyr(sector: number): ZephyrView<Id> {
+    const format = this.#format;
+    const bytes = this.#bytesOf(sector);
+    const lastPosition = format.zephyrLastPosition(bytes);
+    const closedTable =
+      lastPosition === undefined
+        ? undefined
+        : format.slotsDownTo(lastPosition, bytes, sector, format.zephyrCycle(bytes));
+    return { top: bytes.slice(format.closePosition), closedTable };
+  }
+
+  /** The active sector is read at every mount, so not into a new array. */
+  #bytesOf(sector: number): Uint8Array {
+    return sector === this.active.sector ? this.active.read(this.#sectors, sector) : this.#sectors.readAll(sector);
+  }
+
   #readSector(sector: number): SectorReading<Id> {
     const { active } = this;
-    if (sector !== active.sector) {
-      const reading = readSector(this.#format, this.#sectors.readAll(sector), sector);
-      if (reading.scan.state === 'open') active.follow(sector);
-      return reading;
-    }
-    const bytes = active.read(this.#sectors, sector);
-    const reading = readSector(this.#format, bytes, sector, active.known);
-    active.known = reading.scan.slots;
+    const bytes = this.#bytesOf(sector);
+    const isActive = sector === active.sector;
+    const reading = readSector(this.#format, bytes, sector, isActive ? active.known : []);
+    if (isActive) active.known = reading.scan.slots;
+    else if (reading.scan.state === 'open') active.follow(sector);
     return reading;
   }
 

@@ -208,7 +208,7 @@ export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
     const { format, sectors } = this;
     const { sectorCount, sectorSize } = format.geometry;
     const closed: boolean[] = [];
-    for (let sector = 0; sector < sectorCount; sector++) closed.push(!format.isBlankSlot(this.parsed.top(sector), 0));
+    for (let sector = 0; sector < sectorCount; sector++) closed.push(this.parsed.hasCloseEntry(sector));
     const lastClosed = closed.findIndex((isClosed, sector) => isClosed && !closed[format.after(sector)]);
     if (lastClosed >= 0) return format.after(lastClosed);
     if (!closed.includes(true)) return this.isBlankSlot(sectorCount - 1, format.firstPosition) ? 0 : sectorCount - 1;

@@ -246,11 +246,19 @@ export class ZmsFormat extends Format<ZmsId> {
   }
 
   /** Zephyr's slot scan. It leaves out the first slot, and up to 4.4 forgets at each inline entry where values end. */
-  zephyrLastValid(bytes: Uint8Array, cycle: number): { position: number; dataEnd: number; isAmongValues: boolean } {
+  zephyrLastValid(
+    bytes: Uint8Array,
+    cycle: number,
+    known: readonly Slot<ZmsId>[] = [],
+  ): { position: number; dataEnd: number; isAmongValues: boolean } {
     const last = { position: this.startPosition, dataEnd: 0, isAmongValues: false };
-    for (let position = this.startPosition, bound = 0; position > bound; position -= this.slotBytes) {
+    for (
+      let position = this.startPosition, bound = 0, index = 1;
+      position > bound;
+      position -= this.slotBytes, index++
+    ) {
       if (bytes[position + CYCLE] !== cycle) continue;
-      const slot = this.decode(bytes, position, 0, position, cycle);
+      const slot = known[index] ?? this.decode(bytes, position, 0, position, cycle);
       if (!isValid(slot)) continue;
       last.position = position;
       last.isAmongValues ||= position < last.dataEnd;

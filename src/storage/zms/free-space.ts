@@ -50,7 +50,7 @@ function liveAsZephyr(log: ZmsLog, sector: number): Slot<ZmsId>[] {
   const table =
     sector === active
       ? format.slotsDownTo(nextPosition, log.sectors.readAll(active), active, log.cycle)
-      : (log.parsed.closedTable(sector) ?? []);
+      : (log.parsed.asZephyr(sector).closedTable ?? []);
   const isPastGap = sector !== active && index.tableOf(sector).length === 0;
   return table.filter((slot) => {
     if (!isValid(slot) || slot.length === 0 || slot.id === format.reservedId) return false;

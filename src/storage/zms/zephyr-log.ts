@@ -1,10 +1,11 @@
 // ZMS as a device runs it. Zephyr's mount finds its place from the close entries and one scan of the active sector,
 // and does not check that what it will write to is erased. Most of its known faults begin there, and are noted here.
 import { isFilledWith, readU8 } from '../../base/bytes.js';
-import { BrownoutError, ifPossible } from '../../base/errors.js';
+import { at, BrownoutError, ifPossible } from '../../base/errors.js';
 import { isValid } from '../key-value/format.js';
+import type { ZephyrView } from '../key-value/parsed-sectors.js';
 import { type FaultName, isWatched, noteFault } from '../known-faults.js';
-import { CYCLE, ENTRY_BYTES } from './format.js';
+import { CYCLE, ENTRY_BYTES, type ZmsId } from './format.js';
 import { ZmsLog } from './log.js';
 
 export class ZephyrZmsLog extends ZmsLog {
@@ -20,7 +21,8 @@ export class ZephyrZmsLog extends ZmsLog {
     this.cycle = readU8(bytes, format.headerPosition + CYCLE);
     this.#findEnd(bytes);
     const spare = format.after(this.active);
-    if (this.nextPosition >= 0 && this.parsed.closedTable(spare)) {
+    const victim = this.parsed.asZephyr(spare);
+    if (this.nextPosition >= 0 && victim.closedTable) {
       const used = format.slotsDownTo(this.nextPosition + format.slotBytes, bytes, this.active, this.cycle);
       if (!used.some(({ position }) => format.isAnyMarker(bytes, position))) {
         this.recycle(this.active);
@@ -30,7 +32,7 @@ export class ZephyrZmsLog extends ZmsLog {
         return;
       }
       // Zephyr goes on writing with the victim's cycle.
-      this.cycle = readU8(this.parsed.top(spare), format.slotBytes + CYCLE);
+      this.cycle = readU8(victim.top, format.slotBytes + CYCLE);
       this.recycleAsSuperseded(spare, 'zms-erases-only-copy');
     }
     this.indexAsZephyr(bytes);
@@ -89,30 +91,32 @@ export class ZephyrZmsLog extends ZmsLog {
   #findActive(): number {
     const { format, sectors, parsed } = this;
     const { sectorCount } = format.geometry;
-    const versionOf = (sector: number): number | undefined => format.versionIn(parsed.top(sector), format.slotBytes);
+    const views: ZephyrView<ZmsId>[] = [];
+    for (let sector = 0; sector < sectorCount; sector++) views.push(parsed.asZephyr(sector));
+    const topOf = (sector: number): Uint8Array => at(views, sector).top;
+    const isClosed = (sector: number): boolean => at(views, sector).closedTable !== undefined;
+    const versionOf = (sector: number): number | undefined => format.versionIn(topOf(sector), format.slotBytes);
     const checkVersion = (sector: number): void => {
       if ((versionOf(sector) ?? 1) === 1) return;
       throw new BrownoutError('EPROTONOSUPPORT', `sector ${sector} has ZMS version ${versionOf(sector)}, not 1`);
     };
     const hasOurIds = (sector: number): boolean =>
-      !format.traits.zmsHasIdFormats || format.hasOurIdWidth(parsed.top(sector), format.slotBytes);
-    const closed: boolean[] = [];
-    for (let sector = 0; sector < sectorCount; sector++) closed.push(parsed.closedTable(sector) !== undefined);
-    const counts = (sector: number): boolean => closed[sector] === true && hasOurIds(sector);
+      !format.traits.zmsHasIdFormats || format.hasOurIdWidth(topOf(sector), format.slotBytes);
+    const counts = (sector: number): boolean => isClosed(sector) && hasOurIds(sector);
     for (let sector = 0; sector < sectorCount; sector++) {
       if (!counts(sector)) continue;
       checkVersion(sector);
-      if (!closed[format.after(sector)]) return format.after(sector);
+      if (!isClosed(format.after(sector))) return format.after(sector);
     }
-    if (closed.every((_, sector) => counts(sector) && versionOf(sector) === undefined)) {
+    if (views.every((_, sector) => counts(sector) && versionOf(sector) === undefined)) {
       throw new BrownoutError('ENOTSUP', `every sector of ${sectors.area.name} is closed, and none has the ZMS magic`);
     }
     const candidate = counts(sectorCount - 1) ? 0 : sectorCount - 1;
-    const cycle = readU8(parsed.top(candidate), format.slotBytes + CYCLE);
+    const cycle = readU8(topOf(candidate), format.slotBytes + CYCLE);
     const first = sectors.read(candidate, format.firstPosition, ENTRY_BYTES);
     const isUsed = isValid(format.decode(first, 0, candidate, format.firstPosition, cycle));
     const active = isUsed ? candidate : format.after(candidate);
-    if (format.isGoodHeader(parsed.top(active), format.slotBytes) && hasOurIds(active)) checkVersion(active);
+    if (format.isGoodHeader(topOf(active), format.slotBytes) && hasOurIds(active)) checkVersion(active);
     else {
       this.checkMayFormat();
       this.recycle(active, 0);
@@ -123,7 +127,8 @@ export class ZephyrZmsLog extends ZmsLog {
   /** Finds the free slot and the end of the values. */
   #findEnd(bytes: Uint8Array): void {
     const { format, active, cycle } = this;
-    const found = format.zephyrLastValid(bytes, cycle);
+    const known = cycle === format.zephyrCycle(bytes) ? this.parsed.active.known : [];
+    const found = format.zephyrLastValid(bytes, cycle, known);
     const first = format.decode(bytes, format.firstPosition, active, format.firstPosition, cycle);
     const firstEnd = isValid(first) && first.kind === 'value' ? first.offset + first.length : 0;
     this.nextPosition = found.position;
