@@ -6,13 +6,10 @@ import { counted, formatCount } from '../workload/units.js';
 import { type Content, type Markup, markup } from './markup.js';
 import { largest } from './page.js';
 
-const CHART_WIDTH = 1040;
-const GUTTER = 68;
 const PLOT_HEIGHT = 216;
 const FAILURE_BAND = 44;
 const AXIS_HEIGHT = 22;
 const MOST_PAGE_LABELS = 12;
-const RIGHT_MARGIN = 8;
 
 /** 1, 2 or 5 times a power of ten, for about eight ticks. */
 function tickStep(range: number): number {
@@ -24,9 +21,10 @@ export function timeline({ timeline: series, pages, operations }: SweepResult): 
   const top = series.failures.length > 0 ? FAILURE_BAND : 0;
   const bottom = top + PLOT_HEIGHT;
   const laneHeight = PLOT_HEIGHT / pages.length;
-  const unit = (CHART_WIDTH - GUTTER - RIGHT_MARGIN) / (operations + 1);
-  const width = Math.min(Math.max(unit * series.stride * 0.8, 2), 14);
-  const x = (operation: number): number => GUTTER + (operation + 0.5) * unit;
+  // Across, all is in percent, so that the chart fits any screen.
+  const unit = 100 / (operations + 1);
+  const width = Math.min(Math.max(unit * series.stride * 0.8, 0.3), 1.4);
+  const x = (operation: number): number => (operation + 0.5) * unit;
   const y = (device: number, offset: number): number => {
     const lane = pages.findLastIndex((page) => page.device === device && page.offset <= offset);
     if (lane < 0) return top;
@@ -41,32 +39,32 @@ export function timeline({ timeline: series, pages, operations }: SweepResult): 
   const lanes = pages.map(({ offset }, index): Content => {
     if (index % Math.ceil(pages.length / MOST_PAGE_LABELS) !== 0) return undefined;
     const edge = top + index * laneHeight;
-    return markup`<line x1="${GUTTER}" x2="${CHART_WIDTH}" y1="${edge}" y2="${edge}"/><text x="${GUTTER - 10}" y="${edge + 11}" text-anchor="end">${hexNumber(offset)}</text>`;
+    return markup`<line x2="100%" y1="${edge}" y2="${edge}"/><text x="-8" y="${edge + 11}" text-anchor="end">${hexNumber(offset)}</text>`;
   });
   const step = tickStep(operations);
   const ticks = Array.from({ length: Math.floor((0.97 * operations) / step) + 1 }, (_, index) => {
-    return markup`<text x="${x(index * step)}" y="${bottom + 17}" text-anchor="middle">${formatCount(index * step)}</text>`;
+    return markup`<text class="${index % 2 === 1 && 'minor'}" x="${x(index * step)}%" y="${bottom + 17}" text-anchor="middle">${formatCount(index * step)}</text>`;
   });
   const bar = (kind: 'write' | 'erase') => (mark: Mark) => {
     const [start, height] = span(mark);
     const tip = `Operation ${mark.operation}: ${kind} ${mark.size} bytes at ${hexNumber(mark.offset)}`;
-    return markup`<rect class="is-${kind}" x="${x(mark.operation) - width / 2}" y="${start}" width="${width}" height="${height}" rx="1"><title>${tip}</title></rect>`;
+    return markup`<rect class="is-${kind}" x="${x(mark.operation) - width / 2}%" y="${start}" width="${width}%" height="${height}" rx="1"><title>${tip}</title></rect>`;
   };
   const worst = largest(series.failures.map(({ count }) => count));
   const guide = ({ operation }: Mark): Markup =>
-    markup`<line class="fault" x1="${x(operation)}" x2="${x(operation)}" y1="${top}" y2="${bottom}"/>`;
+    markup`<line class="fault" x1="${x(operation)}%" x2="${x(operation)}%" y1="${top}" y2="${bottom}"/>`;
   const failure = (mark: Mark): Markup => {
     const height = 5 + ((FAILURE_BAND - 12) * mark.count) / worst;
     const [start, length] = span(mark);
     const tip = markup`<title>Operation ${mark.operation}: ${counted(mark.count, 'failing cut')}</title>`;
     const dot =
-      mark.size > 0 && markup`<circle class="ring" cx="${x(mark.operation)}" cy="${start + length / 2}" r="3.5"/>`;
-    return markup`<g class="is-failure">${tip}<rect x="${x(mark.operation) - width / 2}" y="${top - 4 - height}" width="${width}" height="${height}" rx="1"/>${dot}</g>`;
+      mark.size > 0 && markup`<circle class="ring" cx="${x(mark.operation)}%" cy="${start + length / 2}" r="3.5"/>`;
+    return markup`<g class="is-failure">${tip}<rect x="${x(mark.operation) - width / 2}%" y="${top - 4 - height}" width="${width}%" height="${height}" rx="1"/>${dot}</g>`;
   };
 
-  return markup`<div class="scroll"><svg class="chart" id="timeline" role="img" aria-label="The flash operations over time, with the failing cuts" viewBox="0 0 ${CHART_WIDTH} ${bottom + AXIS_HEIGHT}">
-${top > 0 && markup`<text x="${GUTTER - 10}" y="${top - 6}" text-anchor="end">failures</text>`}
-${lanes}<line x1="${GUTTER}" x2="${CHART_WIDTH}" y1="${bottom}" y2="${bottom}"/>${ticks}
+  return markup`<svg class="strips" id="timeline" role="img" aria-label="The flash operations over time, with the failing cuts" height="${bottom + AXIS_HEIGHT}">
+${top > 0 && markup`<text x="-8" y="${top - 6}" text-anchor="end">failures</text>`}
+${lanes}<line x2="100%" y1="${bottom}" y2="${bottom}"/>${ticks}
 ${series.failures.map(guide)}${series.erases.map(bar('erase'))}${series.writes.map(bar('write'))}${series.failures.map(failure)}
-</svg></div>`;
+</svg>`;
 }
