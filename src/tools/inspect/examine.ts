@@ -37,6 +37,7 @@ interface Prospect {
   readonly problems: readonly Problem[];
   readonly checked: readonly string[];
   readonly assumptions: readonly string[];
+  readonly isSecureChecked: boolean;
 }
 
 async function prospectOf(
@@ -58,13 +59,14 @@ async function prospectOf(
     !sealing.isChecked &&
     (runner !== now || runner.profile.release || runner.firmware?.stated.secure);
   return {
+    isSecureChecked: sealed.length === 0 || sealing.isChecked,
     problems: [...problems, ...sealing.problems],
     checked: sealing.isChecked ? [`that ${who} seals secure entries as these are sealed`] : [],
     assumptions: isOpen ? [`whether ${who} can open the secure entries was not checked; that takes the device id`] : [],
   };
 }
 
-function asUpdate({ problems, checked, assumptions }: Prospect, profile: string): Prospect {
+function asUpdate({ problems, checked, ...rest }: Prospect, profile: string): Prospect {
   return {
     problems: problems.map(({ summary, message, ...problem }) => ({
       ...problem,
@@ -73,7 +75,7 @@ function asUpdate({ problems, checked, assumptions }: Prospect, profile: string)
       message: `after the update, ${message}`,
     })),
     checked: [`the start of the new firmware, as Zephyr ${profile}, run on a copy`, ...checked],
-    assumptions,
+    ...rest,
   };
 }
 
@@ -122,7 +124,7 @@ export async function examine(given: Dump, options: ExamineOptions = {}): Promis
     form: dump.form,
     regions: image.regions.map(rangeOf),
     zephyr: now.profile,
-    ...(next && { update: next.profile }),
+    ...(updated && { update: { zephyr: next.profile, isSecureChecked: updated.isSecureChecked } }),
     checked: [
       ...stores.flatMap((store) => checksOf(store, image, now.profile.profile)),
       ...structures.map(({ name, summary }) => `${name}: ${summary}`),

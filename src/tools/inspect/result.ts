@@ -142,8 +142,12 @@ export interface Inspection {
   readonly regions: readonly Range[];
   /** The release whose start-up was predicted. */
   readonly zephyr: ZephyrProfile;
-  /** That of the new firmware, if an update was asked about. */
-  readonly update?: ZephyrProfile;
+  /** Only if an update was asked about. What it would lose is among the problems. */
+  readonly update?: {
+    readonly zephyr: ZephyrProfile;
+    /** False if there are secure entries, and nothing tells how they were sealed or would be opened. */
+    readonly isSecureChecked: boolean;
+  };
   /** What a result with no problems vouches for. */
   readonly checked: readonly string[];
   /** Whatever was found or guessed, and not given. */

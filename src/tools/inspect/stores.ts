@@ -120,6 +120,19 @@ function givenPlan(given: StoreOptions, known: readonly StorePlan[], image: Memo
   return { ...base, ...figures, size: count * sectorSize, sectors: uniformSectors(count, sectorSize) };
 }
 
+/** Whether what a search found explains the dump better than what the layout expects. */
+function outdoes(found: Store, expected: Store, image: MemoryImage): boolean {
+  const lead = found.reading.evidence - expected.reading.evidence;
+  if (lead > 0) return true;
+  if (found.reading.problems.length > 0 || found.reading.evidence * 2 <= expected.reading.evidence) return false;
+  // The dump may be all of a store that has since been given more room.
+  if (image.gaps(expected.plan).length > 0) return lead === 0 && image.gaps(found.plan).length === 0;
+  // Fewer sectors of the same kind only leave the damaged ones out.
+  const kindOf = ({ plan, reading }: Store): string =>
+    `${plan.format} ${plan.sectors[0]?.size ?? plan.size} ${reading.parameters.dataCrc}`;
+  return expected.reading.problems.length > 0 && kindOf(found) !== kindOf(expected);
+}
+
 /** The expected store, unless what was found in its place reads better. */
 async function settleExpected(
   expected: StorePlan,
@@ -136,12 +149,7 @@ async function settleExpected(
   );
   const [best] = others.toSorted((a, b) => b.reading.evidence - a.reading.evidence);
   if (!best) return [store];
-  const lead = best.reading.evidence - store.reading.evidence;
-  // The dump may be all of a store that has since been given more room.
-  const isWholeAlone =
-    image.gaps(expected).length > 0 && image.gaps(best.plan).length === 0 && best.reading.problems.length === 0;
-  const isResized = isVolume(expected.format) && best.reading.problems.length < store.reading.problems.length;
-  if (lead > 0 || (lead === 0 && (isWholeAlone || isResized))) return others;
+  if (outdoes(best, store, image)) return others;
   return [{ ...store, searched: best.plan }];
 }
 

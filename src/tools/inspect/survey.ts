@@ -48,6 +48,11 @@ async function describe(build: BuildFolder | undefined, { preset, zephyr }: Comm
   };
 }
 
+function runnerOn(device: string | undefined, { devices, ...runner }: Described): Runner {
+  const isPageSizeGuessed = runner.firmware?.chips.get(device ?? '')?.guessed.includes('pageSize');
+  return { ...runner, layout: devices.find(({ name }) => name === device), isPageSizeGuessed };
+}
+
 export async function survey(dump: Dump, options: ExamineOptions): Promise<Survey> {
   const { build, preset, update, store, onProgress } = options;
   const current = await describe(build, options);
@@ -70,18 +75,18 @@ export async function survey(dump: Dump, options: ExamineOptions): Promise<Surve
   const structures = findStructures(image, located.layout?.partitions);
   const table = located.layout ? undefined : structures.find(({ partitions }) => partitions);
   const layout = table?.partitions ? esp32Layout(table.partitions) : located.layout;
-  const next = updated && { ...updated, layout: updated.devices.find(({ name }) => name === located.device) };
+  const next = updated && runnerOn(located.device, updated);
 
   onProgress?.('reading');
   const read = await readStores(image, found, layout, store);
   const shown = current.zephyr === undefined ? profileShownBy(read) : undefined;
-  const now = { ...current, layout, ...(shown && { zephyr: shown.profile, profile: shown }) };
+  const now = { ...runnerOn(located.device, current), layout, ...(shown && { zephyr: shown.profile, profile: shown }) };
   const settled = await Promise.all(read.map((each) => settleRingSize(each, read, now, image)));
   const notes = [
     ...new Set([...(now.firmware?.notes ?? []), ...(next?.firmware?.notes ?? [])]),
     ...located.notes,
     ...(table ? [`the partitions are those of the ${table.name} at ${hexNumber(table.address)}`] : []),
   ];
-  if (next && !next.layout?.stores.length) notes.push('the new firmware was taken to keep its stores where they are');
+  if (next) notes.push('the new firmware was taken to keep the sectors of any store that its build does not state');
   return { image, stores: nameStores(settled, layout), structures, now, next, notes };
 }

@@ -115,8 +115,12 @@ const GRADES: readonly Grade[] = [
 /** Only a dump that is erased has neither a store nor a problem. */
 function outcomeWithoutProblems({ partitions, update }: Inspection): Outcome {
   if (partitions.some(({ sectors }) => sectors.length > 0)) {
-    const headline = update ? 'No damage was found, and the update would keep the data' : 'No damage was found';
-    return { tone: 'good', headline, advice: 'This holds for what was checked, given what was assumed.' };
+    const advice = 'This holds for what was checked, given what was assumed.';
+    if (!update) return { tone: 'good', headline: 'No damage was found', advice };
+    if (update.isSecureChecked)
+      return { tone: 'good', headline: 'No damage was found, and the update would keep the data', advice };
+    const headline = 'The update would keep the settings, but the secure entries could not be checked';
+    return { tone: 'warn', headline, advice: 'Give the device id, or the build folder of the present firmware.' };
   }
   const hasContent = partitions.some(({ format }) => format === 'unknown');
   return {
@@ -151,7 +155,7 @@ export function verdictOf(inspection: Inspection): Verdict {
     checked,
     assumed: [
       ...(zephyr ? [zephyr.description] : []),
-      ...(update ? [`For the update: ${update.description}`] : []),
+      ...(update ? [`For the update: ${update.zephyr.description}`] : []),
       ...assumptions,
     ],
   };

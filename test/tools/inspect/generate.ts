@@ -1,7 +1,11 @@
 // Stores of many geometries, written by a board, and chips that hold them amid firmware.
+import { gunzipSync } from 'node:zlib';
 import { Board, toHex } from 'brownout';
+import { sample } from '../../images/forms.js';
 
 const KIB = 1024;
+
+export const fieldDump = (name) => new Uint8Array(gunzipSync(sample('field', `${name}.bin.gz`)));
 
 /** A random part, and the section that puts settings on it. */
 export function randomPart(random, backend) {

@@ -118,7 +118,7 @@ export async function checkVerdicts(subject, seed, trials) {
   // Zephyr itself loses some stores that nothing has damaged.
   assert.is(healthy.problems.length === 0, isIntact, `seed ${seed}, healthy: ${healthy.problems[0]?.message}`);
 
-  const [{ format }] = healthy.partitions;
+  const [{ format, parameters }] = healthy.partitions;
   const sectorSize = flash.pageSize * (config.settings?.sectorSizeMultiplier ?? 1);
   const { writeBlockSize, eraseValue = 0xff } = flash;
   const store = {
@@ -135,7 +135,11 @@ export async function checkVerdicts(subject, seed, trials) {
     const what = `seed ${seed}, ${damage(image, random, store.sectorSize, eraseValue)}`;
     for (const options of [{ zephyr, store }, { zephyr }]) {
       const found = await inspect(image, options);
-      if (found.problems.length > 0) continue;
+      // Only a build can tell these from damage, and the result says what it took them to be.
+      const isOtherStore = ['magic', 'dataCrc'].some(
+        (option) => found.partitions[0] && found.partitions[0].parameters[option] !== parameters[option],
+      );
+      if (found.problems.length > 0 || isOtherStore) continue;
       assert.equal(
         subject.shown(found),
         await loaded(subject, config, image),

@@ -57,7 +57,6 @@ export async function silentDifferences(testCase) {
     const found = await inspect(image, { zephyr: board.zephyr, ...options });
     const isSame = isDeepStrictEqual(subject.shown(found), read);
     if (!isSame && found.problems.length === 0) silent.push(options.store ? 'given' : 'searched');
-    globalThis.note?.(testCase, options, isSame, found, read, subject.shown(found));
   }
   return silent;
 }

@@ -1,4 +1,5 @@
 // Reads all that it can from an image of a FAT volume, and reports damage instead of stopping at it.
+import { readU8 } from '../../../base/bytes.js';
 import { BrownoutError, deviceFailure } from '../../../base/errors.js';
 import type { Extent, ScannedEntry, ScanProblem, VolumeScan } from '../volume.js';
 import { decodeBootSector } from './boot-sector.js';
@@ -8,6 +9,7 @@ import { FatVolume } from './volume.js';
 
 const FIRST_CLUSTER = 2;
 const JUMPS = [0xeb, 0xe9, 0xe8];
+const LEAST_MEDIA_BYTE = 0xf0;
 const MAX_DEPTH = 64;
 
 function imageDisk(image: Uint8Array, sectorSize: number): Disk {
@@ -74,6 +76,11 @@ export async function scanFat(image: Uint8Array): Promise<VolumeScan | undefined
 
   tolerate('/', () => volume.mount());
   if (problems.length > 0) return undefined;
+  // It begins with a media byte, which not every program keeps equal to the boot sector's.
+  if (readU8(image, boot.tableOffset) < LEAST_MEDIA_BYTE) {
+    const message = 'the allocation table does not begin as one does, so the files cannot be trusted';
+    problems.push({ message, isDamage: true, offset: boot.tableOffset });
+  }
   tolerate('/', () => walk('/', 0));
   const { entryBits, clusterSize, clusterCount } = volume.table;
   const usedBlocks = [...used].sort((a, b) => a - b);

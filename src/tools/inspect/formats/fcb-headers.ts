@@ -145,25 +145,29 @@ function headersIn(span: Span): Headers[] {
   return [...headers.values()];
 }
 
-/** A header whose magic is damaged looks like another FCB's, but its id follows on from a neighbour's, or its sector is full. */
+const headerAt = (bytes: Uint8Array, start: number, { format }: Geometry): SectorHeader =>
+  format.decodeHeader(bytes.subarray(start));
+
+/** Whatever their magics: the ids go on, or the first sector is full and the second is not a new FCB's. */
+function areOfOneFcb(bytes: Uint8Array, first: number, second: number, geometry: Geometry): boolean {
+  const distance = second - first;
+  if (distance > MAX_SECTOR_BYTES) return false;
+  const [one, other] = [headerAt(bytes, first, geometry), headerAt(bytes, second, geometry)];
+  const goesOn = [1, 0xffff].includes((other.id - one.id) & 0xffff) && other.version === one.version;
+  if (goesOn && distance % USUAL_ALIGNMENT === 0) return true;
+  const free = second - endOfIntactRun(bytes, first, geometry);
+  return other.id !== 0 && free >= 0 && free < distance / 4;
+}
+
+/** A header whose magic is damaged looks like that of another FCB, with just one sector. */
 function withDamagedMagics(bytes: Uint8Array, all: readonly Headers[]): Headers[] {
-  const headerAt = (start: number, { format }: Geometry): SectorHeader => format.decodeHeader(bytes.subarray(start));
   const weight = ({ starts, geometry }: Headers): number =>
-    starts.length + Number(headerAt(at(starts, 0), geometry).magic === SETTINGS_FCB_MAGIC) / 2;
+    starts.length + Number(headerAt(bytes, at(starts, 0), geometry).magic === SETTINGS_FCB_MAGIC) / 2;
   const kept: Headers[] = [];
   for (const { geometry, starts } of all.toSorted((a, b) => weight(b) - weight(a)).slice(0, MAX_MAGICS)) {
     const [lone = 0] = starts;
-    const idAt = (start: number): number => headerAt(start, geometry).id;
-    const loneEnd = starts.length === 1 ? endOfIntactRun(bytes, lone, geometry) : lone;
-    const followsOn = (start: number): boolean =>
-      [1, 0xffff].includes((idAt(start) - idAt(lone)) & 0xffff) &&
-      (headerAt(start, geometry).version === headerAt(lone, geometry).version || idAt(lone) > 1);
-    const isLeftFor = (start: number): boolean =>
-      start >= loneEnd && start - loneEnd < (start - lone) / 4 && idAt(start) !== 0;
     const isNeighbour = (start: number): boolean =>
-      (followsOn(start) || isLeftFor(start)) &&
-      (start - lone) % USUAL_ALIGNMENT === 0 &&
-      Math.abs(start - lone) <= MAX_SECTOR_BYTES;
+      areOfOneFcb(bytes, Math.min(start, lone), Math.max(start, lone), geometry);
     const owner =
       starts.length === 1 && kept.find((other) => other.geometry === geometry && other.starts.some(isNeighbour));
     if (owner) owner.starts.splice(owner.starts.findLastIndex((start) => start < lone) + 1, 0, lone);

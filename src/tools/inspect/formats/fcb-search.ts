@@ -31,6 +31,28 @@ function usedBytes(bytes: Uint8Array, start: number, limit: number, { format }: 
   return last ? format.endOf(last) : format.firstEntryOffset;
 }
 
+/** The likeliest size from `least` up that leaves a free sector beside it, unless that one is damaged too. */
+function loneSectorSize(
+  span: Span,
+  start: number,
+  { eraseValue, format }: Geometry,
+  least: number,
+  siblingSize?: number,
+): number {
+  const { address, bytes } = span;
+  const isFree = (size: number): boolean =>
+    isFilledWith(bytes, eraseValue, start + size, start + 2 * size) ||
+    isFilledWith(bytes, eraseValue, start - size, start);
+  const known = siblingSize ?? partitionAt(span, address + start)?.pageSize;
+  if (known !== undefined && isFree(known)) return Math.max(least, known);
+  // An FCB that begins with the dump has as many sectors before this one as its id says, until it comes round.
+  const byId = start / format.decodeHeader(bytes.subarray(start)).id;
+  if (byId >= least && byId <= 2 * USUAL_SECTOR_BYTES && Number.isInteger(Math.log2(byId))) return byId;
+  let size = greatestDivisor(address + start, greatestDivisor(USUAL_SECTOR_BYTES, bytes.length / 2));
+  while (size > Math.max(least, USUAL_ALIGNMENT) && !isFree(size)) size /= 2;
+  return Math.max(least, size);
+}
+
 /** `siblingSize` is the sector size of the FCB before it, if that has the same magic. */
 function sightingOf(span: Span, starts: readonly number[], geometry: Geometry, siblingSize?: number): FcbSighting {
   const { address, bytes } = span;
@@ -40,16 +62,8 @@ function sightingOf(span: Span, starts: readonly number[], geometry: Geometry, s
   const distance = starts.reduce((divisor, start) => greatestDivisor(divisor, start - first), 0);
   // A sector that has a successor is nearly full. A lone one tells only how small it cannot be.
   const least = powerOfTwoAbove(Math.max(...used, SEARCH_STEP));
-  let alignment = greatestDivisor(address + first, greatestDivisor(USUAL_SECTOR_BYTES, bytes.length / 2));
-  // It has a free sector beside it, unless that one is damaged too.
-  const isFree = (size: number): boolean =>
-    isFilledWith(bytes, eraseValue, first + size, first + 2 * size) ||
-    isFilledWith(bytes, eraseValue, first - size, first);
-  while (alignment > Math.max(least, USUAL_ALIGNMENT) && !isFree(alignment)) alignment /= 2;
-  const known = siblingSize ?? partitionAt(span, address + first)?.pageSize;
-  const loneSize = Math.max(least, known !== undefined && isFree(known) ? known : alignment);
   const spacing = distance % least === 0 && least > SEARCH_STEP * 2 ? least : distance;
-  const sectorSize = distance === 0 ? loneSize : spacing;
+  const sectorSize = distance > 0 ? spacing : loneSectorSize(span, first, geometry, least, siblingSize);
   // Sectors of unequal size are all multiples of the smallest.
   const sizes = new Map(starts.map((start, index) => [address + start, alignUp(at(used, index), sectorSize)]));
   const size = at(starts, starts.length - 1) - first + alignUp(at(used, used.length - 1), sectorSize);
@@ -123,7 +137,7 @@ function fcbsAmong(span: Span, starts: readonly number[], geometry: Geometry): S
       start,
       id: header.id,
       partition: partitionAt(span, span.address + start),
-      freeBytes: asOne.sectorSize - end,
+      freeBytes: header.magic === SETTINGS_FCB_MAGIC ? 0 : asOne.sectorSize - end,
       firstEntryBytes: first?.intact ? format.endOf(first) - first.offset : Infinity,
     };
   });

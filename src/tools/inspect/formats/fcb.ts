@@ -26,6 +26,8 @@ import { findFcbs } from './fcb-search.js';
 const SEARCH_BYTES = 2048;
 const MAX_SEARCHES = 8;
 const CONVINCING_ENTRIES = 3;
+/** Under another magic, this share of the entries must be records of settings. Damage may pass a CRC-8. */
+const SETTINGS_SHARE = 0.9;
 
 interface ScannedSector {
   readonly index: number;
@@ -91,7 +93,7 @@ class FcbReader {
     const isSettings =
       this.#plan.use === 'settings' ||
       this.#magic === SETTINGS_FCB_MAGIC ||
-      (found.length > 0 && named.length === found.length);
+      named.length > found.length * SETTINGS_SHARE;
     this.#checkIds(used);
     const sectors = this.#sectors.map((sector) => this.#describe(sector, used));
     const { writeBlockSize, eraseValue } = this.#plan;

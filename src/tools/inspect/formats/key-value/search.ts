@@ -184,13 +184,13 @@ class KeyValueSearch {
     const startsWithSpare = (used[0]?.state === 'empty' || used[0]?.state === 'blank') && lastData > 0;
     const hasWrapped =
       startsWithSpare || (endsClosed && used.some(({ state }) => state !== 'closed' && state !== 'debris'));
-    // ZMS gives its spare a header, so a blank one before it is no more than a cut recycling or damage would leave.
+    // ZMS gives its spare a header, so a blank one before it is no more than a cut recycling would leave.
     const [firstSlot] = used[0]?.slots ?? [];
     const copiedNothing = firstSlot !== undefined && isValid(firstSlot) && firstSlot.kind === 'marker';
-    const mayHaveSpareBefore = this.#kind.format === 'nvs' || used[0]?.state === 'closed' || copiedNothing;
-    // In a ring of two, a collection copies all that there is.
-    const hasOneSpare = used.length > 1 || !copiedNothing;
-    const maxBefore = Number(mayHaveSpareBefore && used.every(holdsData));
+    const mayHaveSpareBefore = this.#kind.format === 'nvs' || used[0]?.state === 'closed';
+    // In a ring of two a collection copies all that there is, so here the sector before may have been lost.
+    const hasOneSpare = lastData > 0 || !copiedNothing;
+    const maxBefore = Number(!hasOneSpare || (mayHaveSpareBefore && used.every(holdsData)));
     const core = { address: this.#span.address + start, size: Math.max(1, used.length) * sectorSize };
     const span = this.#span;
     const writeBlockSize = writeBlockOf(format, scans);

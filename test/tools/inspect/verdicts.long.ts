@@ -1,0 +1,20 @@
+import { suite } from 'uvu';
+import * as assert from 'uvu/assert';
+import { checkVerdicts, SUBJECTS } from './properties.js';
+import { casesOf, releaseFiles, silentDifferences } from './release-cases.js';
+
+const test = suite("inspect's verdict, at length");
+
+for (const [name, subject] of Object.entries(SUBJECTS)) {
+  test(`${name}: with no problem reported, a board loads what was shown`, async () => {
+    for (let seed = 1; seed <= 15; seed++) await checkVerdicts(subject, seed, 8);
+  });
+}
+
+for (const file of releaseFiles()) {
+  test(`${file}: each final image is read as its release reads it, or a problem is named`, async () => {
+    for (const testCase of casesOf(file)) assert.equal(await silentDifferences(testCase), [], testCase.name);
+  });
+}
+
+test.run();
