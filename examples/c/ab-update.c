@@ -59,8 +59,8 @@ static bool boot(void)
 {
     for (uint32_t slot = 0; slot < 2; slot++) {
         union boot_record record;
-        if (brownout_flash_read(RECORD_OFFSET(slot), &record, sizeof record) || record.seal != seal_of(&record)) continue;
-        if (record.version > running.version) running = record;
+        if (brownout_flash_read(RECORD_OFFSET(slot), &record, sizeof record)) continue;
+        if (record.seal == seal_of(&record) && record.version > running.version) running = record;
     }
     return running.version > 0;
 }

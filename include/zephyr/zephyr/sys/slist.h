@@ -70,7 +70,8 @@ static inline size_t sys_slist_len(const sys_slist_t *list)
 #define SYS_SLIST_CONTAINER(node, item, field) ((node) ? CONTAINER_OF(node, __typeof__(*(item)), field) : NULL)
 #define SYS_SLIST_PEEK_HEAD_CONTAINER(list, item, field) SYS_SLIST_CONTAINER((list)->head, item, field)
 #define SYS_SLIST_PEEK_TAIL_CONTAINER(list, item, field) SYS_SLIST_CONTAINER((list)->tail, item, field)
-#define SYS_SLIST_PEEK_NEXT_CONTAINER(item, field) ((item) ? SYS_SLIST_CONTAINER((item)->field.next, item, field) : NULL)
+#define SYS_SLIST_PEEK_NEXT_CONTAINER(item, field) \
+    ((item) ? SYS_SLIST_CONTAINER((item)->field.next, item, field) : NULL)
 
 #define SYS_SLIST_FOR_EACH_NODE(list, node) for (node = (list)->head; node; node = (node)->next)
 #define SYS_SLIST_FOR_EACH_NODE_SAFE(list, node, later) \
