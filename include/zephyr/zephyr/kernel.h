@@ -1,10 +1,8 @@
 /* The kernel as one thread sees it when nothing else runs. Time passes only in its sleeps. */
 #pragma once
 
-#include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
-#include <string.h>
 #include <zephyr/device.h>
 #include <zephyr/sys/atomic.h>
 #include <zephyr/sys/printk.h>

@@ -4,7 +4,7 @@
 //   - Each function call and each turn of a loop takes one unit of fuel.
 //
 // Done here rather than by the compiler's sanitizers, it misses no access, such as the copy of a struct.
-import { concatBytes } from '../../base/bytes.js';
+import { concatBytes, hexNumber } from '../../base/bytes.js';
 import { at, refuse } from '../../base/errors.js';
 import { encodeSection, Reader, type Section, SectionId, sectionsOf, signed, unsigned } from './binary.js';
 
@@ -78,7 +78,7 @@ function skipOperands(op: number, reader: Reader): void {
     for (let index = 0; index < count; index++) reader.unsigned();
   } else if (!WITHOUT_OPERANDS.includes(op) && !(op > Op.constDouble && op <= Op.lastNumeric)) {
     if (op === Op.extended && reader.unsigned() <= LAST_SATURATING_CONVERSION) return;
-    refuse('the program', `uses an extension of WebAssembly that the board lacks (opcode 0x${op.toString(16)})`);
+    refuse('the program', `uses an extension of WebAssembly that the board lacks (opcode ${hexNumber(op)})`);
   }
 }
 

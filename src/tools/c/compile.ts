@@ -65,33 +65,34 @@ interface Unit {
 
 const own = (path: string): string => join(INCLUDE, path);
 
-function unitsOf(
-  { sources, api: apiName, includes = [], defines = [], flags = [] }: COptions,
-  platform: Platform,
-): Unit[] {
-  const api = apiName && APIS[apiName];
-  const apiFolders = api ? [own(api.headers)] : [];
+/** What the user's C and the API's own must agree on. The user's `-D` overrides the part's. */
+function commonFlags({ defines = [], flags = [] }: COptions, { macros, kconfig, isArm }: Platform): string[] {
+  const nameOf = (macro: string): string | undefined => macro.split('=')[0];
+  const overridden = defines.map(nameOf);
+  const kept = [...macros, ...kconfig].filter((macro) => !overridden.includes(nameOf(macro)));
+  return [
+    ...(isArm ? ['-funsigned-char', '-fshort-enums'] : []),
+    ...flags.filter((flag) => /^-f(no-)?(short-enums|(un)?signed-char)$/.test(flag)),
+    ...[...kept, ...defines].map((macro) => `-D${macro}`),
+  ];
+}
+
+function unitsOf(options: COptions, platform: Platform): Unit[] {
+  const { sources, includes = [], flags = [] } = options;
+  const api = options.api && APIS[options.api];
+  const firstFolders = api ? [own(api.headers)] : [];
   const lastFolders = [INCLUDE, own('libc')];
   const preludes = api?.prelude ? [own(api.prelude)] : [];
-  const nameOf = (macro: string): string | undefined => macro.split('=')[0];
-  const given = [...platform.macros, ...platform.kconfig];
-  const macros = [...given.filter((macro) => !defines.map(nameOf).includes(nameOf(macro))), ...defines];
-  const common = [...(platform.isArm ? ['-funsigned-char', '-fshort-enums'] : []), ...macros.map((one) => `-D${one}`)];
-  // Flags that change the layout of types must hold on both sides of the API.
-  const layoutFlags = flags.filter((flag) => /^-f(no-)?(short-enums|(un)?signed-char)$/.test(flag));
+  const common = commonFlags(options, platform);
+  const forUser = {
+    folders: [...firstFolders, ...includes, ...lastFolders],
+    preludes,
+    flags: [...common, ...USER_FLAGS, ...flags, ...LINE_FLAGS],
+  };
+  const forApi = { folders: [...firstFolders, ...lastFolders], preludes, flags: common };
   return [
-    ...sources.map((source) => {
-      const folders = [...apiFolders, ...includes, ...lastFolders];
-      return { source, folders, preludes, flags: [...common, ...USER_FLAGS, ...flags, ...LINE_FLAGS] };
-    }),
-    ...(api?.sources ?? []).map((path) => {
-      return {
-        source: own(path),
-        folders: [...apiFolders, ...lastFolders],
-        preludes,
-        flags: [...common, ...layoutFlags],
-      };
-    }),
+    ...sources.map((source) => ({ source, ...forUser })),
+    ...(api?.sources ?? []).map((path) => ({ source: own(path), ...forApi })),
     { source: own(LIBC_SOURCE), folders: lastFolders, preludes: [], flags: [`-DHEAP_END=${HEAP_END}`] },
   ];
 }

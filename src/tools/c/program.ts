@@ -30,8 +30,6 @@ export interface CPlace {
   readonly spec?: FlashSpec;
 }
 
-export type { GuestSetup };
-
 function layoutOf({ hardware: { devices, partitions }, partition }: Placement, other?: FlashSpec): GuestLayout {
   if (other) {
     const whole = { ...partition, offset: 0, size: sizeOf(other.pages) };
@@ -71,10 +69,8 @@ async function readProgram(path: string, { api }: COptions, layout: GuestLayout)
   if (api && api !== program.api) refuse(path, `was not compiled for the ${api} API`);
   if (program.flash && program.flash.macros.join() !== flashMacros(layout).join()) {
     const advice = 'give brownout cc the same flash options as this command';
-    refuse(
-      path,
-      `has the figures of ${program.flash.description} in its code, not ${describeLayout(layout)}; ${advice}`,
-    );
+    const { description } = program.flash;
+    refuse(path, `has the figures of ${description} in its code, not ${describeLayout(layout)}; ${advice}`);
   }
   return program;
 }
@@ -91,23 +87,26 @@ export async function prepareGuest(options: COptions, place: CPlace): Promise<Gu
   return { program, layout, fuel, stackBytes };
 }
 
-/** A `.wasm` to keep. It runs on any flash if the C compiles to the same code without the flash's macros. */
+/** Whether the C compiles to the same code without the flash's macros. */
+async function suitsAnyFlash(linked: Uint8Array, options: COptions, platform: Platform): Promise<boolean> {
+  try {
+    return bytesEqual(linked, await compileAndLink({ ...options, onWarnings: undefined }, { ...platform, macros: [] }));
+  } catch (error) {
+    if (!hasCode(error, 'BAD_INPUT')) throw error;
+    return false;
+  }
+}
+
+/** A `.wasm` to keep. It records the flash if its code depends on that. */
 export async function buildWasm(options: COptions, place: CPlace): Promise<Uint8Array> {
   checkOptions(options);
   const { layout, ...platform } = await resolvePlace(options, place);
   const { sources, api } = options;
   const linked = await compileAndLink(options, platform);
-  const general = await compileAndLink({ ...options, onWarnings: undefined }, { ...platform, macros: [] }).catch(
-    (error: unknown) => {
-      if (!hasCode(error, 'BAD_INPUT')) throw error;
-    },
-  );
   const flash = { description: describeLayout(layout), macros: platform.macros };
-  const wasm = sealProgram(linked, general && bytesEqual(general, linked) ? { api } : { api, flash });
-  // Loading it names any function that nothing defines.
-  new Guest(openProgram(wasm, basename(at(sources, 0))), {
-    layout,
-    flash: new Flash(layout.spec, { isShared: false }),
-  });
+  const wasm = sealProgram(linked, (await suitsAnyFlash(linked, options, platform)) ? { api } : { api, flash });
+  const program = openProgram(wasm, basename(at(sources, 0)));
+  // To load it names any function that nothing defines.
+  new Guest(program, { layout, flash: new Flash(layout.spec, { isShared: false }) });
   return wasm;
 }

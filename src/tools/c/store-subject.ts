@@ -4,8 +4,8 @@ import { Flash } from '../../drivers/flash/flash.js';
 import type { GuestSetup } from '../../guest/guest.js';
 import type { SweepOptions } from '../sweep/options.js';
 import { FURTHER_SIZES, SPARE_KEY } from '../sweep/store-judge.js';
-import { recordStore, type StoreRecording } from '../sweep/store-recording.js';
-import { checksOf, defaultWrites } from '../sweep/store-subject.js';
+import { recordStore } from '../sweep/store-recording.js';
+import { checksOf, defaultWrites, gapsOf } from '../sweep/store-subject.js';
 import type { Subject } from '../sweep/subject.js';
 import { guestOn } from '../workload/c-store.js';
 import { loadOperations } from '../workload/file.js';
@@ -49,13 +49,6 @@ function withKeys(place: StoreTarget, { workload, valueSizes }: Plan): StoreTarg
   const target = { ...place, keys: [...new Set([...workload.keys, SPARE_KEY])], valueSizes };
   if (keepsAll(target, sizesIn(FURTHER_SIZES))) return target;
   return { ...target, keys: workload.keys, keepsToWorkload: true };
-}
-
-/** What the workload did not get to. */
-function gapsOf({ refusedSteps, hasReclaimed }: StoreRecording): string[] {
-  const refusals = `On good power it was full in ${counted(refusedSteps, 'step')}, and was taken to be right.`;
-  const noReclaim = 'No step erased or went round the flash, so no garbage collection was cut; raise --writes.';
-  return [...(refusedSteps > 0 ? [refusals] : []), ...(hasReclaimed ? [] : [noReclaim])];
 }
 
 export async function cStoreSubject(c: GuestSetup, options: SweepOptions, seed: number): Promise<Subject> {

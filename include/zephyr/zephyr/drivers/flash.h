@@ -1,7 +1,6 @@
 /* Offsets count from the start of the device. */
 #pragma once
 
-#include <errno.h>
 #include <zephyr/device.h>
 
 #define FLASH_ERASE_C_EXPLICIT 0x01

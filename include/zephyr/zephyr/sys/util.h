@@ -1,6 +1,8 @@
 #pragma once
 
+#include <errno.h>
 #include <stdbool.h>
+#include <string.h>
 #include <sys/param.h>
 #include <zephyr/sys/__assert.h>
 #include <zephyr/sys/util_macro.h>
