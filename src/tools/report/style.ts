@@ -72,7 +72,6 @@ svg text { fill: var(--soft); font: 11px var(--mono); }
 svg line { stroke: var(--line); }
 svg .fault { stroke: var(--bad); opacity: .22; }
 svg .ring { stroke: var(--card); }
-.chart { min-width: 680px; }
 .strips { width: calc(100% - 76px); margin-left: 76px; overflow: visible; }
 .heat { display: grid; gap: 4px; grid-template-columns: repeat(auto-fit, minmax(88px, 1fr)); }
 .heat div { padding: 10px 12px; border-radius: 7px; background: color-mix(in oklab, var(--hot) calc(var(--level) * 100%), var(--well)); }

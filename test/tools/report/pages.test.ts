@@ -46,7 +46,7 @@ function crampedParts() {
       if (new Set(Array.from(range.getClientRects(), ({ top }) => top)).size > 1) cramped.push(word);
     }
   }
-  for (const part of document.querySelectorAll('td, .meter, svg:not(#timeline)')) {
+  for (const part of document.querySelectorAll('td, .meter, svg')) {
     const [inner, outer] = [part.getBoundingClientRect(), part.closest('section').getBoundingClientRect()];
     if (inner.right > outer.right) cramped.push(part.outerHTML.slice(0, 60));
   }
