@@ -78,7 +78,7 @@ function sweepsOf(row: Row, isSample: boolean): SweepOptions[] {
   const [count, size] = parts === FILE_PARTS ? [24, 512] : [3, 2048];
   const itsStores = store === 'its' ? (['settings-fcb', 'settings-nvs', 'settings-zms'] as const) : [];
   // Live values that nearly fill a sector make a packed collection leave out its marker.
-  const crowded = store === 'nvs' && zephyr ? [part(2, 256, 4), part(2, 256, 8), part(3, 256, 16)] : [];
+  const crowded = store === 'nvs' && zephyr && !variant ? [part(2, 256, 4), part(2, 256, 8), part(3, 256, 16)] : [];
   return [
     ...parts.flatMap((flash) => [
       on(flash, { writes: 400 / share }),

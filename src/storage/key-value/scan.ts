@@ -22,6 +22,8 @@ export interface StoreScan<Id> extends Ring {
   readonly sectors: readonly SectorScan<Id>[];
 }
 
+type ReadSector = (sector: number) => Uint8Array;
+
 /** In an unused sector of a recognised store, this many wrong bytes are damage, not someone's data. */
 const STRAY_BYTES = 2;
 const SMALLEST_SECTOR_BYTES = 128;
@@ -33,6 +35,10 @@ const wasClosed = <Id>(scan: SectorScan<Id>): boolean =>
 
 const isMarker = <Id>(slot: Slot<Id> | undefined): boolean => slot?.kind === 'marker' && isValid(slot);
 
+/** NVS then ends a collection without one. */
+const lacksRoomForMarker = <Id>({ slotBytes }: Format<Id>, { nextPosition, dataEnd }: Table<Id>): boolean =>
+  nextPosition < dataEnd + slotBytes;
+
 function best<Id>(
   scans: readonly SectorScan<Id>[],
   score: (scan: SectorScan<Id>) => number,
@@ -41,7 +47,7 @@ function best<Id>(
 }
 
 /** Undefined if every sector is closed, which no store ever is. */
-function findActive<Id>(format: Format<Id>, scans: readonly SectorScan<Id>[]): number | undefined {
+function findActive<Id>(format: Format<Id>, scans: readonly SectorScan<Id>[], read: ReadSector): number | undefined {
   const beside = ({ sector }: SectorScan<Id>, steps: number): SectorScan<Id> => at(scans, format.after(sector, steps));
   if (!scans.some(holdsData)) return 0;
   const arcEnds = scans.filter((scan) => holdsData(scan) && !holdsData(beside(scan, 1)));
@@ -51,11 +57,14 @@ function findActive<Id>(format: Format<Id>, scans: readonly SectorScan<Id>[]): n
   const open = scans.filter((scan) => !wasClosed(scan));
   const score = (scan: SectorScan<Id>): number => {
     const endsWithMarker = isMarker(scan.slots.at(-1));
+    const hasMarker = scan.slots.some(isMarker);
     const signsByWeight = [
       wasClosed(beside(scan, -1)),
-      endsWithMarker || !scan.slots.some(isMarker),
-      endsWithMarker,
+      endsWithMarker || !hasMarker,
+      endsWithMarker || (!hasMarker && lacksRoomForMarker(format, scan)),
       scan.slots.every(isValid),
+      scan.dataEnd === 0 || !format.isBlankSlot(read(scan.sector), 0),
+      endsWithMarker,
     ];
     return signsByWeight.reduce((sum, sign) => 2 * sum + Number(sign), 0);
   };
@@ -66,12 +75,11 @@ function isCollectionUnfinished<Id>(
   format: Format<Id>,
   active: SectorScan<Id>,
   victim: SectorScan<Id>,
-  read: (sector: number) => Uint8Array,
+  read: ReadSector,
 ): boolean {
   if (!holdsData(active)) return holdsData(victim);
   if (!wasClosed(victim) || active.slots.some(isMarker)) return false;
-  // NVS leaves the marker out if the last copy leaves no room for it.
-  const isBrimFull = active.nextPosition < active.dataEnd + format.slotBytes && active.slots.every(isValid);
+  const isBrimFull = lacksRoomForMarker(format, active) && active.slots.every(isValid);
   return !isBrimFull || lacksLastBlock(format, active, victim, read);
 }
 
@@ -80,7 +88,7 @@ function lacksLastBlock<Id>(
   { geometry }: Format<Id>,
   active: SectorScan<Id>,
   victim: SectorScan<Id>,
-  read: (sector: number) => Uint8Array,
+  read: ReadSector,
 ): boolean {
   const lastBlock = active.dataEnd - geometry.writeBlockSize;
   const [copies, originals] = [read(active.sector), read(victim.sector)];
@@ -129,7 +137,7 @@ export function readSector<Id>(
 /** Scans the sectors that `read` gives. Damage is an ordinary result. */
 export function scanStore<Id>(
   format: Format<Id>,
-  read: (sector: number) => Uint8Array,
+  read: ReadSector,
   readingOf = (sector: number): SectorReading<Id> => readSector(format, read(sector), sector),
 ): StoreScan<Id> {
   const { sectorCount, eraseValue } = format.geometry;
@@ -140,7 +148,7 @@ export function scanStore<Id>(
     hasSmallerSectors ||= reading.hidesSmallerSector;
     sectors.push(reading.scan);
   }
-  const found = findActive(format, sectors);
+  const found = findActive(format, sectors, read);
   const active = found ?? 0;
   const spare = format.after(active);
   const isUsable = found !== undefined && !sectors.some(({ state }) => state === 'incompatible');

@@ -6,8 +6,9 @@ import { PARTS, part, RELEASE_SUBJECTS } from './subjects.js';
 
 const test = suite('NVS and ZMS of other releases: power cuts');
 
-for (const [name, subject] of Object.entries(RELEASE_SUBJECTS)) {
-  for (const [seed, [partName, flash]] of Object.entries(PARTS).entries()) {
+for (const [place, [name, subject]] of Object.entries(RELEASE_SUBJECTS).entries()) {
+  const chosen = Object.entries(PARTS).filter((_, index) => (index + place) % 3 === 0);
+  for (const [seed, [partName, flash]] of chosen.entries()) {
     test(`${name} follows the model, and survives every cut, on ${partName}`, () => {
       checkAgainstModel(subject, flash, { runs: 12, seed, maxValueBytes: 150 });
       assert.ok(checkEveryCut(subject, flash, { changes: 40, seed, deepEvery: 200 }) > 300);

@@ -125,6 +125,32 @@ test('a cut before the last block of a collection that has no marker loses nothi
   assert.equal([store.read(1), store.read(2)], [first, second]);
 });
 
+test('a collection with no marker counts, whatever its cut erase has left of the other sector', () => {
+  const { flash, store } = mounted(Nvs, part(2, 128, 4), { zephyr: '4.4' });
+  store.write(1, filled(40, 1));
+  store.write(2, filled(36, 2));
+  store.useNextSector();
+  const victim = flash.snapshot(128, 128);
+  store.write(3, filled(12, 3));
+  assert.ok(store.gap < 0 && flash.snapshot(128, 128).every((byte) => byte === 0xff));
+  const before = flash.snapshot();
+  for (const [valuesErased, topErased] of [
+    [0, 12],
+    [64, 8],
+  ]) {
+    flash.load(before);
+    flash.load(
+      victim
+        .slice()
+        .fill(0xff, 0, valuesErased)
+        .fill(0xff, 128 - topErased),
+      128,
+    );
+    store.mount();
+    assert.equal([store.read(1), store.read(2)], [filled(40, 1), filled(36, 2)]);
+  }
+});
+
 test('after a rollback from 4.4, safe recovery keeps a packed store whole and writable', () => {
   const { flash, store: newer } = mounted(Nvs, part(2, 512, 8), { zephyr: '4.4' });
   const ids = Array.from({ length: 26 }, (_, id) => id);
