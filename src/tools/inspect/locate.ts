@@ -4,18 +4,14 @@ import type { Dump } from '../../images/dump/form.js';
 import { locateDump, type Target } from '../../images/fit.js';
 import { endOf, intersection, MemoryImage } from '../../images/memory-image.js';
 import type { NamedRange } from './decoders/decoder.js';
+import { type Searched, searchRawBinary } from './header.js';
 import { type Device, type DeviceLayout, isForStorage } from './layout.js';
-import { type Found, search, searchBehind } from './search.js';
-import { SEARCH_STEP, USUAL_ALIGNMENT, USUAL_SECTOR_BYTES } from './store.js';
-import { readStores } from './stores.js';
+import { type Found, search } from './search.js';
+import { SEARCH_STEP } from './store.js';
 
-/** Up to this size, a dump in which nothing is found is searched again behind a header of each length. */
-const MAX_RETRIED_BYTES = 256 * 1024;
 /** Up to this size, a search decides between partitions of one size. */
 const MAX_PARTITION_BYTES = 4 * 1024 * 1024;
 const MAX_HEADER_BYTES = 64 * 1024;
-/** What a problem counts against a header's length, where each entry counts 1 for it. */
-const PROBLEM_WEIGHT = 4;
 
 export interface Located {
   readonly image: MemoryImage;
@@ -32,38 +28,8 @@ interface Place extends NamedRange {
   readonly isStorage: boolean;
 }
 
-interface Searched {
-  /** Only its remainder by the size of a page is known. */
-  readonly headerBytes: number;
-  readonly found: readonly Found[];
-}
-
 export const shifted = ({ regions }: MemoryImage, shift: number): MemoryImage =>
   new MemoryImage(regions.map(({ address, bytes }) => ({ address: address + shift, bytes })));
-
-/** Flash comes in whole pages, so the size of a file hints at the length of its header. */
-async function searchRawBinary(image: MemoryImage): Promise<Searched> {
-  const { size } = image.extent;
-  const plain = { headerBytes: 0, found: await search(image) };
-  if (size % USUAL_ALIGNMENT === 0 && plain.found.length > 0) return plain;
-  let best = { ...plain, score: -Infinity, isSound: false };
-  const consider = async (headerBytes: number): Promise<void> => {
-    const found = headerBytes === 0 ? plain.found : await searchBehind(image, headerBytes);
-    if (found.length === 0) return;
-    const readings = (await readStores(image, found)).map(({ reading }) => reading);
-    const problems = readings.reduce((sum, reading) => sum + reading.problems.length, 0);
-    const score = readings.reduce((sum, { evidence }) => sum + evidence, -PROBLEM_WEIGHT * problems);
-    if (score > best.score && (headerBytes === 0 || problems === 0 || score > 0))
-      best = { headerBytes, found, score, isSound: problems === 0 };
-  };
-  const byRemainder = [size % USUAL_ALIGNMENT, size % USUAL_SECTOR_BYTES];
-  // Of two that read equally well, the first is kept.
-  const likely = size % SEARCH_STEP === 0 ? [0, ...byRemainder] : [...byRemainder, 0];
-  for (const headerBytes of new Set(likely)) await consider(headerBytes);
-  if (best.isSound || size > MAX_RETRIED_BYTES) return best;
-  for (let headerBytes = 1; headerBytes < Math.min(size, SEARCH_STEP); headerBytes++) await consider(headerBytes);
-  return best;
-}
 
 /** Each device, and then its partitions: first those meant for a format that the dump holds. */
 function placesOn(devices: readonly Device[], found: readonly Found[]): Place[] {
