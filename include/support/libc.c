@@ -35,8 +35,8 @@ void brownout_keep_hooks(void)
     brownout_on_no_fuel(0);
 }
 
-/* The compiler calls this to check a 64-bit product for overflow. */
-BROWNOUT_WEAK unsigned __int128 __multi3(unsigned __int128 left, unsigned __int128 right)
+/* The compiler calls this to check a 64-bit product for overflow. Optimised, it would call itself. */
+__attribute__((optnone)) BROWNOUT_WEAK unsigned __int128 __multi3(unsigned __int128 left, unsigned __int128 right)
 {
     uint64_t a = (uint32_t)left, b = (uint64_t)left >> 32, c = (uint32_t)right, d = (uint64_t)right >> 32;
     uint64_t first = b * c + (a * c >> 32), second = a * d + (uint32_t)first;
