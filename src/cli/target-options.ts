@@ -1,5 +1,6 @@
 // The flags with which sweep and wear choose a part and a partition.
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { defined } from '../base/objects.js';
 import type { BoardConfig } from '../board/config.js';
 import { PRESET_NAMES } from '../board/presets.js';
 import type { FlashOptions, PageRun } from '../drivers/flash/spec.js';
@@ -58,15 +59,12 @@ export function addFlashOptions(command: Command): Command {
     .option('--rewrite-limit <writes>', 'how often a word may be programmed between erases', wholeNumber);
 }
 
-/** Leaves out what is undefined, so that it overrides nothing. */
-export function given<Shape extends object>(options: Shape): Shape {
-  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Shape;
-}
+export { defined as given };
 
 export function targetFrom(flags: TargetFlags): TargetOptions {
   const { itsStore, partition, flash: pages, writeBlock: writeBlockSize, eraseValue, rewriteLimit, endurance } = flags;
   const explicitErase = flags.erase && undefined;
-  const flash = given({ pages, writeBlockSize, explicitErase, eraseValue, rewriteLimit, endurance });
+  const flash = defined({ pages, writeBlockSize, explicitErase, eraseValue, rewriteLimit, endurance });
   const base: BoardConfig = Object.keys(flash).length > 0 ? { flash } : {};
   return { itsStore, partition, board: boardConfigFrom(flags, base) };
 }

@@ -41,6 +41,11 @@ const FAULTS = {
     isIn: ({ nvsHasExactBounds }) => !nvsHasExactBounds,
     remedy: 'Update to 4.4.',
   },
+  'nvs-misses-last-delete': {
+    summary: 'after a torn close entry, NVS misses a delete in the last slot, and the value comes back',
+    isIn: ({ nvsHasExactBounds }) => !nvsHasExactBounds,
+    remedy: 'Update to 4.4.',
+  },
   'nvs-collection-overflows': {
     summary: 'NVS pads the values that 4.4 has packed, and they overflow their sector',
     isIn: ({ nvsPacksCollection }) => !nvsPacksCollection,

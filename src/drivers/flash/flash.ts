@@ -21,7 +21,10 @@ export interface FlashProbe {
   onOperation?(operation: FlashOperation): void;
   /** After each read. It may change the bytes or throw, as faulty cells do. */
   onRead?(offset: number, bytes: Uint8Array): void;
-  /** Whether `onRead` would leave this range alone, so that a store need not read it again. By default it would not. */
+  /**
+   * Whether `onRead` would leave this range alone, so that a store need not read it again. By default it would not.
+   * A probe that has this also vouches that `markChanged` follows every change made through `buffer`.
+   */
   isSteady?(offset: number, length: number): boolean;
 }
 
@@ -58,11 +61,13 @@ export class Flash implements FlashDevice {
   readonly layout: PageLayout;
   readonly power: Power;
   readonly clock: Clock;
+  /** Whether another thread could be given the cells. */
+  readonly isShared: boolean;
   probe: FlashProbe | undefined;
   readonly #memory: FlashMemory;
   readonly #programmer: Programmer;
-  /** No other thread can see the cells until their buffer has been handed out, so until then no lock is taken. */
-  #needsLocks: boolean;
+  /** Until the buffer has been handed out, nobody else can see or change the cells. */
+  #isHandedOut: boolean;
 
   constructor(options: FlashOptions, { power = new Power(), clock = new Clock(), buffer, isShared }: FlashWiring = {}) {
     this.spec = resolveFlashSpec(options);
@@ -71,7 +76,8 @@ export class Flash implements FlashDevice {
     this.clock = clock;
     this.#memory = new FlashMemory(this.spec, this.layout, buffer, isShared);
     this.#programmer = new Programmer(this.spec, this.#memory);
-    this.#needsLocks = buffer !== undefined;
+    this.#isHandedOut = buffer !== undefined;
+    this.isShared = !(this.#memory.buffer instanceof ArrayBuffer);
   }
 
   get size(): number {
@@ -80,9 +86,8 @@ export class Flash implements FlashDevice {
 
   /** Pass it to another thread, with the spec, to see the same cells there. */
   get buffer(): ArrayBufferLike {
-    const { buffer } = this.#memory;
-    this.#needsLocks = !(buffer instanceof ArrayBuffer);
-    return buffer;
+    this.#isHandedOut = true;
+    return this.#memory.buffer;
   }
 
   read(offset: number, length: number): Uint8Array {
@@ -93,7 +98,7 @@ export class Flash implements FlashDevice {
   }
 
   readInto(offset: number, length: number, target: Uint8Array, start: number): void {
-    if (this.#needsLocks || length === 0 || !this.#isSteady(offset, length)) {
+    if (this.#needsLocks() || length === 0 || !this.#isSteady(offset, length)) {
       target.set(this.read(offset, length), start);
       return;
     }
@@ -123,7 +128,8 @@ export class Flash implements FlashDevice {
 
   stamp(offset: number, length: number): number | undefined {
     this.power.check();
-    if (!this.#isSteady(offset, length)) return undefined;
+    const mayChangeUnmarked = this.#isHandedOut && !this.probe?.isSteady;
+    if (mayChangeUnmarked || !this.#isSteady(offset, length)) return undefined;
     const { changes } = this.#memory;
     const last = this.layout.indexAt(offset + length - 1);
     let sum = 0;
@@ -230,6 +236,10 @@ export class Flash implements FlashDevice {
     return { cycles, writes: total(writes), bytesWritten: total(bytesWritten), erases: total(erases) };
   }
 
+  #needsLocks(): boolean {
+    return this.isShared && this.#isHandedOut;
+  }
+
   /** Whether a read gives the cells as they are: no probe changes them, and nobody has overridden `read`. */
   #isSteady(offset: number, length: number): boolean {
     const { probe } = this;
@@ -313,7 +323,7 @@ export class Flash implements FlashDevice {
   #acquire(first: number, last: number): void {
     const { locks, flags, cells } = this.#memory;
     for (let index = first; index <= last; index++) {
-      if (this.#needsLocks) locks.acquire(index);
+      if (this.#needsLocks()) locks.acquire(index);
       if (readU8(flags, index) & PageFlag.filled) continue;
       const { offset, size } = this.layout.page(index);
       cells.fill(this.spec.eraseValue, offset, offset + size);
@@ -322,7 +332,7 @@ export class Flash implements FlashDevice {
   }
 
   #release(first: number, last: number): void {
-    if (!this.#needsLocks) return;
+    if (!this.#needsLocks()) return;
     for (let index = first; index <= last; index++) this.#memory.locks.release(index);
   }
 }

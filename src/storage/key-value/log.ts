@@ -5,13 +5,11 @@
 // Both recoveries write through this one class. A safe log reads each write back, and keeps its index by what it wrote.
 // Zephyr has no index but walks the flash, so its log indexes afresh whenever the two might differ.
 import { hexNumber } from '../../base/bytes.js';
-import { BrownoutError, deviceFailure, ifPossible } from '../../base/errors.js';
+import { BrownoutError, deviceFailure } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
-import { type FaultName, isWatched, noteFault } from '../known-faults.js';
 import { usedEnd } from './blank.js';
 import { type Format, isValid, type SectorScan, type Slot } from './format.js';
 import { ParsedSectors } from './parsed-sectors.js';
-import { scanImage } from './scan.js';
 import { Sectors } from './sectors.js';
 import { SlotIndex } from './slot-index.js';
 
@@ -168,19 +166,6 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   /** The active sector, in an array that later calls use again. */
   protected readActive(): Uint8Array {
     return this.parsed.active.read(this.sectors, this.active);
-  }
-
-  /** Zephyr's mount recycles a sector. That is the fault `name` if a safe mount would have read the sector. */
-  protected recycleAsSuperseded(sector: number, name: FaultName): void {
-    const { area } = this.sectors;
-    const { sectorSize, sectorCount } = this.format.geometry;
-    if (isWatched(area)) {
-      ifPossible(() => {
-        const image = area.read(0, sectorSize * sectorCount);
-        noteFault(area, name, () => scanImage(this.format.strict(), image).order.includes(sector));
-      });
-    }
-    this.recycle(sector);
   }
 
   /** Copies the victim's live values, each padded as a write is. True if what was waiting is written too. */

@@ -11,7 +11,8 @@ import { isValid, type Slot } from '../key-value/format.js';
 import { Log, type Waiting } from '../key-value/log.js';
 import { recover, type SafeLog } from '../key-value/recover.js';
 import type { StoreScan } from '../key-value/scan.js';
-import { noteFault } from '../known-faults.js';
+import { recycleAsSuperseded } from '../key-value/superseded.js';
+import { isWatched, noteFault } from '../known-faults.js';
 import { DATA_CRC_BYTES, type NvsFormat } from './format.js';
 
 /** The size of Zephyr's buffer, which also limits the write block. */
@@ -49,9 +50,9 @@ export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
       this.recycle(this.active);
       isAsRead = false;
     } else if (this.parsed.isBlank(spare)) isAsRead = this.#passOverAsZephyr(bytes);
-    else if (this.#hasMarker(bytes)) this.recycleAsSuperseded(spare, 'nvs-erases-only-copy');
+    else if (this.#hasMarker(bytes)) recycleAsSuperseded(this, spare, 'nvs-erases-only-copy');
     else {
-      this.recycleAsSuperseded(this.active, 'nvs-erases-only-copy');
+      recycleAsSuperseded(this, this.active, 'nvs-erases-only-copy');
       this.open(this.active);
       this.indexAsZephyr();
       this.collect();
@@ -59,6 +60,18 @@ export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
     }
     this.indexAsZephyr(isAsRead ? bytes : undefined);
     if (this.nextPosition === format.firstPosition) this.commitMarker();
+  }
+
+  override indexAsZephyr(bytes?: Uint8Array): void {
+    super.indexAsZephyr(bytes);
+    const { format, sectors } = this;
+    // Without its close entry, the sector before has been scanned only down to the slot above the end of its values.
+    const last = this.index.tableOf(format.after(this.active, -1)).at(-1);
+    if (!last || format.traits.nvsHasExactBounds || !isWatched(sectors.area)) return;
+    const position = last.position - format.slotBytes;
+    if (position !== format.pad(last.offset + last.length)) return;
+    const missed = format.decode(sectors.read(last.sector, position, format.entryBytes), 0, last.sector, position);
+    if (isValid(missed) && missed.kind === 'delete') noteFault(sectors.area, 'nvs-misses-last-delete');
   }
 
   recycle(sector: number): void {

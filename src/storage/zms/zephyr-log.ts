@@ -4,6 +4,7 @@ import { isFilledWith, readU8 } from '../../base/bytes.js';
 import { at, BrownoutError, ifPossible } from '../../base/errors.js';
 import { isValid } from '../key-value/format.js';
 import type { ZephyrView } from '../key-value/parsed-sectors.js';
+import { recycleAsSuperseded } from '../key-value/superseded.js';
 import { type FaultName, isWatched, noteFault } from '../known-faults.js';
 import { CYCLE, ENTRY_BYTES, type ZmsId } from './format.js';
 import { ZmsLog } from './log.js';
@@ -33,7 +34,7 @@ export class ZephyrZmsLog extends ZmsLog {
       }
       // Zephyr goes on writing with the victim's cycle.
       this.cycle = readU8(victim.top, format.slotBytes + CYCLE);
-      this.recycleAsSuperseded(spare, 'zms-erases-only-copy');
+      recycleAsSuperseded(this, spare, 'zms-erases-only-copy');
     }
     this.indexAsZephyr(bytes);
   }

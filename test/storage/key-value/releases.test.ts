@@ -339,6 +339,16 @@ test('a mount that uses what earlier ones parsed does what a first mount does, w
   }
 });
 
+test("a mount sees a change that was made through the flash's buffer", () => {
+  const { flash, store } = mounted(Nvs, SMALL);
+  store.write(1, 'x');
+  store.useNextSector();
+  store.mount();
+  new Uint8Array(flash.buffer)[512 - 24] ^= 2;
+  store.mount();
+  assert.equal(store.ids(), []);
+});
+
 test('a mount reads through a flash whose read has been overridden', () => {
   class Faulty extends Flash {
     isStuck = false;
