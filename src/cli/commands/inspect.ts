@@ -17,6 +17,12 @@ async function diffAction(first: string, second: string, flags: DiffFlags): Prom
   await runDiff(first, second, flags);
 }
 
+function newZephyrOption(): Option {
+  const option = new Option('--new-zephyr <release>', 'the same, for an update or a rollback to this release');
+  option.parseArg = zephyrOption().parseArg;
+  return option;
+}
+
 function addReadOptions(command: Command): Command {
   return command
     .option('--build-dir <dir>', 'take the partitions and storage options from a Zephyr build folder')
@@ -50,7 +56,7 @@ export function addInspectCommands(program: Command): void {
     .option('--html <file>', 'also write the result as a page, with any decrypted secrets')
     .option('--check', 'exit with 1 if there is any problem')
     .option('--new-build-dir <dir>', 'say what an update to this build would lose or change')
-    .option('--new-zephyr <release>', 'the same, for an update or a rollback to this release');
+    .addOption(newZephyrOption());
   addReadOptions(inspect).action(inspectAction);
 
   const diff = program

@@ -5,7 +5,7 @@ import type { Dump } from '../../images/dump/form.js';
 import { type MemoryImage, rangeOf } from '../../images/memory-image.js';
 import { type Runner, startProblems } from './boot/mounts.js';
 import { checkSealing } from './boot/sealing.js';
-import { assumptionsOf, assumptionsOfRest, checksOf, missingOf, problemsWithoutStore } from './coverage.js';
+import { assumptionsOf, assumptionsOfRest, checksOf } from './coverage.js';
 import { decodeSettings } from './decoders/decode.js';
 import type { Structure } from './decoders/decoder.js';
 import type { Decrypter } from './decrypter.js';
@@ -16,6 +16,7 @@ import type { Inspection, Placed, Problem } from './result.js';
 import type { SealedEntry } from './secrets.js';
 import type { StoredFile } from './store.js';
 import { type Survey, survey } from './survey.js';
+import { missingOf, problemsOfUntriedUpdate, problemsWithoutStore } from './unread.js';
 
 export interface Volume {
   /** Its partition's. */
@@ -54,15 +55,15 @@ async function prospectOf(
   }
   const sealing = checkSealing(sealed, decrypter, runner, runner === now ? undefined : now);
   const who = runner === now ? 'this firmware' : 'the new firmware';
-  const isOpen =
-    sealed.length > 0 &&
-    !sealing.isChecked &&
-    (runner !== now || runner.profile.release || runner.firmware?.stated.secure);
+  const isSecureChecked = sealed.length === 0 || sealing.isChecked;
+  const isFirmwareNamed =
+    runner !== now || runner.profile.release !== undefined || runner.firmware?.build !== undefined;
+  const unchecked = `whether ${who} can open the secure entries was not checked; that takes the device id`;
   return {
-    isSecureChecked: sealed.length === 0 || sealing.isChecked,
+    isSecureChecked,
     problems: [...problems, ...sealing.problems],
     checked: sealing.isChecked ? [`that ${who} seals secure entries as these are sealed`] : [],
-    assumptions: isOpen ? [`whether ${who} can open the secure entries was not checked; that takes the device id`] : [],
+    assumptions: isFirmwareNamed && !isSecureChecked ? [unchecked] : [],
   };
 }
 
@@ -145,7 +146,7 @@ export async function examine(given: Dump, options: ExamineOptions = {}): Promis
       ...stores.flatMap((store) => missingOf(store, image, layout, !given.hasAddresses)),
       ...content.problems,
       ...current.problems,
-      ...(updated?.problems ?? []),
+      ...(updated ? [...updated.problems, ...problemsOfUntriedUpdate(next)] : []),
       ...(options.store ? [] : await problemsWithoutStore(image, stores, now)),
       ...structureProblems(structures),
     ],

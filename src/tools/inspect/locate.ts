@@ -2,7 +2,7 @@
 import { hexNumber } from '../../base/bytes.js';
 import type { Dump } from '../../images/dump/form.js';
 import { locateDump, type Target } from '../../images/fit.js';
-import { endOf, intersection, MemoryImage } from '../../images/memory-image.js';
+import { intersection, MemoryImage } from '../../images/memory-image.js';
 import type { NamedRange } from './decoders/decoder.js';
 import { type Searched, searchRawBinary } from './header.js';
 import { type Device, type DeviceLayout, isForStorage } from './layout.js';
@@ -72,38 +72,46 @@ function exactPlacement(dump: Dump, places: readonly Place[]): Placement | undef
   return { device, image, note: dump.hasAddresses && shift === 0 ? undefined : note };
 }
 
-/** A raw binary that has the size of nothing: one with a header, or one that was cut short. */
-function nearPlacement(
+function behindHeader(
   image: MemoryImage,
   places: readonly Place[],
   { headerBytes, found }: Searched,
 ): Placement | undefined {
   const { size } = image.extent;
-  const behind = places.find((place) => {
-    const extra = size - place.size;
-    const fitsHeader =
-      headerBytes > 0 ? (extra - headerBytes) % SEARCH_STEP === 0 : extra === found[0]?.sighting.address;
-    return extra > 0 && extra <= MAX_HEADER_BYTES && fitsHeader;
-  });
-  if (behind) {
-    const extra = size - behind.size;
-    const bytes = image.read({ address: extra, size: behind.size }, 0xff);
-    const note = `the dump was taken for a header of ${extra} bytes and then ${behind.name}, which was placed at ${hexNumber(behind.address)}`;
-    return { device: behind.device, image: new MemoryImage([{ address: behind.address, bytes }]), note };
-  }
-  const leavesStoresInStorage = ({ address, device }: Place): boolean =>
-    found.every(({ sighting }) =>
-      places.some(
-        (other) =>
-          other.isStorage &&
-          other.device === device &&
-          intersection(other, { ...sighting, address: address + sighting.address }),
-      ),
-    );
-  const longer = places.filter((place) => place.size > size && headerBytes === 0 && leavesStoresInStorage(place));
-  const place = longer.find(({ isStorage }) => isStorage) ?? longer.find(({ name, device }) => name === device.name);
+  const isHeader = (extra: number): boolean =>
+    headerBytes > 0 ? (extra - headerBytes) % SEARCH_STEP === 0 : extra === found[0]?.sighting.address;
+  const place = places.find(
+    (each) => size > each.size && size - each.size <= MAX_HEADER_BYTES && isHeader(size - each.size),
+  );
   if (!place) return undefined;
-  const note = `the dump is shorter than ${place.name}, so it was taken for the start of it, up to ${hexNumber(endOf({ ...place, size }))}`;
+  const extra = size - place.size;
+  const bytes = image.read({ address: extra, size: place.size }, 0xff);
+  const note = `the dump was taken for a header of ${extra} bytes and then ${place.name}, at ${hexNumber(place.address)}`;
+  return { device: place.device, image: new MemoryImage([{ address: place.address, bytes }]), note };
+}
+
+/** A dump that was cut short, or one of a storage partition that had another size under an earlier build. */
+function atStartOfPlace(
+  image: MemoryImage,
+  places: readonly Place[],
+  { headerBytes, found }: Searched,
+): Placement | undefined {
+  const { size } = image.extent;
+  const leavesStoresInStorage = ({ address, device }: Place): boolean =>
+    found.every(({ sighting }) => {
+      const range = { address: address + sighting.address, size: sighting.size };
+      return places.some((other) => other.isStorage && other.device === device && intersection(other, range));
+    });
+  const fitting = headerBytes === 0 ? places.filter(leavesStoresInStorage) : [];
+  const longer = fitting.filter((place) => place.size > size);
+  const hasShrunk = ({ address, device }: Place): boolean =>
+    found.length > 0 && device.stores.some((store) => store.address === address);
+  const place =
+    longer.find(({ isStorage }) => isStorage) ??
+    longer.find(({ name, device }) => name === device.name) ??
+    fitting.find(hasShrunk);
+  if (!place) return undefined;
+  const note = `the dump is ${place.size > size ? 'shorter' : 'longer'} than ${place.name}, and was taken to begin where that does`;
   return { device: place.device, image: shifted(image, place.address), note };
 }
 
@@ -122,8 +130,11 @@ export async function locate(dump: Dump, devices: readonly Device[], findsHeader
   if (devices.length > 0) {
     const isSmall = !hasAddresses && image.extent.size <= MAX_PARTITION_BYTES;
     const places = placesOn(devices, isSmall ? (await searchAsIs()).found : []);
-    const placement =
-      exactPlacement(dump, places) ?? (hasAddresses ? undefined : nearPlacement(image, places, await searchAsIs()));
+    let placement = exactPlacement(dump, places);
+    if (!placement && !hasAddresses) {
+      const asIs = await searchAsIs();
+      placement = behindHeader(image, places, asIs) ?? atStartOfPlace(image, places, asIs);
+    }
     if (placement) {
       const { device, image, note } = placement;
       return {

@@ -84,12 +84,8 @@ async function readFound(plan: StorePlan, image: MemoryImage, layout: DeviceLayo
   return isBetter ? own : laidOut;
 }
 
-function givenPlan(given: StoreOptions, known: readonly StorePlan[], image: MemoryImage): StorePlan {
-  const base = known.find(
-    (plan) =>
-      plan.format === (given.format ?? plan.format) &&
-      (given.address === undefined || intersection(plan, { address: given.address, size: given.size ?? 1 })),
-  );
+/** `base` is what is known of that store otherwise. */
+function givenPlan(given: StoreOptions, base: StorePlan | undefined, image: MemoryImage): StorePlan {
   const format = given.format ?? base?.format;
   if (!format) throw new BrownoutError('BAD_INPUT', 'no store was recognised there; name its format');
   const address = given.address ?? base?.address ?? image.extent.address;
@@ -118,6 +114,24 @@ function givenPlan(given: StoreOptions, known: readonly StorePlan[], image: Memo
     );
   }
   return { ...base, ...figures, size: count * sectorSize, sectors: uniformSectors(count, sectorSize) };
+}
+
+function readGiven(
+  given: StoreOptions,
+  image: MemoryImage,
+  found: readonly Found[],
+  layout?: DeviceLayout,
+): Promise<Store> {
+  const isMeant = (plan: StorePlan): boolean =>
+    plan.format === (given.format ?? plan.format) &&
+    (given.address === undefined ||
+      intersection(plan, { address: given.address, size: given.size ?? 1 }) !== undefined);
+  const stated = layout?.stores.find(isMeant);
+  const near = found.filter(({ sighting }) => endOf(sighting) > (given.address ?? 0)).slice(0, MAX_STORES);
+  const searched = plansOf(near, layout).find(isMeant);
+  const figures = searched && layout && partitionAt(layout, searched.address) && figuresOf(layout.spec);
+  const plan = givenPlan(given, stated ?? (searched && { ...searched, ...figures }), image);
+  return readStore(plan, image, !stated && searched !== undefined && given.size === undefined);
 }
 
 /** Whether what a search found explains the dump better than what the layout expects. */
@@ -159,14 +173,8 @@ export async function readStores(
   layout?: DeviceLayout,
   given?: StoreOptions,
 ): Promise<Store[]> {
+  if (given) return [await readGiven(given, image, found, layout)];
   const expected = layout?.stores ?? [];
-  if (given) {
-    const near = found.filter(({ sighting }) => endOf(sighting) > (given.address ?? 0)).slice(0, MAX_STORES);
-    const laidOut = (plan: StorePlan): StorePlan =>
-      layout && partitionAt(layout, plan.address) ? { ...plan, ...figuresOf(layout.spec) } : plan;
-    const plan = givenPlan(given, [...expected, ...plansOf(near, layout).map(laidOut)], image);
-    return [await readStore(plan, image, false)];
-  }
   const plans = plansOf(found, layout);
   // Only the sectors that were recognised count here, and not the erased ones beside them.
   const overlapsOf = (index: number): StorePlan[] =>

@@ -56,25 +56,23 @@ function runnerOn(device: string | undefined, { devices, ...runner }: Described)
 export async function survey(dump: Dump, options: ExamineOptions): Promise<Survey> {
   const { build, preset, update, store, onProgress } = options;
   const current = await describe(build, options);
-  const updated =
-    update &&
-    (await describe(update.build ?? build, {
-      preset,
-      zephyr: update.zephyr ?? (update.build ? undefined : options.zephyr),
-    }));
-  // Without a layout of its own, the dump is placed by that of the update, whose stores are not yet there.
-  const borrowed = (updated?.devices ?? []).map((device) => ({ ...device, stores: [], usualSettings: undefined }));
+  const nextRelease = update?.zephyr ?? (update?.build ? undefined : options.zephyr);
+  const updated = update && (await describe(update.build ?? build, { preset, zephyr: nextRelease }));
 
   onProgress?.('searching');
+  // Without a layout of its own, the dump is placed by that of the update, whose stores are not yet there.
+  const isBorrowed = current.devices.length === 0;
   const located = await locate(
     dump,
-    current.devices.length > 0 ? current.devices : borrowed,
+    isBorrowed ? (updated?.devices ?? []) : current.devices,
     store?.address === undefined,
   );
   const { image, found } = located;
-  const structures = findStructures(image, located.layout?.partitions);
-  const table = located.layout ? undefined : structures.find(({ partitions }) => partitions);
-  const layout = table?.partitions ? esp32Layout(table.partitions) : located.layout;
+  const own =
+    located.layout && isBorrowed ? { ...located.layout, stores: [], usualSettings: undefined } : located.layout;
+  const structures = findStructures(image, own?.partitions);
+  const table = own ? undefined : structures.find(({ partitions }) => partitions);
+  const layout = table?.partitions ? esp32Layout(table.partitions) : own;
   const next = updated && runnerOn(located.device, updated);
 
   onProgress?.('reading');

@@ -114,7 +114,7 @@ const GRADES: readonly Grade[] = [
 
 /** Only a dump that is erased has neither a store nor a problem. */
 function outcomeWithoutProblems({ partitions, update }: Inspection): Outcome {
-  if (partitions.some(({ sectors }) => sectors.length > 0)) {
+  if (partitions.some(({ sectors }) => sectors.some(({ state }) => state !== 'erased'))) {
     const advice = 'This holds for what was checked, given what was assumed.';
     if (!update) return { tone: 'good', headline: 'No damage was found', advice };
     if (update.isSecureChecked)

@@ -8,7 +8,7 @@ import type { KeyReport, PartitionReport } from './result.js';
 /** A number can be this long, and its bytes may happen to be letters. */
 const NUMBER_BYTES = 8;
 
-export const FORM_NAMES: Readonly<Record<DumpForm | 'uf2', string>> = {
+export const FORM_NAMES: Readonly<Record<DumpForm, string>> = {
   binary: 'Raw binary',
   'intel-hex': 'Intel HEX',
   's-record': 'S-records',

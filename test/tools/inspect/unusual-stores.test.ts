@@ -93,6 +93,12 @@ test('an FCB with any magic', async () => {
   }
 });
 
+test('an FCB in a room of more than 255 sectors is taken to have no more than it can', async () => {
+  const { bytes } = await log(30, {}, { size: 300 * 1024, pageSize: 1024 });
+  const { partitions, problems } = await inspect(bytes);
+  assert.equal([partitions[0].parameters.sectorCount, problems], [255, []]);
+});
+
 test('FCBs side by side that share a magic are told apart', async () => {
   const logs = await Promise.all([3, 30, 70, 150, 200].map((count) => log(count, { magic: 0x4c4f_4731 })));
   for (const [left, first] of logs.entries()) {

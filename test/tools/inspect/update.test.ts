@@ -83,6 +83,15 @@ test('a dump of the old partition alone is enough, and the cause is named', asyn
   assert.match(findings[0].message, /calls for nvs .* 16 sectors .* but the dump holds nvs .* 8 sectors.*app\/k20/);
 });
 
+test('a dump of a partition that has since shrunk is placed too, and one that fits nowhere is not passed', async () => {
+  const image = (await usedUnder(build(onNvs(16)))).subarray(0, 0x4000);
+  const buildDir = build(onNvs(8), 0x6000, 0x2000);
+  assert.ok(affected(await inspect(image, { buildDir }), 'zephyr').length > 0);
+  assert.ok(affected(await inspect(image, { update: { buildDir } }), 'update').length > 0);
+  const elsewhere = await inspect(image, { base: 0x9000_0000, update: { buildDir } });
+  assert.is(verdictOf(elsewhere).headline, 'The update could not be checked');
+});
+
 test('an update that keeps the data is said to, and the command takes both flags', async () => {
   const buildDir = build(onNvs(8));
   const cwd = folderWith({ 'old.bin': await usedUnder(buildDir) });

@@ -1,6 +1,7 @@
 // Finds FCBs: which of the sectors that were found belong together, and how large they are.
 import { alignUp, isFilledWith } from '../../../base/bytes.js';
 import { at } from '../../../base/errors.js';
+import { endOf } from '../../../images/memory-image.js';
 import type { Sector } from '../../../storage/flash-area.js';
 import { SETTINGS_FCB_MAGIC } from '../../../storage/settings/fcb-backend.js';
 import {
@@ -84,6 +85,7 @@ function sightingOf(span: Span, starts: readonly number[], geometry: Geometry, s
     eraseValue,
     hasWrapped,
     maxBefore: Math.min(firstId, MAX_SECTORS),
+    isAtStart: firstId === 0,
     hasOneSpare: false,
   };
   return {
@@ -94,13 +96,17 @@ function sightingOf(span: Span, starts: readonly number[], geometry: Geometry, s
     planWithin(room) {
       const whole = widened(ring, span, room);
       const sectors: Sector[] = [];
-      for (let offset = 0; offset < whole.size; offset += at(sectors, sectors.length - 1).size) {
-        sectors.push({ offset, size: sizes.get(whole.address + offset) ?? sectorSize });
+      let offset = 0;
+      // No FCB has more sectors, so the rest of a larger room is unused.
+      while (offset < whole.size && (sectors.length < MAX_SECTORS || whole.address + offset < endOf(ring))) {
+        const sector = { offset, size: sizes.get(whole.address + offset) ?? sectorSize };
+        sectors.push(sector);
+        offset += sector.size;
       }
       return {
         format: 'fcb',
         address: whole.address,
-        size: whole.size,
+        size: offset,
         sectors,
         writeBlockSize,
         eraseValue,

@@ -16,6 +16,8 @@ export interface Ring extends Range {
   readonly hasWrapped: boolean;
   /** How many erased sectors may come before those that were seen. */
   readonly maxBefore: number;
+  /** Its first sector says that none comes before it, not even a damaged one. */
+  readonly isAtStart?: boolean;
   /** Once it has come round it has one free sector, so one before it means none after it. */
   readonly hasOneSpare: boolean;
 }
@@ -39,8 +41,9 @@ export function widened(ring: Ring, span: Span, room: Range): Range {
   const slack = isAlone ? 0.75 : 0;
   const roomAfter = Math.floor(Math.max(0, endOf(room) - endOf(ring)) / sectorSize + slack);
 
+  const mostBefore = ring.isAtStart ? 0 : maxBefore + 1;
   // The room is the store's own if the rest of it is erased, but for one sector that may be damaged.
-  if (Number.isInteger(roomBefore) && roomBefore <= maxBefore + 1 && roomAfter <= MAX_SECTOR_COUNT) {
+  if (Number.isInteger(roomBefore) && roomBefore <= mostBefore && roomAfter <= MAX_SECTOR_COUNT) {
     const before = Array.from({ length: roomBefore }, (_, step) => isErased(step - roomBefore));
     const rest = [...before, ...Array.from({ length: roomAfter }, (_, step) => isErased(count + step))];
     const erasedBefore = before.filter(Boolean).length;
