@@ -166,7 +166,7 @@ const notesByDevice = new WeakMap<FlashDevice, Note[]>();
 /** Whether anybody wants notes. Evidence that costs a read is gathered only then. */
 export const isWatched = ({ device }: FlashArea): boolean => notesByDevice.has(device);
 
-/** Called by a store as it takes a faulty branch. `confirm` is for evidence that is worth weighing only on a failure. */
+/** Called by a store as it takes a faulty branch. `confirm` is for evidence that is weighed only on a failure. */
 export function noteFault({ device }: FlashArea, name: FaultName, confirm?: () => boolean): void {
   notesByDevice.get(device)?.push({ name, confirm });
 }
@@ -183,7 +183,7 @@ export class FaultWatch {
     this.#notes.length = 0;
   }
 
-  /** What went wrong since `clear`: the fault that was an error itself, or else the first, from which the rest follow. */
+  /** What went wrong since `clear`: the fault that was an error itself, or else the first. */
   cause(): KnownFault | undefined {
     const isFatal = ({ name }: Note): boolean => 'isFatal' in FAULTS[name];
     const note = this.#notes.find(isFatal) ?? this.#notes.find(({ confirm }) => confirm?.() ?? true);

@@ -31,7 +31,7 @@ async function causeOf(testCase, recovery = 'zephyr') {
   return watch.cause();
 }
 
-test('each cut that fails in Zephyr is traced to a fault that its release has, and safe recovery meets none', async () => {
+test('each failed cut is traced to a fault that its release has, and safe recovery meets none', async () => {
   const failing = allCases.filter(({ outcome }) => outcome && outcome !== 'ok');
   assert.ok(failing.length > 80);
   for (const testCase of failing) {

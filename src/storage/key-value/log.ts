@@ -118,7 +118,7 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
     if (!this.isSafe) this.#watchFreeSlot();
   }
 
-  /** Copies the live values of the sector after the active one, and recycles it. True if what was waiting is written. */
+  /** Copies the live values of the sector after the active one, and recycles it. True if `waiting` is written. */
   collect(waiting?: Waiting<Id>): boolean {
     const victim = this.format.after(this.active);
     if (this.isSafe) this.#checkCollectable(victim);

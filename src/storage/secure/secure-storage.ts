@@ -77,7 +77,7 @@ export class SecureStorage implements SecureBackend {
   }
 
   /**
-   * The outcomes and the flash bytes of `set` for each write in turn. A run of writes is read, then sealed, then stored,
+   * The outcomes and the flash bytes of `set` for each write in turn. A run of writes is read, sealed and stored,
    * so that a store or a transform on another thread is woken once for all of them.
    */
   setEach(writes: readonly EntryWrite[]): Outcome<void>[] {

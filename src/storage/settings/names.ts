@@ -74,7 +74,7 @@ export function nameSteq(name: string, key: string): { matches: boolean; next?: 
     : { matches: end === undefined || end === '=' };
 }
 
-/** `settings_name_next`: a name's first level, that level's length in bytes, and what follows its slash, if it has one. */
+/** `settings_name_next`: a name's first level, its length in bytes, and what follows its slash, if there is one. */
 export function nameNext(name: string): { first: string; length: number; next?: string } {
   const [first = ''] = name.split(/[/=]/, 1);
   const { length } = encodeName(first);

@@ -127,7 +127,7 @@ export class NvsBackend implements SettingsBackend {
     return name.length > READ_NAME_BYTES && this.maxNameBytes > READ_NAME_BYTES;
   }
 
-  /** Zephyr probes a value by reading one byte. If that is all of it, its data CRC is checked, and a bad one hides it. */
+  /** Zephyr probes a value by reading one byte. If that is all of it, a bad data CRC hides it. */
   #hasValue(id: number): boolean {
     const nvs = this.#nvs;
     if (!nvs.has(id)) return false;

@@ -107,7 +107,7 @@ export class ZmsFormat extends Format<ZmsId> {
     return { sector, position, state: this.isBlankSlot(bytes, start) ? 'blank' : 'damaged', kind, id, offset, length };
   }
 
-  /** Whether a whole write could have made the entry at `start`: it is filled up with zeros, or its value is below it. */
+  /** Whether a whole write could have made this entry: it is filled up with zeros, or its value is below it. */
   makesSense(bytes: Uint8Array, start: number, { position, kind, offset, length }: Slot<ZmsId>): boolean {
     if (kind === 'value' || kind === 'marker') return offset >= 0 && offset + length <= position;
     return isFilledWith(bytes, 0, start + this.#payload + length, start + ENTRY_BYTES);

@@ -1,4 +1,4 @@
-// ZMS with safe recovery. Beyond passing over whatever a cut has left, it has two things to guard against: stale entries
+// ZMS with safe recovery. Beyond passing over whatever a cut has left, it guards against two things: stale entries
 // that come back on memory with no erase, and torn entries that pass their CRC (see tear-guard.ts).
 import { readU8 } from '../../base/bytes.js';
 import { at, BrownoutError } from '../../base/errors.js';

@@ -19,7 +19,7 @@ export interface ZmsOptions extends KeyValueOptions {
   readonly lookupCacheSize?: number;
   /** `CONFIG_ZMS_CUSTOM_BLOCK_SIZE`, by default 32: the largest write block, and the piece in which values are copied. */
   readonly blockSize?: number;
-  /** `zms_mount_force`, from Zephyr 4.4, for Zephyr's recovery: a mount that fails recycles every sector and retries. */
+  /** `zms_mount_force`, from Zephyr 4.4, for Zephyr's recovery: a failed mount recycles all, and tries again. */
   readonly forceMount?: boolean;
   /** `ZMS_MOUNT_FLAG_NO_FORMAT`, after Zephyr 4.4: a mount that finds no store gives ENOTSUP, and makes none. */
   readonly noFormat?: boolean;
