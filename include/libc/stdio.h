@@ -39,3 +39,6 @@ __attribute__((format(scanf, 2, 3))) int sscanf(const char *text, const char *fo
 
 /* Only a task has input. */
 int getchar(void);
+int getc(FILE *stream);
+int fgetc(FILE *stream);
+char *fgets(char *to, int room, FILE *stream);

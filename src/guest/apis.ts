@@ -8,6 +8,11 @@ import { loneRiotImports } from './riot/alone.js';
 export interface Api {
   /** Searched before the user's own, so that they stand in for those of an SDK on the same path. */
   readonly headers: string;
+  /**
+   * For an SDK whose headers have common names, such as `log.h`: only a folder of the user's that holds one of these is
+   * the SDK's, and any other is searched first.
+   */
+  readonly sdkHeaders?: readonly string[];
   /** One of those headers, which stands for all that have such names. */
   readonly alias?: { readonly names: RegExp; readonly header: string };
   /** Read before each source file. */
@@ -20,7 +25,13 @@ export interface Api {
 
 export const APIS: Readonly<Record<ApiName, Api>> = {
   zephyr: { headers: 'zephyr', prelude: 'zephyr/prelude.h', sources: ['zephyr/support/zephyr.c'] },
-  riot: { headers: 'riot', prelude: 'riot/prelude.h', sources: ['riot/support/riot.c'], imports: loneRiotImports },
+  riot: {
+    headers: 'riot',
+    sdkHeaders: ['thread.h', 'kernel_defines.h', 'ztimer.h', 'mtd.h', 'cpu_conf.h', 'periph_conf.h'],
+    prelude: 'riot/prelude.h',
+    sources: ['riot/support/riot.c'],
+    imports: loneRiotImports,
+  },
   silabs: {
     headers: 'silabs',
     alias: {

@@ -17,7 +17,7 @@ export class ReadCache {
 
   constructor(flash: Flash) {
     this.#flash = flash;
-    this.#isUsable = flash.buffer instanceof ArrayBuffer;
+    this.#isUsable = !flash.isShared;
   }
 
   /** To be called whenever the flash may have changed. */

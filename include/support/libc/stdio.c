@@ -132,3 +132,14 @@ static int scan(const char *start, const char *format, va_list arguments)
 }
 
 BROWNOUT_WEAK int sscanf(const char *text, const char *format, ...) { WITH_ARGUMENTS(scan(text, format, arguments)); }
+
+BROWNOUT_WEAK int getc(FILE *stream) { return getchar(); }
+BROWNOUT_WEAK int fgetc(FILE *stream) { return getchar(); }
+
+BROWNOUT_WEAK char *fgets(char *to, int room, FILE *stream)
+{
+    int length = 0;
+    while (length < room - 1 && (length == 0 || to[length - 1] != '\n')) to[length++] = getchar();
+    to[length] = '\0';
+    return to;
+}

@@ -10,7 +10,7 @@ import { DATA_START, HEAP_END, MEMORY_BYTES } from '../../guest/layout.js';
 import { MAIN_WITH_ARGUMENTS } from '../../guest/program.js';
 import { OWN_FOLDER } from '../../guest/source-map.js';
 import { runCached } from './cache.js';
-import { filesOf } from './headers.js';
+import { filesOf, isFile } from './headers.js';
 import type { Invocation, Outcome } from './invocation.js';
 import type { COptions } from './options.js';
 import { findToolchain } from './toolchain.js';
@@ -84,8 +84,10 @@ function unitsOf(options: COptions, platform: Platform): Unit[] {
   const lastFolders = [INCLUDE, own('libc')];
   const preludes = api?.prelude ? [own(api.prelude)] : [];
   const common = commonFlags(options, platform);
+  const isUsersOwn = (folder: string): boolean =>
+    api?.sdkHeaders?.every((name) => !isFile(join(folder, name))) ?? false;
   const forUser = {
-    folders: [...firstFolders, ...includes, ...lastFolders],
+    folders: [...new Set([...includes.filter(isUsersOwn), ...firstFolders, ...includes]), ...lastFolders],
     preludes,
     flags: [...common, ...USER_FLAGS, ...flags, ...LINE_FLAGS],
   };

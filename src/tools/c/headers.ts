@@ -11,7 +11,7 @@ const MAX_SOURCE_BYTES = 64 * 1024 * 1024;
 /** In `#include` and `__has_include`, and in a `#define` that an `#include` may expand. */
 const NAMED_FILE = /(?:include(?:_next)?|embed)[\s(\\]*["<]([^">\n]+)[">]|define[ \t]+\w+[ \t]+["<]?([\w./-]+\.\w+)/g;
 
-function isFile(path: string): boolean {
+export function isFile(path: string): boolean {
   try {
     return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
   } catch {
