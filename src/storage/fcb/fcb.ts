@@ -1,10 +1,11 @@
-import { alignUp, copyOf, type Data, hexNumber, padded, readU8, toBytes } from '../../base/bytes.js';
+import { alignUp, copyOf, type Data, padded, toBytes } from '../../base/bytes.js';
 import { BrownoutError, checkInteger } from '../../base/errors.js';
 import type { FlashArea, Sector } from '../flash-area.js';
 import { noteFault } from '../known-faults.js';
 import type { RecoveryOptions } from '../recovery.js';
-import { type EntryPlace, MAX_ENTRY_BYTES } from './format.js';
-import { mountFcb, type Position } from './mount.js';
+import type { EntryPlace } from './format.js';
+import { FcbHead } from './head.js';
+import { mountFcb } from './mount.js';
 import { ERASED_MAGIC } from './ring.js';
 import { FcbSectors, type LoadedSector } from './sectors.js';
 
@@ -63,8 +64,8 @@ export class Fcb {
   readonly #isSafe: boolean;
   #options: Layout;
   #sectors: FcbSectors;
-  #isMounted = false;
-  #position: Position = { oldest: 0, active: 0, activeId: 0, activeOffset: 0, isBlankAhead: true };
+  /** Undefined until a mount has succeeded. */
+  #head: FcbHead | undefined;
 
   constructor(area: FlashArea, options: FcbOptions = {}) {
     const sectors = options.sectors ?? area.sectors().slice(0, MAX_SECTORS);
@@ -84,7 +85,7 @@ export class Fcb {
 
   /** False where Zephyr would append over leftovers, after which a walk may find entries that nobody wrote. */
   get isBlankAhead(): boolean {
-    return this.#position.isBlankAhead;
+    return this.#head?.position.isBlankAhead ?? true;
   }
 
   /** Mounts. As in C, the fields may be set anew before each mount. */
@@ -92,47 +93,27 @@ export class Fcb {
     this.#options = withChanges(this.#options, changes);
     const { magic, version, scratchCount, sectors, crcDisabled, eraseForeign } = this.#options;
     this.#sectors = new FcbSectors(this.#area, sectors, crcDisabled);
-    this.#isMounted = false;
+    this.#head = undefined;
     checkInteger('the number of sectors', sectors.length, 1, MAX_SECTORS);
     checkInteger('scratchCount', scratchCount, 0, sectors.length - 1);
     checkInteger('magic', magic, 0, ERASED_MAGIC - 1);
     checkInteger('version', version, 0, 0xff);
-    const found = mountFcb(this.#sectors, { magic, isSafe: this.#isSafe, eraseForeign });
-    if (typeof found === 'object') this.#position = found;
-    else {
-      this.#position.oldest = found;
-      this.#open(found, 0);
-    }
-    this.#isMounted = true;
+    const isSafe = this.#isSafe;
+    const start = mountFcb(this.#sectors, { magic, isSafe, eraseForeign });
+    this.#head = new FcbHead(this.#sectors, { magic, version, scratchCount, isSafe }, start);
   }
 
   state(): FcbState {
-    this.#checkMounted();
     const { eraseForeign: _, ...options } = this.#options;
     const { writeBlockSize, eraseValue } = this.#area;
-    const { oldest, active, activeId, activeOffset } = this.#position;
+    const { oldest, active, activeId, activeOffset } = this.#mounted().position;
     return { ...options, writeBlockSize, eraseValue, oldest, active, activeId, activeOffset };
   }
 
   /** Reserves, writes and finishes one entry. */
   append(data: Data): FcbLocation {
     const bytes = toBytes(data);
-    const { writeBlockSize, eraseValue } = this.#area;
-    const sectors = this.#sectors;
-    const { format } = sectors;
-    const location = this.#take(bytes.length);
-    const { sector, offset, dataOffset } = location;
-    const field = format.encodeLength(bytes.length);
-    const isLengthWhole = sectors.write(sector, offset, field);
-    this.#position.activeOffset = format.endOf(location);
-    const isPayloadWhole = sectors.write(sector, dataOffset, padded(bytes, writeBlockSize, eraseValue));
-    // Zephyr reads the entry back for its CRC. Cells that took what was written, and need no seal, spare that.
-    const marker = format.markerForPayload(field, bytes);
-    if (isLengthWhole && isPayloadWhole && marker !== eraseValue) {
-      sectors.write(sector, format.markerOffset(location), format.encodeMarker(marker));
-      return location;
-    }
-    return this.#finish(location) ? location : this.append(bytes);
+    return this.#mounted().append(bytes);
   }
 
   /** As `append`, for a caller that writes the payload in its own way. */
@@ -140,13 +121,13 @@ export class Fcb {
     for (;;) {
       const location = this.reserve(length);
       writePayload(location);
-      if (this.#finish(location)) return location;
+      if (this.#mounted().finish(location)) return location;
     }
   }
 
   /** `fcb_append`: takes the space and writes the length. Several entries may be open at once. */
   reserve(length: number): FcbLocation {
-    return this.#writeLength(this.#take(length));
+    return this.#mounted().reserve(length);
   }
 
   /** Writes payload from `offset` on, padded with the erase value. */
@@ -164,41 +145,40 @@ export class Fcb {
 
   /** `fcb_append_finish`: writes the end marker, which makes the entry visible. */
   finish(location: FcbLocation): void {
-    this.#checkMounted();
-    if (!this.#finish(location))
-      throw new BrownoutError('ENOSPC', 'no room to seal this entry in its sector; append it again');
+    if (this.#mounted().finish(location)) return;
+    throw new BrownoutError('ENOSPC', 'no room to seal this entry in its sector; append it again');
   }
 
   /** Opens the next sector, whatever the scratch count. */
   appendToScratch(): void {
     if (this.freeSectorCount() === 0) throw new BrownoutError('ENOSPC', `no sector of ${this.#area.name} is free`);
-    this.#open(this.#next(this.#position.active), this.#position.activeId + 1);
+    this.#mounted().openNext();
   }
 
   /** The entry at a location, or undefined if its end marker is wrong. */
   read(location: FcbLocation): FcbEntry | undefined {
-    this.#checkMounted();
+    this.#mounted();
     return this.#sectors.readIntact(location);
   }
 
   /** The next good entry: the oldest of all, the first from a sector on, or the one after an entry. */
   getNext(after?: FcbLocation | { readonly sector: number }): FcbEntry | undefined {
-    this.#checkMounted();
-    let sector = after?.sector ?? this.#position.oldest;
+    const { oldest, active } = this.#mounted().position;
+    let sector = after?.sector ?? oldest;
     let previous = after && 'offset' in after ? after : undefined;
     for (;;) {
       const next = this.#sectors.nextIntact(sector, previous);
       if (next === 'overrun' && previous) this.#meetOverrun(sector);
       if (typeof next === 'object') return next;
-      if (sector === this.#position.active) return undefined;
-      sector = this.#next(sector);
+      if (sector === active) return undefined;
+      sector = this.#sectors.after(sector);
       previous = undefined;
     }
   }
 
   /** The good entries of one sector or of all, oldest first. */
   walk(sector?: number): FcbEntry[] {
-    this.#checkMounted();
+    this.#mounted();
     const found: FcbEntry[] = [];
     const collect = (index: number, { bytes, entries }: LoadedSector): void => {
       for (const { offset, dataOffset, length, intact } of entries) {
@@ -212,10 +192,10 @@ export class Fcb {
 
   /** @internal A walk, for a reader that keeps what it made of each sector. Oldest first. */
   eachSectorInUse(visit: (sector: number, loaded: LoadedSector) => void): void {
-    this.#checkMounted();
-    for (let sector = this.#position.oldest; ; sector = this.#next(sector)) {
+    const { oldest, active } = this.#mounted().position;
+    for (let sector = oldest; ; sector = this.#sectors.after(sector)) {
       visit(sector, this.#walkOver(sector));
-      if (sector === this.#position.active) return;
+      if (sector === active) return;
     }
   }
 
@@ -229,21 +209,20 @@ export class Fcb {
 
   /** Erases the oldest sector. */
   rotate(): void {
-    this.#checkMounted();
-    const oldest = this.#position.oldest;
-    const next = this.#next(oldest);
+    const head = this.#mounted();
+    const { position } = head;
+    const { oldest } = position;
+    const next = this.#sectors.after(oldest);
     // With its successor opened first, there is never a moment in which no header marks the store as ours.
-    if (this.#isSafe && oldest === this.#position.active && next !== oldest)
-      this.#open(next, this.#position.activeId + 1);
+    if (this.#isSafe && oldest === position.active && next !== oldest) head.openNext();
     this.#discard(oldest);
-    if (oldest === this.#position.active) this.#open(next, this.#position.activeId + 1);
-    this.#position.oldest = next;
+    if (oldest === position.active) head.openNext();
+    position.oldest = next;
   }
 
   /** Erases the active sector and mounts again, which undoes `appendToScratch`. */
   discardActive(): void {
-    this.#checkMounted();
-    this.#discard(this.#position.active);
+    this.#discard(this.#mounted().position.active);
     this.init();
   }
 
@@ -253,97 +232,18 @@ export class Fcb {
 
   /** Unfinished and damaged entries count as content. */
   isEmpty(): boolean {
-    this.#checkMounted();
-    return (
-      this.#position.active === this.#position.oldest &&
-      this.#position.activeOffset === this.#sectors.format.firstEntryOffset
-    );
+    const { oldest, active, activeOffset } = this.#mounted().position;
+    return active === oldest && activeOffset === this.#sectors.format.firstEntryOffset;
   }
 
   /** Scratch sectors included. */
   freeSectorCount(): number {
-    this.#checkMounted();
-    const { length } = this.#options.sectors;
-    return (this.#position.oldest - this.#position.active - 1 + length) % length;
-  }
-
-  #open(sector: number, id: number): void {
-    const { magic, version } = this.#options;
-    const { format } = this.#sectors;
-    const isBlank = this.#sectors.isBlank(sector);
-    if (this.#isSafe && !isBlank) this.#sectors.erase(sector);
-    const header = format.encodeHeader({ magic, version, id });
-    // Zephyr writes 8 bytes whatever the write block is, and so cannot use parts with a larger one.
-    this.#sectors.write(
-      sector,
-      0,
-      this.#isSafe ? padded(header, this.#area.writeBlockSize, this.#area.eraseValue) : header,
-    );
-    this.#position.active = sector;
-    this.#position.activeId = id & 0xffff;
-    this.#position.activeOffset = format.firstEntryOffset;
-    this.#position.isBlankAhead = isBlank || this.#isSafe;
+    return this.#mounted().freeSectorCount();
   }
 
   #discard(sector: number): void {
     if (this.#isSafe && this.#options.sectors.length > 1) this.#sectors.retire(sector);
     this.#sectors.erase(sector);
-  }
-
-  /** The place of the next entry, in a new sector if need be. */
-  #take(length: number): FcbLocation {
-    this.#checkMounted();
-    checkInteger("an entry's length", length, 0, MAX_ENTRY_BYTES);
-    const { format } = this.#sectors;
-    if (!this.#fits(this.#position.active, this.#position.activeOffset, length)) {
-      const next = this.#next(this.#position.active);
-      if (!this.#fits(next, format.firstEntryOffset, length)) {
-        throw new BrownoutError(
-          'ENOSPC',
-          `an entry of ${length} bytes does not fit in a sector of ${this.#sectors.size(next)}`,
-        );
-      }
-      if (this.freeSectorCount() <= this.#options.scratchCount) {
-        throw new BrownoutError('ENOSPC', `no room for ${length} bytes in ${this.#area.name}; rotate to free a sector`);
-      }
-      this.#open(next, this.#position.activeId + 1);
-    }
-    return this.#nextPlace(length);
-  }
-
-  #nextPlace(length: number): FcbLocation {
-    const { active, activeOffset } = this.#position;
-    const { offset, dataOffset } = this.#sectors.format.place(activeOffset, length);
-    return { sector: active, offset, dataOffset, length };
-  }
-
-  #writeLength(location: FcbLocation): FcbLocation {
-    const { format } = this.#sectors;
-    this.#sectors.write(location.sector, location.offset, format.encodeLength(location.length));
-    this.#position.activeOffset = format.endOf(location);
-    return location;
-  }
-
-  // A safe mount voids a last entry that could be torn. So a genuine entry that looks that way (about one in 65,536)
-  // gets a void entry after it as a seal. If the seal has no room, the entry is voided and the result is false.
-  #finish(location: FcbLocation): boolean {
-    const { format } = this.#sectors;
-    const { sector, offset } = location;
-    const bytes = this.#sectors.read(sector, offset, format.endOf(location) - offset);
-    if (format.decodeLength(offset, readU8(bytes, 0), readU8(bytes, 1)) === undefined) {
-      throw new BrownoutError('ENOTSUP', `no entry was reserved at ${hexNumber(offset)} of sector ${sector}`);
-    }
-    const marker = format.markerFor(bytes, location, offset);
-    const isLast = sector === this.#position.active && format.endOf(location) === this.#position.activeOffset;
-    const needsSeal =
-      this.#isSafe && isLast && marker === this.#area.eraseValue && format.couldBeTorn(bytes, location, offset);
-    if (needsSeal && !this.#fits(sector, this.#position.activeOffset, 0)) {
-      this.#sectors.void(sector, location);
-      return false;
-    }
-    this.#sectors.write(sector, format.markerOffset(location), format.encodeMarker(marker));
-    if (needsSeal) this.#sectors.void(sector, this.#writeLength(this.#nextPlace(0)));
-    return true;
   }
 
   #walkOver(sector: number): LoadedSector {
@@ -358,16 +258,8 @@ export class Fcb {
     throw new BrownoutError('NEVER_RETURNS', `Zephyr walks for ever on the damaged length in sector ${sector}`);
   }
 
-  #fits(sector: number, offset: number, length: number): boolean {
-    const { format } = this.#sectors;
-    return format.endOf(format.place(offset, length)) <= this.#sectors.size(sector);
-  }
-
-  #next(sector: number): number {
-    return (sector + 1) % this.#options.sectors.length;
-  }
-
-  #checkMounted(): void {
-    if (!this.#isMounted) throw new BrownoutError('EACCES', `the FCB in ${this.#area.name} is not initialised`);
+  #mounted(): FcbHead {
+    if (this.#head) return this.#head;
+    throw new BrownoutError('EACCES', `the FCB in ${this.#area.name} is not initialised`);
   }
 }

@@ -119,10 +119,10 @@ export class FcbFormat {
     return this.#crcDisabled ? FIXED_MARKER : this.#crcOf(bytes, entry, origin);
   }
 
-  /** The same, from the entry's length field and payload. */
-  markerForPayload(field: Uint8Array, payload: Uint8Array): number {
+  /** The same, from the entry's payload alone. */
+  markerForPayload(payload: Uint8Array): number {
     if (this.#crcDisabled) return FIXED_MARKER;
-    return crc8(payload, 0, payload.length, crc8(field, 0, lengthBytes(payload.length)));
+    return crc8(payload, 0, payload.length, crc8(this.encodeLength(payload.length), 0, lengthBytes(payload.length)));
   }
 
   /** A marker that no reader accepts for the entry, and that does not look unwritten. */

@@ -4,7 +4,7 @@ import type { FlashArea, Sector } from '../flash-area.js';
 import { isBlank } from '../key-value/blank.js';
 import { type EntryPlace, FcbFormat, MAGIC_BYTES, type ScannedEntry, type SectorScan } from './format.js';
 
-type Located = EntryPlace & { readonly sector: number };
+export type Located = EntryPlace & { readonly sector: number };
 type Loaded = Located & { readonly data: Uint8Array };
 
 /** A scan with the bytes that it was made from. It is one object for as long as the sector does not change. */
@@ -39,6 +39,14 @@ export class FcbSectors {
     this.#scans = scansByArea.get(area) ?? new Map();
     scansByArea.set(area, this.#scans);
     this.format = new FcbFormat({ writeBlockSize: area.writeBlockSize, eraseValue: area.eraseValue, crcDisabled });
+  }
+
+  get count(): number {
+    return this.#sectors.length;
+  }
+
+  after(sector: number): number {
+    return (sector + 1) % this.#sectors.length;
   }
 
   size(sector: number): number {
