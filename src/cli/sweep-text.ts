@@ -6,9 +6,9 @@ import {
   bootCommandOf,
   conditionsOf,
   type DeviceOutcome,
-  describeKnownFault,
   describeSafeResult,
   deviceVerdictOf,
+  knownFaultLines,
   scopeOf,
   verdictOf,
 } from '../tools/sweep/wording.js';
@@ -31,7 +31,7 @@ function groupLines(group: FailureGroup, result: SweepResult, folder: string | u
   return [
     where,
     detail,
-    ...(knownFault ? [describeKnownFault(knownFault)] : []),
+    ...(knownFault ? knownFaultLines(knownFault) : []),
     ...evidenceLines(evidence),
     `Replay: ${replay ?? cut}`,
     ...imageLines(result, cut, folder),

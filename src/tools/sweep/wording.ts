@@ -20,10 +20,12 @@ export function conditionsOf({ devices, recovery, depth, faults, shard }: SweepR
   ];
 }
 
-export function describeKnownFault({ summary, issue, releases, remedy }: KnownFault): string {
+export function knownFaultLines({ summary, issue, releases, remedy }: KnownFault): string[] {
   const report = issue === undefined ? 'no public issue is known' : `issue ${issue}`;
-  return `A known fault of Zephyr (${report}; in ${releases.join(', ')}): ${summary}. ${remedy}`;
+  return [`A known fault of Zephyr (${report}; in ${releases.join(', ')}): ${summary}.`, remedy];
 }
+
+export const describeKnownFault = (fault: KnownFault): string => knownFaultLines(fault).join(' ');
 
 export function describeBoots({ count, total, slowest }: BootSummary): string {
   const cost = (reads: number, bytes: number): string =>
