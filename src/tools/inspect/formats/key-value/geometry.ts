@@ -38,14 +38,21 @@ function valuesFit(format: Format<AnyId>, bytes: Uint8Array, { slots, cycle, dat
   );
 }
 
+const goesOn = (format: Format<AnyId>, bytes: Uint8Array, { nextPosition, cycle }: Scan): boolean =>
+  isValid(format.decode(bytes, nextPosition, 0, Infinity, cycle));
+
+/** A close entry names its sector's last slot, counting from the start of the sector. So it is right for one size only. */
+export function isClosedRightly(format: Format<AnyId>, bytes: Uint8Array, scan: Scan): boolean {
+  const last = scan.slots.at(-1);
+  return scan.state === 'closed' && last !== undefined && isValid(last) && !goesOn(format, bytes, scan);
+}
+
 /** How much speaks for `bytes` being one whole sector. */
 export function sectorFit(format: Format<AnyId>, bytes: Uint8Array): number {
   const scan = format.scanSector(bytes, 0);
-  const { slots, state, cycle, nextPosition } = scan;
-  const last = slots.at(-1);
-  const goesOn = isValid(format.decode(bytes, nextPosition, 0, Infinity, cycle));
-  // A close entry names its sector's last slot, counting from the start of the sector.
-  const closing = state !== 'closed' ? 0 : last && isValid(last) && !goesOn ? 4 : -4;
+  const { slots, state } = scan;
+  const ifClosed = isClosedRightly(format, bytes, scan) ? 4 : -4;
+  const closing = state === 'closed' ? ifClosed : 0;
   const damaged = slots.filter((slot) => slot.state === 'damaged').length / (slots.length + 1);
   const isPowerOfTwo = Number.isInteger(Math.log2(bytes.length));
   return (
@@ -53,7 +60,7 @@ export function sectorFit(format: Format<AnyId>, bytes: Uint8Array): number {
     closing +
     valuesFit(format, bytes, scan) -
     4 * damaged -
-    2 * Number(goesOn) +
+    2 * Number(goesOn(format, bytes, scan)) +
     Number(isPowerOfTwo) / 4
   );
 }

@@ -14,7 +14,7 @@ import {
   uniformSectors,
 } from '../../store.js';
 import { widened } from '../room.js';
-import { sectorFit, writeBlockOf } from './geometry.js';
+import { isClosedRightly, sectorFit, writeBlockOf } from './geometry.js';
 import type { AnyId, StoreKind, Variant } from './sector-ends.js';
 import { splitStores } from './split.js';
 
@@ -98,12 +98,13 @@ class KeyValueSearch {
   #bestSize(index: number): number | undefined {
     const top = at(this.#tops, index);
     const room = Math.min(this.#kind.maxSectorBytes, top.end - (this.#tops[index - 1]?.end ?? 0));
-    const sizes = new Set([...LIKELY_SIZES, top.end, (this.#tops[index + 1]?.end ?? 0) - top.end]);
+    const isPossible = (size: number): boolean =>
+      size <= room && size >= MIN_SLOTS * top.slotBytes && size % SEARCH_STEP === 0;
+    const distance = (this.#tops[index + 1]?.end ?? 0) - top.end;
+    if (isPossible(distance) && this.#isClosedWith(top, distance)) return distance;
     let best: number | undefined;
     let most = -Infinity;
-    for (const size of [...sizes].filter(
-      (each) => each <= room && each >= MIN_SLOTS * top.slotBytes && each % SEARCH_STEP === 0,
-    )) {
+    for (const size of [...new Set([...LIKELY_SIZES, top.end, distance])].filter(isPossible)) {
       const chain = this.#chain(index, size, SAMPLED_SECTORS);
       const format = this.#formatFor(chain, size);
       const neighbours = chain.filter(({ end }, place) => end - size === chain[place - 1]?.end).length;
@@ -115,6 +116,17 @@ class KeyValueSearch {
       if (total > most) [best, most] = [size, total];
     }
     return best;
+  }
+
+  #isClosedWith(top: Top, sectorSize: number): boolean {
+    const format = this.#formatFor([top], sectorSize);
+    const bytes = this.#sectorEnding(format, top.end);
+    const scan = format.scanSector(bytes, 0);
+    return (
+      isClosedRightly(format, bytes, scan) &&
+      !scan.hasDamagedClose &&
+      !scan.slots.some(({ state }) => state === 'damaged')
+    );
   }
 
   /** From 0 to 3. A store begins with its partition, and its sectors are whole pages, most often one. */

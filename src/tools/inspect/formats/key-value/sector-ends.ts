@@ -45,8 +45,11 @@ const NVS_MAX_SLOT_BYTES = 32;
 const NVS_ALL_ONES_OFFSET = 6;
 const NVS_LENGTH_HIGH_OFFSET = 5;
 
+const mayBeNvsEntry = (bytes: Uint8Array, start: number): boolean =>
+  bytes[start + NVS_ALL_ONES_OFFSET] === 0xff && bytes[start + NVS_LENGTH_HIGH_OFFSET] !== 0xff;
+
 function nvsEntryAt(bytes: Uint8Array, start: number, slotBytes: number): Slot<number> | undefined {
-  if (bytes[start + NVS_ALL_ONES_OFFSET] !== 0xff || bytes[start + NVS_LENGTH_HIGH_OFFSET] === 0xff) return undefined;
+  if (!mayBeNvsEntry(bytes, start)) return undefined;
   const slot = nvsProbe.decode(bytes, start, 0, 0);
   return slot.state === 'valid' && isErased(bytes, start + nvsProbe.entryBytes, start + slotBytes) ? slot : undefined;
 }
@@ -86,6 +89,7 @@ export const NVS: StoreKind = {
     let best: Variant | undefined;
     let most = 0;
     for (let slotBytes = 8; slotBytes <= NVS_MAX_SLOT_BYTES; slotBytes *= 2) {
+      if (!mayBeNvsEntry(bytes, end - 2 * slotBytes) && !mayBeNvsEntry(bytes, end - 3 * slotBytes)) continue;
       const evidence = nvsEvidence(bytes, end, slotBytes);
       if (evidence > most) [best, most] = [{ slotBytes, isDoubtful: evidence <= MARK_WORTH }, evidence];
     }
