@@ -43,7 +43,7 @@ export class ActiveSector<Id> {
 
   read(sectors: Sectors, sector: number): Uint8Array {
     const before = this.#copy;
-    sectors.readInto(sector, this.#spare.bytes);
+    sectors.readInto(sector, 0, this.#spare.bytes);
     this.#copy = this.#spare;
     this.#spare = before;
     this.follow(sector);

@@ -40,6 +40,7 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
   protected readCycle = 0;
   /** Zephyr's recovery: something that counts lies in the free space, so any write may change any lookup. */
   #isCrowded = false;
+  readonly #rereadEntry: Uint8Array;
   protected readonly entry: Uint8Array;
   protected readonly blankEntry: Uint8Array;
   /** A collection copies values in pieces of this size. */
@@ -53,6 +54,7 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
     this.parsed = new ParsedSectors(this.sectors, format);
     this.isSafe = format.isStrict;
     this.index = new SlotIndex(format.geometry.sectorCount);
+    this.#rereadEntry = new Uint8Array(format.entryBytes);
     this.entry = new Uint8Array(format.entryBytes);
     this.blankEntry = new Uint8Array(format.entryBytes).fill(area.eraseValue);
   }
@@ -157,9 +159,10 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
     this.surprises++;
   }
 
-  /** An indexed entry as it is now, or undefined if the flash has changed underneath. */
+  /** An indexed entry as it is now, or undefined if the flash has changed under it. The next call overwrites it. */
   reread(slot: Slot<Id>): Uint8Array | undefined {
-    const entry = this.sectors.read(slot.sector, slot.position, this.format.entryBytes);
+    const entry = this.#rereadEntry;
+    this.sectors.readInto(slot.sector, slot.position, entry);
     return this.format.isStill(slot, entry) ? entry : undefined;
   }
 

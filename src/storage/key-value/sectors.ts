@@ -53,8 +53,8 @@ export class Sectors {
     return this.read(sector, 0, this.#size);
   }
 
-  readInto(sector: number, target: Uint8Array): void {
-    this.area.readInto(sector * this.#size, target);
+  readInto(sector: number, offset: number, target: Uint8Array): void {
+    this.area.readInto(sector * this.#size + offset, target);
   }
 
   /** As Zephyr splits it: the whole write blocks, then one block filled up with the erase value. */
