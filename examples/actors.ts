@@ -1,6 +1,6 @@
 // A sensor and a logger, each on its own worker thread. The logger writes to FCB, and the power fails as it does.
 //
-//   npx tsx examples/actors.ts [--inline]
+// Run by tsx, it takes --inline, which puts both on the main thread.
 import { Board, expectPowerLoss } from 'brownout';
 import { COUNT, decode, logger } from './actors/logger.js';
 import { sensor } from './actors/sensor.js';
