@@ -90,7 +90,10 @@ function structureRows(structure: Inspection['decoded']['structures'][number]): 
 /** It comes last, where a terminal leaves it in sight. */
 function verdictLines({ headline, advice, findings, checked, assumed }: Verdict): string[] {
   const asRows = (sentences: readonly string[]): string[][] => sentences.map((sentence) => [sentence]);
-  const problems = findings.map(({ label, address, message }) => [label, showAddress(address), message]);
+  const problems = findings.flatMap(({ label, address, message }) => {
+    const [first = '', ...further] = message.split(/(?<=\.) (?=[A-Z])/);
+    return [[label, showAddress(address), first], ...further.map((sentence) => ['', '', sentence])];
+  });
   return [
     ...block('Checked', asRows(checked)),
     ...block('Assumed', asRows(assumed)),

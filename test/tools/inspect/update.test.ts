@@ -127,6 +127,15 @@ test('a rollback from 4.4 is announced for a store that it would destroy, and fo
   }
 });
 
+test('settings that fill their store are named in a rollback, although no padding shows the write block', async () => {
+  const config = { flash: { ...FLASH, size: 4096 }, settings: { backend: 'nvs' }, zephyr: '4.4', recovery: 'zephyr' };
+  const { bytes } = await written(config, async ({ settings }) => {
+    for (let index = 0; index < 120; index++) await settings.save(`k/${index}x`, 'value').catch(() => undefined);
+  });
+  assert.match(affected(await inspect(bytes, { zephyr: '4.1' }), 'zephyr')[0], /^k\/\d+x$/);
+  assert.equal(affected(await inspect(bytes, { zephyr: '4.4' }), 'zephyr'), []);
+});
+
 test('secure entries are lost to another identity, whether that is known from the id or from the old build', async () => {
   const dump = sample('nrf52840-nvs', 'partition.bin');
   const [old, packed] = [

@@ -14,7 +14,9 @@ const ZMS_HEADER_BYTES = 16;
 
 function describeFailure({ stage, error }: NonNullable<Start['failure']>): string {
   if (error.code === 'NEVER_RETURNS') return `${error.detail}, so Zephyr's start-up would hang`;
-  return `Zephyr's ${stage} would fail with ${error.status > 0 ? `the result ${error.status}` : error.code}: ${error.detail}`;
+  // A positive result is no errno, and the detail gives it.
+  if (error.status > 0) return `the ${stage} would fail: ${error.detail}`;
+  return `Zephyr's ${stage} would fail with ${error.code}: ${error.detail}`;
 }
 
 function failureIn(comparison: Comparison, { plan }: Mount): Problem | undefined {

@@ -64,7 +64,7 @@ export function checkSealing(
       (each) => actual[each] && actual[each] !== wanted[each],
     );
     if (!respect) continue;
-    const cause = `they have ${actual[respect]}, and this firmware uses ${wanted[respect]}`;
+    const cause = `what is stored has ${actual[respect]}, and this firmware uses ${wanted[respect]}`;
     byCause.set(cause, byCause.get(cause) ?? []);
     byCause.get(cause)?.push(entry);
   }

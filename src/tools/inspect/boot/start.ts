@@ -25,7 +25,7 @@ export interface Start {
   /** What the load delivered, up to its failure if it had one. */
   readonly values: Values;
   readonly failure?: { readonly stage: 'mount' | 'load'; readonly error: BrownoutError };
-  /** The offsets of the erases. */
+  /** The offsets of the mount's erases. */
   readonly erased: readonly number[];
   /** The known fault of Zephyr's that it ran into. */
   readonly fault?: KnownFault;
@@ -166,6 +166,7 @@ export class Copy {
     try {
       store.mount();
       stage = 'load';
+      this.#flash.probe = undefined;
       store.load(values);
       return { values, erased, fault: watch.cause() };
     } catch (error) {

@@ -2,6 +2,7 @@
 import { isFilledWith } from '../../../../base/bytes.js';
 import { at } from '../../../../base/errors.js';
 import { type Format, isValid, type SectorScan, type Slot } from '../../../../storage/key-value/format.js';
+import { holdsData } from '../../../../storage/key-value/scan.js';
 import { greatestDivisor, powerOfTwoAbove, SEARCH_STEP } from '../../store.js';
 import type { AnyId } from './sector-ends.js';
 
@@ -65,6 +66,11 @@ export function sectorFit(format: Format<AnyId>, bytes: Uint8Array): number {
   );
 }
 
+/** Whether a collection filled the sector, so that its marker came last or found no room. */
+function isFullOfCopies({ slots, dataEnd, nextPosition }: Scan): boolean {
+  return nextPosition - dataEnd < SEARCH_STEP && !slots.slice(0, -1).some(({ kind }) => kind === 'marker');
+}
+
 /** Up to the size of an entry, the write block shows only in how values are padded. */
 export function writeBlockOf(format: Format<AnyId>, scans: readonly Scan[]): number {
   if (format.slotBytes > format.entryBytes) return format.slotBytes;
@@ -82,10 +88,14 @@ export function writeBlockOf(format: Format<AnyId>, scans: readonly Scan[]): num
       if (previous) widestGap = Math.max(widestGap, offset - previous.offset - previous.length);
     }
   }
+  if (format.name !== 'NVS' || ofAll === 0) return ofAll || USUAL_WRITE_BLOCK_BYTES;
   // From Zephyr 4.4, NVS pads none of the values that a collection copies, but still pads those after them.
-  const looksPacked = format.name === 'NVS' && widestGap >= ofAll && widestGap < ofUnpacked;
-  if (!looksPacked || ofAll === 0) return ofAll || USUAL_WRITE_BLOCK_BYTES;
-  return Math.min(ofUnpacked, Math.max(USUAL_WRITE_BLOCK_BYTES, powerOfTwoAbove(widestGap + 1)));
+  if (widestGap >= ofAll && widestGap < ofUnpacked) {
+    return Math.min(ofUnpacked, Math.max(USUAL_WRITE_BLOCK_BYTES, powerOfTwoAbove(widestGap + 1)));
+  }
+  // So a store that holds nothing but copies may show no padding at all.
+  const mayBeUsual = ofUnpacked % USUAL_WRITE_BLOCK_BYTES === 0 && scans.filter(holdsData).every(isFullOfCopies);
+  return mayBeUsual ? Math.max(ofAll, USUAL_WRITE_BLOCK_BYTES) : ofAll;
 }
 
 /** Whether values that a collection copied are not padded to the write block, although all others are. */
