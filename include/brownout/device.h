@@ -11,6 +11,7 @@
  *   BROWNOUT_DEVICE_SIZE, BROWNOUT_DEVICE_ADDRESS, BROWNOUT_DEVICE_PAGE_COUNT
  *   BROWNOUT_FLASH_OFFSET        where in the device the partition of <brownout.h> begins
  *   BROWNOUT_FLASH_ID            that partition's id
+ *   BROWNOUT_EQUAL_PAGES         1 if all its pages have one size
  *   BROWNOUT_PARTITIONS(X)       X(id, offset, size, "label") for each partition
  *   BROWNOUT_PARTITION_ID_name   and likewise OFFSET, SIZE and EXISTS
  */

@@ -9,6 +9,9 @@
 /* A definition that gives way to the user's own. */
 #define BROWNOUT_WEAK __attribute__((weak))
 
+/* A function that runs first at each boot. It fills in the flash's figures, which need not be constants. */
+#define BROWNOUT_AT_BOOT __attribute__((constructor(101))) static
+
 /* Whether anything takes what is printed. In a sweep only a replay does. */
 int brownout_is_heard(void);
 int brownout_print(const void *from, size_t size);

@@ -58,7 +58,8 @@ export function workloadAmong(files: readonly string[]): string | undefined {
   const others = files.filter((file) => !isCFile(file));
   const foreign = others.find((file) => /\.(h|cc|cpp|cxx|s|o|a)$/i.test(file));
   if (foreign) refuse(foreign, 'is no .c file; only C is compiled, and -I names the folders of its headers');
-  if (others.length > 1)
+  if (others.length > 1) {
     refuse(others.join(', '), 'are too many arguments: there is one workload, and C files end in .c');
+  }
   return others[0];
 }

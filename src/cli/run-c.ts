@@ -1,3 +1,4 @@
+// `brownout run` for C: the board, the signals and the saved image around its terminal.
 import { constants } from 'node:os';
 import { refuse } from '../base/errors.js';
 import { Board } from '../board/board.js';

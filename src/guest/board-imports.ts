@@ -1,6 +1,7 @@
 // The functions of <brownout.h> and <brownout/device.h> that the board provides.
 import { checkRange, fill } from '../drivers/flash/device.js';
 import type { GuestContext, Imports } from './context.js';
+import { figuresOf, importFor } from './figures.js';
 
 type Place = (verb: string, offset: number, size: number) => number;
 
@@ -30,7 +31,9 @@ export function boardImports(guest: GuestContext): Imports {
       checkRange(verb, offset, size, room, name);
       return start + offset;
     };
+  const figures = Object.entries(figuresOf(guest.layout)).map(([figure, value]) => [importFor(figure), () => value]);
   return {
+    ...Object.fromEntries(figures),
     ...flashCalls(guest, 'brownout_flash', within(partition.offset, partition.size, 'the partition')),
     ...flashCalls(guest, 'brownout_device', within(0, layout.size, 'the flash')),
     brownout_device_fill: (offset, value, size) =>

@@ -16,7 +16,7 @@ export const MAIN_WITH_ARGUMENTS = '__main_argc_argv';
 
 export interface Manifest {
   readonly api?: ApiName;
-  /** The flash that it was compiled for, if its code depends on that. */
+  /** The flash that it was compiled for, if its code holds any of its figures, and their macros. */
   readonly flash?: { readonly description: string; readonly macros: readonly string[] };
 }
 

@@ -1,3 +1,4 @@
+// Compiles C with a `main` into a task for a board.
 import { refuse } from '../base/errors.js';
 import { MAX_UARTS } from '../board/modules/register-ports.js';
 import { check, integer, section, text } from '../board/schema.js';

@@ -40,13 +40,15 @@ static const mtd_desc_t board_mtd_driver = {
     .flags = BOARD_MTD_FLAGS,
 };
 
-static mtd_dev_t board_mtd = {
-    .driver = &board_mtd_driver,
-    .sector_count = BROWNOUT_FLASH_SIZE / BROWNOUT_PAGE_SIZE,
-    .pages_per_sector = BROWNOUT_PAGE_SIZE / BOARD_MTD_PAGE_SIZE,
-    .page_size = BOARD_MTD_PAGE_SIZE,
-    .write_size = BROWNOUT_WRITE_BLOCK,
-};
+static mtd_dev_t board_mtd = { .driver = &board_mtd_driver };
+
+BROWNOUT_AT_BOOT void describe_board_mtd(void)
+{
+    board_mtd.sector_count = BROWNOUT_FLASH_SIZE / BROWNOUT_PAGE_SIZE;
+    board_mtd.pages_per_sector = BROWNOUT_PAGE_SIZE / BOARD_MTD_PAGE_SIZE;
+    board_mtd.page_size = BOARD_MTD_PAGE_SIZE;
+    board_mtd.write_size = BROWNOUT_WRITE_BLOCK;
+}
 
 BROWNOUT_WEAK mtd_dev_t *mtd0 = &board_mtd;
 

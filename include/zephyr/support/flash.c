@@ -1,10 +1,6 @@
 const struct device z_flash_device = {.name = DEVICE_DT_NAME(flash0)};
 
-static const struct flash_parameters parameters = {
-    .write_block_size = BROWNOUT_WRITE_BLOCK,
-    .caps.no_explicit_erase = !BROWNOUT_EXPLICIT_ERASE,
-    .erase_value = BROWNOUT_ERASE_VALUE,
-};
+static struct flash_parameters parameters = {.caps.no_explicit_erase = !BROWNOUT_EXPLICIT_ERASE};
 
 /* Zephyr calls the driver through the device, so a null one is a fault there too. */
 static void check_device(const struct device *device)
@@ -85,11 +81,19 @@ void flash_page_foreach(const struct device *device, flash_page_cb visit, void *
     for (uint32_t index = 0; flash_get_page_info_by_idx(device, index, &page) == 0 && visit(&page, data);) index++;
 }
 
-#define DEFINE_AREA(id, offset, size, label) \
-    const struct flash_area z_flash_area_##id = {id, 0, offset, size, &z_flash_device, label};
+#define DEFINE_AREA(id, offset, size, label) struct flash_area z_flash_area_##id;
 #define LIST_AREA(id, offset, size, label) &z_flash_area_##id,
+#define DESCRIBE_AREA(id, offset, size, label) \
+    z_flash_area_##id = (struct flash_area){id, 0, offset, size, &z_flash_device, label};
 BROWNOUT_PARTITIONS(DEFINE_AREA)
 static const struct flash_area *const areas[] = {BROWNOUT_PARTITIONS(LIST_AREA)};
+
+BROWNOUT_AT_BOOT void describe_flash(void)
+{
+    parameters.write_block_size = BROWNOUT_WRITE_BLOCK;
+    parameters.erase_value = BROWNOUT_ERASE_VALUE;
+    BROWNOUT_PARTITIONS(DESCRIBE_AREA)
+}
 
 int flash_area_open(uint8_t id, const struct flash_area **area)
 {

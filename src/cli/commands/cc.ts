@@ -13,7 +13,7 @@ async function runCc(files: readonly string[], flags: CcFlags): Promise<void> {
   const c = other === undefined ? cOptionsFrom(files, flags) : undefined;
   if (!c) refuse(String(other), 'is no .c file');
   if (!/\.wasm$/i.test(flags.output)) refuse(flags.output, 'must end in .wasm, by which the other commands know it');
-  const { buildWasm } = await import('../../tools/c/program.js');
+  const { buildWasm } = await import('../../tools/c/wasm-file.js');
   await writeFileAtomically(flags.output, await buildWasm(c, targetFrom(flags)));
 }
 

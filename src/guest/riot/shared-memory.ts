@@ -3,11 +3,11 @@
 import { concatBytes, toBytes } from '../../base/bytes.js';
 import { LAST_PID } from '../../kernel/riot/thread.js';
 import { DATA_START, MEMORY_BYTES } from '../layout.js';
-import { encodeSection, Reader, sectionsOf, unsigned, withLength } from '../wasm/binary.js';
+import { encodeSection, Reader, SectionId, sectionsOf, unsigned, withLength } from '../wasm/binary.js';
 import { Wasm, type WasmMemory } from '../wasm/runtime.js';
 
-const [IMPORT_SECTION, MEMORY_SECTION, DATA_SECTION, DATA_COUNT_SECTION] = [2, 5, 11, 12];
-const [MEMORY_KIND, SHARED_WITH_MAXIMUM] = [2, 3];
+const MEMORY_KIND = 2;
+const SHARED_WITH_MAXIMUM = 3;
 const PAGES = MEMORY_BYTES / 0x1_0000;
 /** One for each thread that there can be, and one for interrupts. */
 export const MAX_STACKS = LAST_PID + 1;
@@ -23,17 +23,17 @@ function withMemoryImport(content: Uint8Array): Uint8Array {
   const count = Uint8Array.from(unsigned(reader.unsigned() + 1));
   const names = ['env', 'memory'].map((name) => withLength(toBytes(name)));
   const type = Uint8Array.of(MEMORY_KIND, SHARED_WITH_MAXIMUM, ...unsigned(PAGES), ...unsigned(PAGES));
-  return encodeSection(IMPORT_SECTION, count, content.subarray(reader.offset), ...names, type);
+  return encodeSection(SectionId.import, count, content.subarray(reader.offset), ...names, type);
 }
 
 /** The module with its memory imported. Only the first instance may give the variables their values. */
 export function forSharedMemory(wasm: Uint8Array, isFirst: boolean): Uint8Array {
-  const dropped = isFirst ? [MEMORY_SECTION] : [MEMORY_SECTION, DATA_SECTION, DATA_COUNT_SECTION];
+  const dropped: number[] = isFirst ? [SectionId.memory] : [SectionId.memory, SectionId.data, SectionId.dataCount];
   const sections = sectionsOf(wasm);
   const kept = sections
     .filter(({ id }) => !dropped.includes(id))
     .map(({ id, start, end, content }) =>
-      id === IMPORT_SECTION ? withMemoryImport(content) : wasm.subarray(start, end),
+      id === SectionId.import ? withMemoryImport(content) : wasm.subarray(start, end),
     );
   return concatBytes([wasm.subarray(0, sections[0]?.start), ...kept]);
 }

@@ -1,3 +1,4 @@
+// What the page's worker does for the page. It holds one open dump, and hands out a page of rows or bytes at a time.
 import { at, BrownoutError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import type { Range } from '../../images/memory-image.js';

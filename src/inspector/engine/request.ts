@@ -39,8 +39,9 @@ async function parseBuild(files: readonly NamedFile[]): Promise<BuildFolder> {
   const texts = new Map<string, string>();
   for (const file of files) {
     const { name, content } = file;
-    if (content.size > MAX_BUILD_FILE_BYTES)
+    if (content.size > MAX_BUILD_FILE_BYTES) {
       refuse(name, `has ${content.size} bytes; the limit is ${MAX_BUILD_FILE_BYTES}`);
+    }
     texts.set(name, decodeAscii(await bytesOf(file), name));
   }
   return parseBuildFolder(buildFilesOf(texts));

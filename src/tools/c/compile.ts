@@ -12,11 +12,13 @@ import { OWN_FOLDER } from '../../guest/source-map.js';
 import { runCached } from './cache.js';
 import { filesOf, isFile } from './headers.js';
 import type { Invocation, Outcome } from './invocation.js';
+import { macroName } from './macros.js';
 import type { COptions } from './options.js';
 import { findToolchain } from './toolchain.js';
 
 const INCLUDE = fileURLToPath(new URL('../../../include', import.meta.url));
 const LIBC_SOURCE = 'support/libc.c';
+const FIGURES_HEADER = 'brownout/figures.h';
 
 /** The functions that the board calls, where a program defines them. */
 const ENTRY_POINTS = [
@@ -50,7 +52,9 @@ const LINK_FLAGS = [
 export interface Platform {
   /** The flash's figures, each as NAME=VALUE. */
   readonly macros: readonly string[];
-  /** Likewise, the options of a Zephyr build. */
+  /** Whether some of those ask the board, through <brownout/figures.h>. */
+  readonly asksBoard?: boolean;
+  /** The options of a Zephyr build, in the same form. */
   readonly kconfig: readonly string[];
   /** Whether `char` is unsigned and enums are short, as on Arm. */
   readonly isArm: boolean;
@@ -67,9 +71,8 @@ const own = (path: string): string => join(INCLUDE, path);
 
 /** What the user's C and the API's own must agree on. The user's `-D` overrides the part's. */
 function commonFlags({ defines = [], flags = [] }: COptions, { macros, kconfig, isArm }: Platform): string[] {
-  const nameOf = (macro: string): string | undefined => macro.split('=')[0];
-  const overridden = defines.map(nameOf);
-  const kept = [...macros, ...kconfig].filter((macro) => !overridden.includes(nameOf(macro)));
+  const overridden = defines.map(macroName);
+  const kept = [...macros, ...kconfig].filter((macro) => !overridden.includes(macroName(macro)));
   return [
     ...(isArm ? ['-funsigned-char', '-fshort-enums'] : []),
     ...flags.filter((flag) => /^-f(no-)?(short-enums|(un)?signed-char)$/.test(flag)),
@@ -82,7 +85,8 @@ function unitsOf(options: COptions, platform: Platform): Unit[] {
   const api = options.api && APIS[options.api];
   const firstFolders = api ? [own(api.headers)] : [];
   const lastFolders = [INCLUDE, own('libc')];
-  const preludes = api?.prelude ? [own(api.prelude)] : [];
+  const preludes = platform.asksBoard ? [own(FIGURES_HEADER)] : [];
+  if (api?.prelude) preludes.push(own(api.prelude));
   const common = commonFlags(options, platform);
   const isUsersOwn = (folder: string): boolean =>
     api?.sdkHeaders?.every((name) => !isFile(join(folder, name))) ?? false;
@@ -99,9 +103,14 @@ function unitsOf(options: COptions, platform: Platform): Unit[] {
   ];
 }
 
+/** A macro may name a header, as in -DLFS_CONFIG=my_config.h, and so does -include. */
+const FLAG_WITH_HEADER = /^(?:-D\w+=|-include)?["<]?([^">]+\.\w+)[">]?$/;
+
+/** Clang would take a name that begins so for a flag, or for a file of flags. */
+const asArgument = (path: string): string => (/^[-@]/.test(path) ? `./${path}` : path);
+
 async function compilation({ source, folders, preludes, flags }: Unit, alias: Api['alias']): Promise<Invocation> {
-  // A macro may name a header, as in -DLFS_CONFIG=my_config.h, and so does -include.
-  const named = flags.flatMap((flag) => /^(?:-D\w+=|-include)?["<]?([^">]+\.\w+)[">]?$/.exec(flag)?.[1] ?? []);
+  const named = flags.flatMap((flag) => FLAG_WITH_HEADER.exec(flag)?.[1] ?? []);
   return {
     ...(await filesOf(source, { folders, names: [...preludes, ...named], alias })),
     args: (pathOf, scratch) => [
@@ -113,7 +122,7 @@ async function compilation({ source, folders, preludes, flags }: Unit, alias: Ap
       ...folders.map((folder) => `-I${pathOf(folder)}`),
       ...preludes.flatMap((prelude) => ['-include', pathOf(prelude)]),
       ...flags,
-      ...['-x', 'c', '-c', pathOf(/^[-@]/.test(source) ? `./${source}` : source)],
+      ...['-x', 'c', '-c', pathOf(asArgument(source))],
     ],
   };
 }
@@ -156,5 +165,6 @@ export async function compileAndLink(options: COptions, platform: Platform): Pro
   const warnings = outcomes.map(({ messages }) => messages).join('');
   if (warnings !== '') options.onWarnings?.(warnings);
   const named = objects.map((object, index) => [`${index + 1}-${basename(at(units, index).source)}.o`, object]);
-  return at(outputsOf([await runCached(toolchain, linking(Object.fromEntries(named)))], 'the C does not link'), 0);
+  const linked = await runCached(toolchain, linking(Object.fromEntries(named)));
+  return at(outputsOf([linked], 'the C does not link'), 0);
 }

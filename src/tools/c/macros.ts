@@ -1,46 +1,53 @@
 // The flash as macros, each in the form NAME=VALUE. <brownout.h> and <brownout/device.h> tell what they mean.
 import { hexNumber } from '../../base/bytes.js';
-import { PageLayout } from '../../drivers/flash/page-layout.js';
-import { deviceAddressOf, type GuestLayout } from '../../guest/layout.js';
-import type { Partition } from '../../storage/flash-map.js';
+import { STORAGE_PARTITION } from '../../board/layout.js';
+import { figuresOf, importFor } from '../../guest/figures.js';
+import type { GuestLayout } from '../../guest/layout.js';
+
+/** Its place is a number, or an expression in C. */
+interface CPartition {
+  readonly id: number;
+  readonly name: string;
+  readonly label?: string;
+  readonly offset: number | string;
+  readonly size: number | string;
+}
 
 const identifier = (name: string): string => name.toLowerCase().replace(/\W/g, '_');
 
+export const macroName = (macro: string): string => macro.split('=')[0] ?? '';
+
 /** A partition goes by its node label and its label. The chosen one is also the storage partition, if none is. */
-function partitionMacros({ partitions, partition: chosen }: GuestLayout): [string, number | string][] {
-  const named = new Map<string, Partition>([['storage_partition', chosen]]);
+function partitionMacros(partitions: readonly CPartition[], chosen: CPartition): string[] {
+  const named = new Map<string, CPartition>([[STORAGE_PARTITION, chosen]]);
   for (const one of partitions) if (one.label) named.set(identifier(one.label), one);
   for (const one of partitions) named.set(identifier(one.name), one);
   const rows = partitions.map(({ id, offset, size, name, label = name }) => {
     return `X(${id},${offset},${size},${JSON.stringify(label)})`;
   });
-  const figures = [...named].flatMap(([name, { id, offset, size }]) =>
-    Object.entries({ EXISTS: 1, ID: id, OFFSET: offset, SIZE: size }).map(([figure, value]): [string, number] => [
-      `PARTITION_${figure}_${name}`,
-      value,
-    ]),
-  );
-  return [['PARTITIONS(X)', rows.join(' ')], ...figures];
+  const figures = [...named].flatMap(([name, { id, offset, size }]) => [
+    `BROWNOUT_PARTITION_EXISTS_${name}=1`,
+    `BROWNOUT_PARTITION_ID_${name}=${id}`,
+    `BROWNOUT_PARTITION_OFFSET_${name}=${offset}`,
+    `BROWNOUT_PARTITION_SIZE_${name}=${size}`,
+  ]);
+  return [`BROWNOUT_FLASH_ID=${chosen.id}`, `BROWNOUT_PARTITIONS(X)=${rows.join(' ')}`, ...figures];
+}
+
+function constant(figure: string, value: number): string {
+  return `BROWNOUT_${figure}=${figure.endsWith('ADDRESS') ? `${hexNumber(value)}u` : value}`;
 }
 
 export function flashMacros(layout: GuestLayout): string[] {
-  const { spec, partition } = layout;
-  const device = new PageLayout(spec.pages);
-  const pages = device.pages(partition.offset, partition.size);
-  const address = deviceAddressOf(layout);
-  const figures = {
-    FLASH_SIZE: partition.size,
-    FLASH_ADDRESS: `${hexNumber(address + partition.offset)}u`,
-    FLASH_OFFSET: partition.offset,
-    FLASH_ID: partition.id,
-    PAGE_SIZE: pages.reduce((largest, { size }) => Math.max(largest, size), 0),
-    PAGE_COUNT: pages.length,
-    WRITE_BLOCK: spec.writeBlockSize,
-    ERASE_VALUE: hexNumber(spec.eraseValue),
-    EXPLICIT_ERASE: Number(spec.explicitErase),
-    DEVICE_SIZE: device.size,
-    DEVICE_ADDRESS: `${hexNumber(address)}u`,
-    DEVICE_PAGE_COUNT: device.count,
-  };
-  return [...Object.entries(figures), ...partitionMacros(layout)].map(([name, value]) => `BROWNOUT_${name}=${value}`);
+  const figures = Object.entries(figuresOf(layout)).map(([figure, value]) => constant(figure, value));
+  return [...figures, ...partitionMacros(layout.partitions, layout.partition)];
+}
+
+/** For C that asks the board for each figure but the `fixed` ones. Its only partition is the one that it is run on. */
+export function askingMacros(layout: GuestLayout, fixed: readonly string[]): string[] {
+  const figures = Object.entries(figuresOf(layout)).map(([figure, value]) =>
+    fixed.includes(figure) ? constant(figure, value) : `BROWNOUT_${figure}=${importFor(figure)}()`,
+  );
+  const only = { ...layout.partition, offset: 'BROWNOUT_FLASH_OFFSET', size: 'BROWNOUT_FLASH_SIZE' };
+  return [...figures, ...partitionMacros([only], only)];
 }

@@ -1,14 +1,12 @@
 // From the user's options to a program that is ready for a guest, and to the flash that it will see.
 import { basename } from 'node:path';
-import { bytesEqual } from '../../base/bytes.js';
-import { at, hasCode, refuse } from '../../base/errors.js';
+import { at, refuse } from '../../base/errors.js';
 import { readUserFile } from '../../base/files.js';
 import type { BoardConfig } from '../../board/config.js';
 import { presetOf } from '../../board/layout.js';
 import { check } from '../../board/schema.js';
-import { Flash } from '../../drivers/flash/flash.js';
 import { type FlashSpec, sizeOf } from '../../drivers/flash/spec.js';
-import { Guest, type GuestSetup } from '../../guest/guest.js';
+import type { GuestSetup } from '../../guest/guest.js';
 import type { GuestLayout } from '../../guest/layout.js';
 import { openProgram, type Program, sealProgram } from '../../guest/program.js';
 import type { PartitionKey } from '../../storage/flash-map.js';
@@ -39,7 +37,7 @@ function layoutOf({ hardware: { devices, partitions }, partition }: Placement, o
   return { spec, partition, partitions: partitions.filter(({ device }) => device === partition.device) };
 }
 
-async function resolvePlace({ api }: COptions, place: CPlace): Promise<Platform & { layout: GuestLayout }> {
+export async function resolvePlace({ api }: COptions, place: CPlace): Promise<Platform & { layout: GuestLayout }> {
   const placement = await findPlacement(place.board ?? {}, place.partition);
   const { config, build } = placement.build;
   const layout = layoutOf(placement, place.spec);
@@ -49,11 +47,11 @@ async function resolvePlace({ api }: COptions, place: CPlace): Promise<Platform 
   return { layout, isArm, macros: flashMacros(layout), kconfig };
 }
 
-function describeLayout({ spec, partition }: GuestLayout): string {
+export function describeLayout({ spec, partition }: GuestLayout): string {
   return `${partition.name} on ${describeFlash(spec)}`;
 }
 
-function checkOptions(options: COptions): void {
+export function checkOptions(options: COptions): void {
   check(C_SCHEMA, options, 'c');
   const { sources, includes, defines, flags } = options;
   if (sources.length === 0) refuse('c.sources', 'is empty');
@@ -67,7 +65,8 @@ function checkOptions(options: COptions): void {
 async function readProgram(path: string, { api }: COptions, layout: GuestLayout): Promise<Program> {
   const program = openProgram(await readUserFile(path, MAX_WASM_BYTES), basename(path));
   if (api && api !== program.api) refuse(path, `was not compiled for the ${api} API`);
-  if (program.flash && program.flash.macros.join() !== flashMacros(layout).join()) {
+  const macros = flashMacros(layout);
+  if (program.flash?.macros.some((macro) => !macros.includes(macro))) {
     const advice = 'give brownout cc the same flash options as this command';
     const { description } = program.flash;
     refuse(path, `has the figures of ${description} in its code, not ${describeLayout(layout)}; ${advice}`);
@@ -85,28 +84,4 @@ export async function prepareGuest(options: COptions, place: CPlace): Promise<Gu
     ? await readProgram(first, options, layout)
     : openProgram(sealProgram(await compileAndLink(options, platform), { api }), basename(first));
   return { program, layout, fuel, stackBytes };
-}
-
-/** Whether the C compiles to the same code without the flash's macros. */
-async function suitsAnyFlash(linked: Uint8Array, options: COptions, platform: Platform): Promise<boolean> {
-  try {
-    return bytesEqual(linked, await compileAndLink({ ...options, onWarnings: undefined }, { ...platform, macros: [] }));
-  } catch (error) {
-    if (!hasCode(error, 'BAD_INPUT')) throw error;
-    return false;
-  }
-}
-
-/** A `.wasm` to keep. It records the flash if its code depends on that. */
-export async function buildWasm(options: COptions, place: CPlace): Promise<Uint8Array> {
-  checkOptions(options);
-  const { layout, ...platform } = await resolvePlace(options, place);
-  const { sources, api } = options;
-  const linked = await compileAndLink(options, platform);
-  const flash = { description: describeLayout(layout), macros: platform.macros };
-  const wasm = sealProgram(linked, (await suitsAnyFlash(linked, options, platform)) ? { api } : { api, flash });
-  const program = openProgram(wasm, basename(at(sources, 0)));
-  // To load it names any function that nothing defines.
-  new Guest(program, { layout, flash: new Flash(layout.spec, { isShared: false }) });
-  return wasm;
 }

@@ -21,10 +21,8 @@ export function createJudge({ target, furtherWrites }: CStoreCheck): Judge<Store
     rig,
     check(expectation, trial) {
       guest.lastRefusal = undefined;
-      return withRefusal(
-        showingTraces(guest, trial.show, expectation, () => judge.check(expectation, trial)),
-        guest,
-      );
+      const finding = showingTraces(guest, trial.show, expectation, () => judge.check(expectation, trial));
+      return withRefusal(finding, guest);
     },
   };
 }

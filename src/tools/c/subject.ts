@@ -1,3 +1,4 @@
+// The user's C as the subject of a sweep.
 import type { SweepOptions } from '../sweep/options.js';
 import type { Subject } from '../sweep/subject.js';
 import type { COptions } from './options.js';

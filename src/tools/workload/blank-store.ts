@@ -86,7 +86,8 @@ export class BlankStore {
   /** Gives a function that reboots. */
   #fill(values: Values): () => MountedStore {
     this.#flash.load(this.#erased);
-    const target = { ...this.#target, keys: [...new Set(values.map(([key]) => key))] };
+    // The workload's keys come first, so that each keeps its id.
+    const target = { ...this.#target, keys: [...new Set([...this.#target.keys, ...values.map(([key]) => key)])] };
     const mount = STORES[target.store].prepare(target);
     const boot = (): MountedStore => mount(new FlashArea(this.#flash), 0);
     const store = boot();

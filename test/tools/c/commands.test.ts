@@ -2,7 +2,8 @@ import { copyFileSync, mkdirSync, readdirSync, readFileSync, statSync, writeFile
 import path from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { buildWasm, prepareGuest } from '#dist/tools/c/program.js';
+import { prepareGuest } from '#dist/tools/c/program.js';
+import { buildWasm } from '#dist/tools/c/wasm-file.js';
 import { rejectsCode } from '../../support/assertions.js';
 import { example, fixture, startGuest } from '../../support/c.js';
 import { brownout, scratchFolder } from '../../support/processes.js';

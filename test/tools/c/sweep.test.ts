@@ -56,6 +56,7 @@ test('each kind of fault is a finding with its function and line, and the sweep 
     ['trap', 'go_wrong', 'pointer', 'calls through a pointer that is null'],
     ['trap', 'go_wrong', 'abort', 'calls abort'],
     ['hang', 'go_wrong', 'polling', 'is still looping'],
+    ['hang', 'go_wrong', 'stride', 'is still looping'],
   ];
   const workload = Array.from({ length: expected.length + 1 }, (_, index) => setWay(index + 1));
   const { groups } = await run(FAULTS, { workload, furtherWrites: 0 }, { stackBytes: 4096, fuel: 1_000_000 });
@@ -66,6 +67,7 @@ test('each kind of fault is a finding with its function and line, and the sweep 
     assert.match(groupOf(index).detail, deed);
   }
   assert.match(groupOf(0).evidence[0].lines[1], /^store_mount at /);
+  // The last way is only slow, in the loop that was endless for the way before it.
   assert.match(groupOf(expected.length).cause, /does not mount \(store_mount returns -7\)/);
   assert.is(groups.length, expected.length + 1);
 });

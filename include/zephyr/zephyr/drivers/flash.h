@@ -6,7 +6,7 @@
 #define FLASH_ERASE_C_EXPLICIT 0x01
 
 struct flash_parameters {
-    const size_t write_block_size;
+    size_t write_block_size;
     struct {
         bool no_explicit_erase : 1;
     } caps;

@@ -40,10 +40,10 @@ static inline const char *flash_area_label(const struct flash_area *area) { retu
 static inline int flash_area_has_driver(const struct flash_area *area) { return 1; }
 static inline bool flash_area_device_is_ready(const struct flash_area *area) { return area && area->fa_dev; }
 
-#define Z_DECLARE_AREA(id, offset, size, label) extern const struct flash_area z_flash_area_##id;
+#define Z_DECLARE_AREA(id, offset, size, label) extern struct flash_area z_flash_area_##id;
 BROWNOUT_PARTITIONS(Z_DECLARE_AREA)
 
-#define FIXED_PARTITION(label) (&_CONCAT(z_flash_area_, FIXED_PARTITION_ID(label)))
+#define FIXED_PARTITION(label) ((const struct flash_area *)&_CONCAT(z_flash_area_, FIXED_PARTITION_ID(label)))
 #define FIXED_PARTITION_EXISTS(label) DT_FIXED_PARTITION_EXISTS(label)
 #define FIXED_PARTITION_ID(label) DT_FIXED_PARTITION_ID(label)
 #define FIXED_PARTITION_OFFSET(label) DT_REG_ADDR(label)

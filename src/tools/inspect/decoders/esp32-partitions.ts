@@ -21,7 +21,13 @@ const OTA_SLOTS = Array.from({ length: 16 }, (_, slot) => [0x10 + slot, `ota_${s
 const SUBTYPES: readonly Readonly<Record<number, string>>[] = [
   { 0: 'factory', 32: 'test', ...Object.fromEntries(OTA_SLOTS) },
   {
-    ...['ota', 'phy', 'nvs', 'coredump', 'nvs_keys', 'efuse', 'undefined'],
+    0: 'ota',
+    1: 'phy',
+    2: 'nvs',
+    3: 'coredump',
+    4: 'nvs_keys',
+    5: 'efuse',
+    6: 'undefined',
     128: 'esphttpd',
     129: 'fat',
     130: 'spiffs',
@@ -44,6 +50,10 @@ function decodeRow(bytes: Uint8Array): Row {
   return { name, ...range, description: `${name}: ${kind}, ${describeRange(range)}${encrypted}` };
 }
 
+function checkMd5(rows: Uint8Array, md5Row: Uint8Array): keyof typeof MD5_WORDS {
+  return bytesEqual(digest('md5', rows), md5Row.subarray(16)) ? 'matches' : 'differs';
+}
+
 function tableAt(image: MemoryImage, address: number): Structure | undefined {
   const bytes = image.read({ address, size: TABLE_BYTES }, 0xff);
   const rowAt = (index: number): Uint8Array => bytes.subarray(index * ROW_BYTES, (index + 1) * ROW_BYTES);
@@ -54,12 +64,7 @@ function tableAt(image: MemoryImage, address: number): Structure | undefined {
   const isSound = rows.every((row) => row.name !== '' && row.size > 0 && row.address % 4 === 0);
   if (!hasMd5 && !(isSound && isFilledWith(last, 0xff))) return undefined;
 
-  let md5: keyof typeof MD5_WORDS = 'none';
-  if (hasMd5) {
-    md5 = bytesEqual(digest('md5', bytes.subarray(0, rows.length * ROW_BYTES)), last.subarray(16))
-      ? 'matches'
-      : 'differs';
-  }
+  const md5 = hasMd5 ? checkMd5(bytes.subarray(0, rows.length * ROW_BYTES), last) : 'none';
   const isLayout = md5 !== 'differs' && isSound && address >= LOWEST_ADDRESS;
   return {
     name: 'ESP32 partition table',
