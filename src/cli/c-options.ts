@@ -1,10 +1,11 @@
 // The flags with which sweep, wear, run and cc compile C.
 import { type Command, Option } from 'commander';
 import { refuse } from '../base/errors.js';
+import { defined } from '../base/objects.js';
 import { printable } from '../base/printable.js';
 import { API_NAMES } from '../guest/api-names.js';
 import type { COptions } from '../tools/c/options.js';
-import { given, wholeNumber } from './target-options.js';
+import { wholeNumber } from './target-options.js';
 
 export interface CFlags extends Pick<COptions, 'api' | 'compiler' | 'fuel'> {
   readonly include?: readonly string[];
@@ -43,14 +44,14 @@ export function cOptionsFrom(files: readonly string[], flags: CFlags): COptions 
   const { api, include, define, cflag, O, W, compiler, fuel, stack } = flags;
   const sources = files.filter(isCFile);
   if (sources.length === 0) {
-    const [stray] = Object.keys(given({ api, include, define, cflag, O, W, compiler, fuel, stack }));
+    const [stray] = Object.keys(defined({ api, include, define, cflag, O, W, compiler, fuel, stack }));
     if (stray) refuse(`${stray.length === 1 ? '-' : '--'}${stray}`, 'is for C, but no .c or .wasm file is given');
     return undefined;
   }
   const passed = [...(O === undefined ? [] : [`-O${O}`]), ...(W ?? []).map((name) => `-W${name}`), ...(cflag ?? [])];
   const onWarnings = (text: string): void => void process.stderr.write(text.split('\n').map(printable).join('\n'));
   const limits = { fuel, stackBytes: stack };
-  return given({ sources, api, includes: include, defines: define, flags: passed, compiler, ...limits, onWarnings });
+  return defined({ sources, api, includes: include, defines: define, flags: passed, compiler, ...limits, onWarnings });
 }
 
 /** The one file that is not C, if there is any. */

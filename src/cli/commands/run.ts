@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import { at, BrownoutError, messageOf, refuse } from '../../base/errors.js';
+import { defined } from '../../base/objects.js';
 import { importModule, moduleUrl } from '../../base/user-module.js';
 import type { BoardConfig } from '../../board/config.js';
 import { addBoardOptions, boardConfigFrom } from '../board-options.js';
 import { addCOptions, type CFlags, cOptionsFrom, isCFile } from '../c-options.js';
 import type { CRunFlags } from '../run-c.js';
-import { addFlashOptions, given, type TargetFlags, targetFrom, wholeNumber } from '../target-options.js';
+import { addFlashOptions, type TargetFlags, targetFrom, wholeNumber } from '../target-options.js';
 import { Exit, printError } from '../terminal.js';
 
 type RunFlags = TargetFlags & CFlags & CRunFlags;
@@ -13,7 +14,7 @@ type RunFlags = TargetFlags & CFlags & CRunFlags;
 const C_ONLY = ['partition', 'uart', 'for'] as const;
 
 function flashOf(flags: RunFlags): Pick<BoardConfig, 'flash'> {
-  return given({ flash: targetFrom(flags).board?.flash });
+  return defined({ flash: targetFrom(flags).board?.flash });
 }
 
 async function runScenario(path: string, flags: RunFlags): Promise<void> {

@@ -4,7 +4,16 @@ import { at } from '../../base/errors.js';
 
 const HEADER_BYTES = 8;
 
-export const SectionId = { custom: 0, type: 1, import: 2, function: 3, memory: 5, code: 10, data: 11, dataCount: 12 } as const;
+export const SectionId = {
+  custom: 0,
+  type: 1,
+  import: 2,
+  function: 3,
+  memory: 5,
+  code: 10,
+  data: 11,
+  dataCount: 12,
+} as const;
 
 export class Reader {
   readonly bytes: Uint8Array;

@@ -107,17 +107,20 @@ function rewriteFunction(reader: Reader, parameters: number, checks: Checks): Co
   return code;
 }
 
+/** A function's type is a byte, the list of its parameters, and the list of its results. */
+function readParameterCount(types: Reader): number {
+  types.byte();
+  const parameters = types.take(types.unsigned());
+  types.take(types.unsigned());
+  return parameters.length;
+}
+
 /** `wasm` must be valid, and have code. */
 export function instrument(wasm: Uint8Array, checks: Checks): Instrumented {
   const sections = sectionsOf(wasm);
   const sectionOf = (id: number): Section => sections.find((section) => section.id === id) as Section;
   const types = new Reader(sectionOf(SectionId.type).content);
-  const parameterCounts = types.list(() => {
-    const _form = types.byte();
-    const parameters = types.take(types.unsigned());
-    const _results = types.take(types.unsigned());
-    return parameters.length;
-  });
+  const parameterCounts = types.list(() => readParameterCount(types));
   const functions = new Reader(sectionOf(SectionId.function).content);
   const parameters = functions.list(() => at(parameterCounts, functions.unsigned()));
 

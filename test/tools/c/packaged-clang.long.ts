@@ -6,7 +6,7 @@ import { run } from '../../support/processes.js';
 
 const test = suite('@yowasp/clang');
 
-for (const name of ['guest.test.ts', 'sweep.test.ts']) {
+for (const name of ['guest.suite.ts', 'sweep.suite.ts']) {
   test(`${name} passes with it`, () => {
     const env = { ...process.env, BROWNOUT_CLANG: '@yowasp/clang' };
     const { status, stdout } = run(process.execPath, ['--import', 'tsx', path.join(import.meta.dirname, name)], {

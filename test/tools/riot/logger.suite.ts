@@ -18,7 +18,8 @@ test('a sweep passes the sound form, and finds the torn line of the faulty one',
 
 test('run gives it the terminal, and ends with the input', () => {
   const image = path.join(scratchFolder(), 'log.bin');
-  const run = (input, ...flags) => brownout(['run', LOGGER, '--api', 'riot', '--flash', '2x1k', ...flags], { input });
+  const part = ['--flash', '2x1k', '--write-block', '4'];
+  const run = (input, ...flags) => brownout(['run', LOGGER, '--api', 'riot', ...part, ...flags], { input });
   const first = run('door open\n', '--save-image', image);
   assert.equal([first.status, first.stdout, first.stderr], [0, 'logger ready\nok\n', '']);
   assert.is(run('door shut\ndump\n', '--image', image).stdout, 'logger ready\nok\n1: door open\n2: door shut\n');

@@ -4,13 +4,12 @@ import { compareWear } from 'brownout/wear';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { rejectsCode } from '../../support/assertions.js';
-import { example, fixture } from '../../support/c.js';
+import { example, fixture, onPages } from '../../support/c.js';
 
 const test = suite('sweeping C');
 
-const pages = (count, size) => ({ flash: { pages: [{ count, size }], writeBlockSize: 4 } });
 const run = (source, options = {}, c = {}) =>
-  sweep({ c: { sources: [source], ...c }, board: pages(2, 512), workers: 1, ...options });
+  sweep({ c: { sources: [source], ...c }, ...onPages(2, 512), workers: 1, ...options });
 
 const FAULTS = fixture('faults.c');
 const faultLines = readFileSync(FAULTS, 'utf8').split('\n');
@@ -33,7 +32,7 @@ test('the faulty one loses values, and its shards merge to the same result', asy
 });
 
 test('the sound A/B update passes, and the faulty one leaves nothing to boot', async () => {
-  const options = { board: pages(6, 256) };
+  const options = onPages(6, 256);
   const sound = await run(example('ab-update.c'), options);
   assert.ok(sound.cuts > 500 && sound.failures === 0);
   const { groups } = await run(example('ab-update.c'), options, { defines: ['FAULTY'] });
@@ -98,10 +97,15 @@ test('a store with narrow limits is swept within them, and the verdict says so',
   assert.match(scope.assumed.join(' '), /4 to 12 bytes to 3 keys.* full in 10 steps.* no garbage collection was cut/);
 });
 
+test('a store that says it is full for a further id is not blamed for that', async () => {
+  const { failures, cuts } = await run(fixture('table.c'), { writes: 12 });
+  assert.ok(failures === 0 && cuts > 100);
+});
+
 test('wear is forecast for C, which is compiled anew for each size', async () => {
   const workload = [{ op: 'set', key: 'count', size: 4, every: '1min' }];
   const c = { sources: [example('two-page-store.c')] };
-  const [forecast] = await compareWear({ c, board: pages(4, 512), pageCounts: [2], workload, maxSteps: 4000 });
+  const [forecast] = await compareWear({ c, ...onPages(4, 512), pageCounts: [2], workload, maxSteps: 4000 });
   // 41 records of 12 bytes follow a page's header, and each of the two pages is erased in turn.
   assert.is(Math.round((forecast.years * 365.25 * 24 * 60) / 10_000), 82);
   assert.equal([forecast.title, forecast.writeAmplification > 3], ['two-page-store.c', true]);
