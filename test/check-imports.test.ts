@@ -15,6 +15,11 @@ function problemsIn(files) {
   return stdout.trimEnd().split('\n');
 }
 
+test('the import check fails on an import that points up', () => {
+  const problems = problemsIn({ 'kernel/bad.ts': "import type { Board } from '../board/board.js';" });
+  assert.equal(problems, ['kernel/bad.ts imports ../board/board.js, above kernel']);
+});
+
 test('the import check finds a cycle of types', () => {
   const problems = problemsIn({
     'board/a.ts': "import type { B } from './b.js';",

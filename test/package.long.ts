@@ -85,12 +85,4 @@ test('it installs from a git URL, with types', () => {
   checkInstall(`git+${pathToFileURL(copy)}`);
 });
 
-test('the check of import direction fails on an import that points up', () => {
-  const source = scratchFolder();
-  mkdirSync(path.join(source, 'kernel'));
-  writeFileSync(path.join(source, 'kernel/bad.ts'), "import type { Board } from '../board/board.js';");
-  const { status, stdout } = run(process.execPath, ['scripts/check-imports.mjs', source]);
-  assert.equal([status, stdout], [1, 'kernel/bad.ts imports ../board/board.js, above kernel\n']);
-});
-
 test.run();

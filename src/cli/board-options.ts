@@ -27,6 +27,9 @@ export function zephyrOption(): Option {
   return new Option('--zephyr <release>', description).argParser(release);
 }
 
+export const recoveryOption = (): Option =>
+  new Option('--recovery <kind>', "safe is Brownout's own; zephyr predicts a device").choices(['safe', 'zephyr']);
+
 export function addBoardOptions(command: Command): Command {
   return command
     .addOption(new Option('--preset <name>', 'the part (default: native_sim)').choices(PRESET_NAMES))
@@ -43,9 +46,7 @@ export function addBoardOptions(command: Command): Command {
     .addOption(new Option('--fs <type>', 'mount littlefs at /lfs, or FAT at /NAND:').choices(Object.keys(MOUNT_POINTS)))
     .option('--fs-partition <name>', 'the partition of that file system (default: storage_partition)')
     .option('--device-id <hex>', 'the id from which secure storage derives its keys')
-    .addOption(
-      new Option('--recovery <kind>', 'safe loses nothing; zephyr does as Zephyr does').choices(['safe', 'zephyr']),
-    )
+    .addOption(recoveryOption())
     .option('--erase-foreign', 'let a safe mount erase data that it does not recognise')
     .addOption(new Option('--threads <placement>', 'where the actors run').choices(['per-actor', 'inline']));
 }

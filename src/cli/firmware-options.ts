@@ -1,7 +1,9 @@
 // The flags of `sweep` that are about a firmware, its journal and its console.
+
 import type { Command } from 'commander';
+import { defined } from '../base/objects.js';
 import type { FirmwareOptions } from '../tools/firmware/options.js';
-import { given, wholeNumber } from './target-options.js';
+import { wholeNumber } from './target-options.js';
 
 export interface FirmwareFlags extends Omit<FirmwareOptions, 'runSeconds'> {
   readonly runFor?: number;
@@ -29,5 +31,17 @@ export function addFirmwareOptions(command: Command): Command {
 export function firmwareFrom(flags: FirmwareFlags): FirmwareOptions {
   const { firmware, boots, runFor: runSeconds, input, check, checkInput, saveJournal, journal } = flags;
   const { failOn, expect, ignore } = flags;
-  return given({ firmware, boots, runSeconds, input, check, checkInput, saveJournal, journal, failOn, expect, ignore });
+  return defined({
+    firmware,
+    boots,
+    runSeconds,
+    input,
+    check,
+    checkInput,
+    saveJournal,
+    journal,
+    failOn,
+    expect,
+    ignore,
+  });
 }

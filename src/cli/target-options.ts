@@ -6,7 +6,7 @@ import { PRESET_NAMES } from '../board/presets.js';
 import type { FlashOptions, PageRun } from '../drivers/flash/spec.js';
 import { ITS_STORE_NAMES } from '../tools/workload/store.js';
 import type { TargetOptions } from '../tools/workload/target.js';
-import { type BoardFlags, boardConfigFrom, zephyrOption } from './board-options.js';
+import { type BoardFlags, boardConfigFrom, recoveryOption, zephyrOption } from './board-options.js';
 
 export interface TargetFlags
   extends BoardFlags,
@@ -38,9 +38,7 @@ export function addTargetOptions(command: Command): Command {
   command
     .addOption(new Option('--its-store <name>', 'where ITS keeps its entries (default: zms)').choices(ITS_STORE_NAMES))
     .addOption(zephyrOption())
-    .addOption(
-      new Option('--recovery <kind>', 'safe loses nothing; zephyr does as Zephyr does').choices(['safe', 'zephyr']),
-    )
+    .addOption(recoveryOption())
     .optionsGroup('The flash:')
     .addOption(new Option('--preset <name>', 'the part (default: native_sim)').choices(PRESET_NAMES))
     .option('--build-dir <dir>', 'take the flash, partitions and storage options from a Zephyr build folder')
@@ -58,8 +56,6 @@ export function addFlashOptions(command: Command): Command {
     .option('--erase-value <byte>', '0xff or 0x00', wholeNumber)
     .option('--rewrite-limit <writes>', 'how often a word may be programmed between erases', wholeNumber);
 }
-
-export { defined as given };
 
 export function targetFrom(flags: TargetFlags): TargetOptions {
   const { itsStore, partition, flash: pages, writeBlock: writeBlockSize, eraseValue, rewriteLimit, endurance } = flags;

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { defined } from '../../base/objects.js';
 import type { SweepOptions } from '../../tools/sweep/options.js';
 import type { SweepResult } from '../../tools/sweep/result.js';
 import { STORE_NAMES } from '../../tools/workload/store.js';
@@ -8,7 +9,7 @@ import { addFirmwareOptions, type FirmwareFlags, firmwareFrom } from '../firmwar
 import { Progress } from '../progress.js';
 import { replayCommand } from '../replay-command.js';
 import type { OutputFlags } from '../sweep-output.js';
-import { addTargetOptions, commaList, given, type TargetFlags, targetFrom, wholeNumber } from '../target-options.js';
+import { addTargetOptions, commaList, type TargetFlags, targetFrom, wholeNumber } from '../target-options.js';
 
 const SCRIPT = /\.[cm]?[jt]s$/i;
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -51,7 +52,7 @@ function shardOf(text: string): SweepOptions['shard'] {
 
 function optionsFrom(files: readonly string[], flags: SweepFlags): SweepOptions {
   const file = workloadAmong(files);
-  return given({
+  return defined({
     ...targetFrom(flags),
     ...firmwareFrom(flags),
     ...Object.fromEntries(PASSED_ON.map((name) => [name, flags[name]])),

@@ -1,11 +1,12 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { BrownoutError } from '../../base/errors.js';
+import { defined } from '../../base/objects.js';
 import type { WearComparisonOptions } from '../../tools/wear/forecast.js';
 import type { Operation } from '../../tools/workload/operations.js';
 import { STORE_NAMES, type StoreName } from '../../tools/workload/store.js';
 import { addCOptions, type CFlags, cOptionsFrom, workloadAmong } from '../c-options.js';
 import { Progress } from '../progress.js';
-import { addTargetOptions, commaList, given, type TargetFlags, targetFrom, wholeNumber } from '../target-options.js';
+import { addTargetOptions, commaList, type TargetFlags, targetFrom, wholeNumber } from '../target-options.js';
 import type { WearOutputFlags } from '../wear-output.js';
 
 interface WearFlags
@@ -45,7 +46,7 @@ async function runWear(files: readonly string[], flags: WearFlags): Promise<void
   const { store: stores, pages: pageCounts, maxSteps, seed, workers } = flags;
   const progress = new Progress('forecasts');
   const options = { ...targetFrom(flags), c, workload, stores, pageCounts, maxSteps, seed, workers };
-  const candidates = await compareWear({ ...given(options), onProgress: progress.update }).finally(() =>
+  const candidates = await compareWear({ ...defined(options), onProgress: progress.update }).finally(() =>
     progress.clear(),
   );
   await reportWear(candidates, flags);
