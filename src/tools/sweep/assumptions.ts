@@ -11,7 +11,8 @@ export function withDeviceRecovery(options: SweepOptions): SweepOptions {
 }
 
 /** The subject's own scope, with what the cuts leave out. */
-export function scopeOfSweep({ scope, recording, refuses = [] }: Subject, { depth, faults }: SweepSetup): Scope {
+export function scopeOfSweep(subject: Subject, { depth, faults }: SweepSetup): Scope {
+  const { scope, whatRan, recording, refuses = [] } = subject;
   const assumed = [...scope.assumed];
   if (recording.recovery === 'safe') {
     assumed.unshift("Stores recover in Brownout's safe way, so this does not predict a Zephyr device; --zephyr does.");
@@ -20,5 +21,5 @@ export function scopeOfSweep({ scope, recording, refuses = [] }: Subject, { dept
   if (depth === 1) assumed.push(`The power stays on during each recovery${depthHint}.`);
   const faultsHint = refuses.includes('faults') ? '' : '; --faults adds unstable bits and ECC faults';
   if (faults.length === 0) assumed.push(`Torn cells read alike at every boot${faultsHint}.`);
-  return { ...scope, assumed };
+  return { ...scope, about: whatRan ? `${scope.about} ${whatRan}` : scope.about, assumed };
 }

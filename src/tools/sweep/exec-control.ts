@@ -8,9 +8,6 @@ import type { SweepOptions } from './options.js';
 import { Rig } from './rig.js';
 import type { Recording, Subject } from './subject.js';
 
-/** The last sentence of a model's scope, which a program of the user's makes untrue. */
-const NO_CODE_RAN = / Your code did not .*/;
-
 /** Of the first device that the workload changes. */
 function uncutImages({ devices, start, phases }: Recording): Uint8Array[] {
   const rig = new Rig(devices.map(({ spec }) => new Flash(spec)));
@@ -59,9 +56,9 @@ export async function withExec(
       ...subject,
       recording,
       identity: checks.hasPatterns || ignore !== undefined ? [subject.identity, patterns] : subject.identity,
+      whatRan: `${program} ran on the image of each cut.`,
       scope: {
         ...scope,
-        about: `${scope.about.replace(NO_CODE_RAN, '')} ${program} ran on the image of each cut.`,
         checked: [...scope.checked, ...checked],
         assumed: [...new Set([...scope.assumed, ...describeNormalErrors(normalErrors), ...checks.describeIgnored()])],
       },

@@ -147,10 +147,11 @@ export async function scenarioSubject(module: string | URL, options: SweepOption
     judge: { module: import.meta.url, data: source },
     scope: {
       kind: 'scenario',
-      about: "This is about your scenario's design, on Brownout's drivers and stores. Your firmware did not run.",
+      about: "This is about your scenario's design, on Brownout's drivers and stores.",
       checked: scenario.check ? ["The scenario's check passes after a reboot."] : [],
       assumed: [],
     },
+    whatRan: 'Your firmware did not run.',
     identity: 0,
     cutsPerJob: 128,
   };

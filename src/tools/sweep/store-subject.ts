@@ -72,11 +72,12 @@ export async function storeSubject(options: SweepOptions, seed: number): Promise
     get scope(): Scope {
       return {
         kind: 'model',
-        about: "This is about Brownout's model of the store. Your code did not run.",
+        about: "This is about Brownout's model of the store.",
         checked: checksOf(furtherWrites),
         assumed: [...assumed, ...(options.replay === undefined ? gapsOf(recording) : [])],
       };
     },
+    whatRan: 'Your code did not run.',
     zephyr,
     identity: zephyr?.release === undefined ? furtherWrites : [furtherWrites, zephyr.release],
     cutsPerJob: 1024,

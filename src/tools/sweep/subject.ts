@@ -81,6 +81,8 @@ export interface Subject {
   readonly recording: Recording;
   readonly judge: JudgeSource;
   readonly scope: Scope;
+  /** A last sentence for the scope's `about`, on what else ran or did not. `exec` replaces it. */
+  readonly whatRan?: string;
   /** The release that Brownout's own stores behaved as. */
   readonly zephyr?: ZephyrProfile;
   /** Plain data: whatever decides the verdict, besides the journal. Shards that differ in it are not merged. */
