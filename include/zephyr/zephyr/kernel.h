@@ -86,6 +86,10 @@ static inline void k_yield(void) {}
 static inline bool k_is_in_isr(void) { return false; }
 static inline bool k_is_pre_kernel(void) { return false; }
 
+/* Bits count from 1, and 0 says that none is set. */
+static inline unsigned int find_lsb_set(uint32_t bits) { return __builtin_ffs(bits); }
+static inline unsigned int find_msb_set(uint32_t bits) { return bits ? 32 - __builtin_clz(bits) : 0; }
+
 void *k_malloc(size_t size);
 void *k_calloc(size_t count, size_t size);
 void k_free(void *block);

@@ -9,9 +9,9 @@
 #define WRITE_BIT(variable, n, is_set) ((variable) = (is_set) ? (variable) | BIT(n) : (variable) & ~BIT(n))
 #define IS_BIT_SET(value, n) ((((value) >> (n)) & 1) != 0)
 #define IS_POWER_OF_TWO(x) ((x) != 0 && ((x) & ((x) - 1)) == 0)
-#define LSB_GET(value) ((value) & -(value))
-#define FIELD_GET(mask, value) (((value) & (mask)) / LSB_GET(mask))
-#define FIELD_PREP(mask, value) (((value) * LSB_GET(mask)) & (mask))
+#define LSB_GET(value) ((value) & ~((value) - 1))
+#define FIELD_GET(mask, value) (((mask) & (value)) >> __builtin_ctzll(mask))
+#define FIELD_PREP(mask, value) ((mask) & ((__typeof__(+(mask)))(value) << __builtin_ctzll(mask)))
 
 /* A flag of the wanted value pastes into a macro that adds an argument, and so moves `yes` into second place. */
 #define Z_ONE_1 ~,
