@@ -24,6 +24,8 @@ export class GuestFlash implements FlashDevice {
   /** Since the boot. */
   reads = 0;
   bytesRead = 0;
+  /** The writes and erases, over all boots. */
+  changes = 0;
   readonly #cache: ReadCache;
   readonly #processor: Processor;
   readonly #partitionName: string;
@@ -72,6 +74,7 @@ export class GuestFlash implements FlashDevice {
   /** The offset in `cells` of a range that is about to be changed. */
   #inCells(verb: 'write' | 'erase', offset: number, size: number): number {
     this.#begin(verb, offset, size);
+    this.changes++;
     this.#cache.clear();
     if (offset >= this.#origin && offset + size <= this.#origin + this.cells.size) return offset - this.#origin;
     const start = this.spec.baseAddress + this.#origin;

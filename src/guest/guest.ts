@@ -90,7 +90,12 @@ export class Guest implements GuestContext {
     this.memory = new GuestMemory(this, this.flash, memory.buffer, thread?.ramStart ?? ramStart);
     this.#variables = this.memory.bytes.slice(DATA_START, dataEnd.value);
     const counter = new Int32Array(memory.buffer, FUEL_ADDRESS, 1);
-    this.#fuel = new FuelTank(fuel ?? defaultFuel(flash.size), counter, () => this.frames());
+    this.#fuel = new FuelTank(fuel ?? defaultFuel(flash.size), counter, {
+      frames: () => this.frames(),
+      kindOf: (loop) => this.#code.kindOfLoop(loop),
+      ram: () => this.#ramInUse(),
+      flashChanges: () => this.flash.changes,
+    });
   }
 
   /** Gives every variable its first value, and runs the constructors. It must come before the first call. */
@@ -148,6 +153,12 @@ export class Guest implements GuestContext {
 
   fault(kind: FaultKind, deed: string): GuestFault {
     return new GuestFault(kind, deed, this.frames());
+  }
+
+  /** The stack, the variables and the heap. */
+  #ramInUse(): Uint8Array {
+    const { __stack_pointer: stack, brownout_heap_top: heapTop } = this.#exports;
+    return this.memory.bytes.subarray(stack.value - RED_ZONE_BYTES, this.memory.readU32(heapTop.value));
   }
 
   #enter(target: WasmFunction, values: readonly number[]): number {

@@ -1,10 +1,13 @@
 // Makes a program ready to run: its code with the board's checks added, and the way back from there to its lines.
 import { refuse } from '../base/errors.js';
+import { entryOf } from '../base/maps.js';
 import type { Imports } from './context.js';
 import { FUEL_ADDRESS, RAM_END } from './layout.js';
 import type { Program } from './program.js';
 import { SourceMap } from './source-map.js';
+import { type Section, SectionId, sectionsOf } from './wasm/binary.js';
 import { instrument } from './wasm/instrument.js';
+import { kindOfLoop, type LoopKind } from './wasm/loops.js';
 import { Wasm } from './wasm/runtime.js';
 
 export class LoadedCode {
@@ -13,6 +16,7 @@ export class LoadedCode {
   readonly #wasm: Uint8Array;
   readonly #originOf: (offset: number) => number;
   readonly #imported: readonly string[];
+  readonly #loopKinds = new Map<number, LoopKind>();
   #sourceMap: SourceMap | undefined;
 
   constructor(wasm: Uint8Array, ramStart: number) {
@@ -36,6 +40,13 @@ export class LoadedCode {
   get sourceMap(): SourceMap {
     this.#sourceMap ??= new SourceMap(this.#wasm, this.#originOf);
     return this.#sourceMap;
+  }
+
+  kindOfLoop(offset: number): LoopKind {
+    return entryOf(this.#loopKinds, offset, () => {
+      const { content } = sectionsOf(this.#wasm).find(({ id }) => id === SectionId.code) as Section;
+      return kindOfLoop(content, offset);
+    });
   }
 
   missingFrom(imports: Imports): string[] {

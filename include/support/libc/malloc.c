@@ -10,7 +10,8 @@ struct block {
 };
 
 extern char __heap_base[];
-static char *heap_top = __heap_base;
+/* The board reads it, to know how much of RAM is in use. */
+char *brownout_heap_top = __heap_base;
 static struct block *free_blocks[LARGEST_ORDER + 1];
 
 static size_t capacity(uint32_t order) { return ((size_t)1 << order) - sizeof(struct block); }
@@ -18,7 +19,7 @@ static size_t capacity(uint32_t order) { return ((size_t)1 << order) - sizeof(st
 static struct block *block_of(void *pointer)
 {
     struct block *block = (struct block *)pointer - 1;
-    if ((char *)block < __heap_base || (char *)block >= heap_top || block->next != IN_USE)
+    if ((char *)block < __heap_base || (char *)block >= brownout_heap_top || block->next != IN_USE)
         brownout_stop("frees memory that is not allocated, or whose header was overwritten");
     return block;
 }
@@ -30,7 +31,7 @@ BROWNOUT_WEAK void *malloc(size_t size)
     bool is_too_large = capacity(order) < size;
     /* Threads switch only at calls and in loops, so none may come before the block is taken. */
     struct block *block = free_blocks[order];
-    if (is_too_large || (!block && (uintptr_t)heap_top + (1u << order) > HEAP_END)) {
+    if (is_too_large || (!block && (uintptr_t)brownout_heap_top + (1u << order) > HEAP_END)) {
         errno = ENOMEM;
         return NULL;
     }
@@ -38,8 +39,8 @@ BROWNOUT_WEAK void *malloc(size_t size)
         free_blocks[order] = block->next;
     } else {
         /* What an earlier boot left here must not reach this one. */
-        heap_top += 1u << order;
-        block = memset(heap_top - (1u << order), 0, 1u << order);
+        brownout_heap_top += 1u << order;
+        block = memset(brownout_heap_top - (1u << order), 0, 1u << order);
     }
     *block = (struct block){order, IN_USE};
     return block + 1;

@@ -8,7 +8,6 @@ import { concatBytes } from '../../base/bytes.js';
 import { at } from '../../base/errors.js';
 import { encodeSection, Reader, type Section, SectionId, sectionsOf, signed, unsigned } from './binary.js';
 import { isAccess, isStore, Op, readInstructions } from './opcodes.js';
-import { stuckLoopsIn } from './stuck-loops.js';
 
 const I32 = 0x7f;
 const I64 = 0x7e;
@@ -30,7 +29,7 @@ export interface Checks {
   readonly fuelAddress: number;
   /**
    * Indexes of imported functions. `load` and `store` take an address and a size, and give the address to use.
-   * `outOfFuel` takes the offset of the loop, negated if it is a stuck one, or 0 at a function's start.
+   * `outOfFuel` takes the offset of the loop, or 0 at a function's start.
    */
   readonly hooks: { readonly load: number; readonly store: number; readonly outOfFuel: number };
 }
@@ -98,11 +97,9 @@ function rewriteFunction(reader: Reader, parameters: number, checks: Checks): Co
   locals.push(...ADDED_LOCALS.map((type) => ({ count: 1, type })));
   code.add([...unsigned(locals.length), ...locals.flatMap(({ count, type }) => [...unsigned(count), type])], entry);
   code.add(fuelCheck(checks, spare, 0), entry);
-  const instructions = readInstructions(reader, end);
-  const stuck = stuckLoopsIn(instructions);
-  for (const { op, operand, start, end: next } of instructions) {
+  for (const { op, operand, start, end: next } of readInstructions(reader, end)) {
     code.add(isAccess(op) ? checkedAccess(op, operand, checks, spare) : reader.bytes.subarray(start, next), start);
-    if (op === Op.loop) code.add(fuelCheck(checks, spare, stuck.includes(start) ? -start : start), next);
+    if (op === Op.loop) code.add(fuelCheck(checks, spare, start), next);
   }
   return code;
 }

@@ -68,14 +68,12 @@ function numbersAfter(op: number, reader: Reader): number {
 }
 
 /** Up to the offset `end`. */
-export function readInstructions(reader: Reader, end: number): Instruction[] {
-  const instructions: Instruction[] = [];
+export function* readInstructions(reader: Reader, end: number): Generator<Instruction> {
   while (reader.offset < end) {
     const start = reader.offset;
     const op = reader.byte();
     let operand = 0;
     for (let left = numbersAfter(op, reader); left > 0; left--) operand = reader.unsigned();
-    instructions.push({ op, operand, start, end: reader.offset });
+    yield { op, operand, start, end: reader.offset };
   }
-  return instructions;
 }

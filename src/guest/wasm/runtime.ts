@@ -12,6 +12,8 @@ export interface WasmExports {
   readonly memory?: WasmMemory;
   readonly __stack_pointer?: { value: number };
   readonly __data_end?: { readonly value: number };
+  /** The address of the variable that holds the heap's end. */
+  readonly brownout_heap_top?: { readonly value: number };
   readonly __indirect_function_table?: { readonly length: number; get(index: number): WasmFunction | null };
 }
 

@@ -1,8 +1,10 @@
 // A bus message is an ordinary one with more packed into it:
 //
 //   type:    | bus id, bits 5-15 | event, bits 0-4 |        sender:  | 1, bit 15 | PID |
+
+import { entryOf } from '../../base/maps.js';
 import type { Message, Messages } from './messages.js';
-import { assertIsThread, assertThat, entryOf, type Thread } from './thread.js';
+import { assertIsThread, assertThat, type Thread } from './thread.js';
 
 const EVENT_BITS = 5;
 const LAST_EVENT = (1 << EVENT_BITS) - 1;

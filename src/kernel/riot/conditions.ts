@@ -1,4 +1,5 @@
-import { entryOf, type Thread, ThreadQueue } from './thread.js';
+import { entryOf } from '../../base/maps.js';
+import { type Thread, ThreadQueue } from './thread.js';
 import type { Threads } from './threads.js';
 
 /** `core/cond.c`. A condition variable exists from its first use. */

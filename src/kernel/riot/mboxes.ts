@@ -1,5 +1,6 @@
+import { entryOf } from '../../base/maps.js';
 import { checkQueueSize, type Draft, type Message, seal } from './messages.js';
-import { assertThat, entryOf, type Thread, ThreadQueue } from './thread.js';
+import { assertThat, type Thread, ThreadQueue } from './thread.js';
 import type { Threads } from './threads.js';
 
 export type MboxId = readonly [name: string, slots: number];

@@ -1,6 +1,7 @@
 import { BrownoutError, checkInteger } from '../../base/errors.js';
+import { entryOf } from '../../base/maps.js';
 import { type Flags, ThreadFlag } from './flags.js';
-import { assertIsThread, assertThat, entryOf, type Target, type Thread, ThreadQueue } from './thread.js';
+import { assertIsThread, assertThat, type Target, type Thread, ThreadQueue } from './thread.js';
 import type { Threads } from './threads.js';
 
 /** A message as its sender writes it. */

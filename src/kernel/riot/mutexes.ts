@@ -1,5 +1,6 @@
 import { BrownoutError, checkInteger } from '../../base/errors.js';
-import { assertIsThread, assertThat, entryOf, IDLE_PRIORITY, type Thread, ThreadQueue } from './thread.js';
+import { entryOf } from '../../base/maps.js';
+import { assertIsThread, assertThat, IDLE_PRIORITY, type Thread, ThreadQueue } from './thread.js';
 import type { Threads } from './threads.js';
 import type { ClockName, Timers } from './timers.js';
 

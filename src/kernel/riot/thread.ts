@@ -93,10 +93,3 @@ export function assertThat(condition: unknown, problem: string): asserts conditi
 export function assertIsThread(caller: Thread, action: string): void {
   if (caller.isInterrupt) throw new BrownoutError('ASSERTION_FAILED', `an interrupt cannot ${action}`);
 }
-
-/** The entry of `map` under `key`, made at its first use. */
-export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
-  const value = map.get(key) ?? make();
-  map.set(key, value);
-  return value;
-}

@@ -28,6 +28,9 @@ const ENTRY_POINTS = [
   MAIN_WITH_ARGUMENTS,
 ];
 
+/** What the board needs of every program. */
+const EXPORTS = ['__wasm_call_ctors', '__stack_pointer', '__data_end', 'brownout_heap_top', 'brownout_keep_hooks'];
+
 const TARGET = ['--target=wasm32', '-mcpu=mvp', '-mmutable-globals'];
 const COMPILE_FLAGS = [
   ['-fno-builtin', '-nostdlibinc', '-O2', '-fno-color-diagnostics'],
@@ -44,7 +47,7 @@ const LINE_FLAGS = ['-gdwarf-4', '-gline-tables-only', '-fdebug-compilation-dir=
 const LINK_FLAGS = [
   ['--no-entry', '--import-undefined', '--export-table', '--fatal-warnings', '-z', 'stack-size=16'],
   [`--global-base=${DATA_START}`, `--initial-memory=${MEMORY_BYTES}`, `--max-memory=${MEMORY_BYTES}`],
-  ['__wasm_call_ctors', '__stack_pointer', '__data_end', 'brownout_keep_hooks'].map((name) => `--export=${name}`),
+  EXPORTS.map((name) => `--export=${name}`),
   ENTRY_POINTS.map((name) => `--export-if-defined=${name}`),
 ].flat();
 

@@ -1,7 +1,8 @@
 // The actor that hosts a C program. The kernel has it run `main`, threads and callbacks, each on a worker thread.
 import { isDeepStrictEqual } from 'node:util';
 import { refuse } from '../../../base/errors.js';
-import { entryOf, INTERRUPT_PID } from '../../../kernel/riot/thread.js';
+import { entryOf } from '../../../base/maps.js';
+import { INTERRUPT_PID } from '../../../kernel/riot/thread.js';
 import { type ActorContext, defineActor } from '../../context.js';
 import { TASK_ENTRY } from '../define.js';
 import { C_TASK_ACTOR } from './names.js';
