@@ -1,4 +1,5 @@
 // C's printf. Text is handled as Latin-1, in which a character is a byte.
+import { alignUp } from '../base/bytes.js';
 import type { GuestMemory } from './memory.js';
 
 const CONVERSION = /%([-+ #0']*)(\*|\d+)?(?:\.(\*|\d*))?(hh|h|ll|l|j|z|t)?([diuoxXcspfFeEgG%])/g;
@@ -26,7 +27,7 @@ class Arguments {
   }
 
   wide(): Buffer {
-    this.#next += (this.#next % 8) + 8;
+    this.#next = alignUp(this.#next, 8) + 8;
     return Buffer.from(this.#memory.read(this.#next - 8, 8));
   }
 }
@@ -101,25 +102,34 @@ function convert(memory: GuestMemory, list: Arguments, style: Style): Converted 
   return { prefix: '', body, takesZeros: false };
 }
 
+/** A width or a precision. A `*` takes it from the arguments. */
+function amountOf(text: string, list: Arguments): number {
+  const amount = text === '*' ? list.int() : Number(text);
+  return Math.max(-MAX_WIDTH, Math.min(amount, MAX_WIDTH));
+}
+
+/** A negative width pads on the right. */
+function padded({ prefix, body, takesZeros }: Converted, flags: string, width: number): string {
+  if (width < 0 || flags.includes('-')) return (prefix + body).padEnd(Math.abs(width));
+  if (takesZeros && flags.includes('0')) return prefix + body.padStart(width - prefix.length, '0');
+  return (prefix + body).padStart(width);
+}
+
+/** `parts` are the groups of CONVERSION. */
+function formatOne(memory: GuestMemory, list: Arguments, parts: readonly (string | undefined)[]): string {
+  const [flags = '', widthText = '', precisionText, length = '', letter = ''] = parts;
+  if (letter === '%') return letter;
+  const width = amountOf(widthText, list);
+  const digits = precisionText === undefined ? -1 : amountOf(precisionText, list);
+  const kind = letter.toLowerCase();
+  const converted = convert(memory, list, { flags, precision: digits < 0 ? undefined : digits, length, kind });
+  const text = padded(converted, flags, width);
+  return letter === kind ? text : text.toUpperCase();
+}
+
 /** `template` and `vaList` are the guest's pointers. A conversion that is not known is printed as it stands. */
 export function formatC(memory: GuestMemory, template: number, vaList: number): Uint8Array {
   const list = new Arguments(memory, vaList);
-  const amount = (text: string): number => Math.min(text === '*' ? list.int() : Number(text), MAX_WIDTH);
-  const replace = (
-    _: string,
-    ...[flags = '', wide = '', precise, length = '', letter = '']: (string | undefined)[]
-  ) => {
-    if (letter === '%') return letter;
-    const width = Math.max(amount(wide), -MAX_WIDTH);
-    const digits = precise === undefined ? -1 : amount(precise);
-    const kind = letter.toLowerCase();
-    const style = { flags, precision: digits < 0 ? undefined : digits, length, kind };
-    const { prefix, body, takesZeros } = convert(memory, list, style);
-    const isLeft = width < 0 || flags.includes('-');
-    const zeros = takesZeros && !isLeft && flags.includes('0') ? width - prefix.length : 0;
-    const text = prefix + body.padStart(zeros, '0');
-    const cased = letter === kind ? text : text.toUpperCase();
-    return isLeft ? cased.padEnd(Math.abs(width)) : cased.padStart(width);
-  };
-  return Buffer.from(latin1(memory.string(template)).replace(CONVERSION, replace), 'latin1');
+  const text = latin1(memory.string(template)).replace(CONVERSION, (_, ...parts) => formatOne(memory, list, parts));
+  return Buffer.from(text, 'latin1');
 }

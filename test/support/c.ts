@@ -1,11 +1,10 @@
 // For tests that compile C. They share one cache, apart from the user's, since @yowasp/clang is slow.
-import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { toText } from 'brownout';
 import { Flash } from 'brownout/flash';
 import { Guest } from '#dist/guest/guest.js';
 import { prepareGuest } from '#dist/tools/c/program.js';
-import { ROOT, scratchFolder } from './processes.js';
+import { ROOT } from './processes.js';
 
 process.env.BROWNOUT_CACHE = path.join(ROOT, 'node_modules/.cache/brownout');
 
@@ -13,15 +12,6 @@ export const example = (name) => path.join(ROOT, 'examples/c', name);
 export const fixture = (name) => path.join(ROOT, 'test/tools/c/fixtures', name);
 
 export const onPages = (count, size) => ({ board: { flash: { pages: [{ count, size }], writeBlockSize: 4 } } });
-
-export function folderWith(files) {
-  const folder = scratchFolder();
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
-    writeFileSync(path.join(folder, name), content);
-  }
-  return folder;
-}
 
 /** A booted guest on blank flash. `printed()` gives its output so far. */
 export async function startGuest(c, board = {}) {

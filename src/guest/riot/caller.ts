@@ -1,3 +1,4 @@
+// How C calls RIOT's kernel, be it a board's or a sweep's own.
 import { BrownoutError, isReset } from '../../base/errors.js';
 import type { Switching } from '../../kernel/riot/cpu.js';
 import type { CallArguments, CallName } from '../../kernel/riot/kernel.js';

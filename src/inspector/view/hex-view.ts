@@ -1,5 +1,5 @@
 // The hex view. Only the lines on the screen exist, on a track that gives the scroll bar its length.
-import { endOf, type Range } from '../../images/memory-image.js';
+import { intersection, type Range } from '../../images/memory-image.js';
 import type { ByteCell } from '../protocol.js';
 import { coalesced, engine } from './connection.js';
 import { byId, element, fill, onKeys } from './dom.js';
@@ -130,16 +130,14 @@ export class HexView {
   }
 
   #lineOf(start: number, cells: readonly ByteCell[]): HTMLElement {
-    const marked = this.#marked.filter((range) => range.address < start + cells.length && endOf(range) > start);
+    const marked = this.#marked.filter((range) => intersection(range, { address: start, size: cells.length }));
     const spanOf = (cell: ByteCell, address: number, className: string, text: string): HTMLElement => {
       const span = element('span', `${className} ${cell.kind}`, text);
       span.dataset.address = String(address);
       span.classList.toggle('troubled', cell.hasProblem);
       span.classList.toggle('cursor', address === this.#cursor);
-      span.classList.toggle(
-        'marked',
-        marked.some((range) => address >= range.address && address < endOf(range)),
-      );
+      const isMarked = marked.some((range) => intersection(range, { address, size: 1 }));
+      span.classList.toggle('marked', isMarked);
       return span;
     };
     return element(

@@ -96,7 +96,7 @@ async function plan(options: WearOptions, operations: readonly Operation[], page
   const whole = { ...resolved.target, keys: keysOf(operations) };
   checkStoreCanRun(whole, operations);
   const target = pageCount === undefined ? whole : resized(whole, pageCount);
-  // C has the size of its flash compiled in.
+  // C may have the size of its flash compiled in.
   const c = options.c && target !== whole ? await prepareGuest(options.c, { ...options, spec: target.spec }) : target.c;
   const assumed = resolved.assumed.filter((figure) => WEAR_FIGURES.includes(figure));
   const notes = [...resolved.notes, ...sectorNotes(whole, target === whole ? undefined : target)];

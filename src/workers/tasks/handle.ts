@@ -1,3 +1,4 @@
+// What a TypeScript task is handed: RIOT's calls, and the board's services.
 import { UartResult } from '../../drivers/uart/result.js';
 import type { ActorDefinition, Client } from '../../kernel/actor.js';
 import { ThreadCalls } from '../../kernel/riot/calls.js';

@@ -2,7 +2,8 @@ import { copyFileSync, readdirSync, readFileSync, statSync, writeFileSync } from
 import path from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { fixture, folderWith, startGuest } from '../../support/c.js';
+import { folderWith } from '../../images/builds.js';
+import { fixture, startGuest } from '../../support/c.js';
 import { brownout, scratchFolder } from '../../support/processes.js';
 
 const test = suite('brownout init and cc, and the compiler driver');

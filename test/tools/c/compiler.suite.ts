@@ -3,8 +3,9 @@ import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { prepareGuest } from '#dist/tools/c/program.js';
 import { buildWasm } from '#dist/tools/c/wasm-file.js';
+import { folderWith } from '../../images/builds.js';
 import { rejectsCode } from '../../support/assertions.js';
-import { example, folderWith, onPages } from '../../support/c.js';
+import { example, onPages } from '../../support/c.js';
 
 const test = suite('the compiler driver');
 

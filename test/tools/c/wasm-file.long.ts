@@ -3,8 +3,9 @@ import { sweep } from 'brownout/sweep';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { buildWasm } from '#dist/tools/c/wasm-file.js';
+import { folderWith } from '../../images/builds.js';
 import { rejectsCode } from '../../support/assertions.js';
-import { fixture, folderWith, onPages } from '../../support/c.js';
+import { fixture, onPages } from '../../support/c.js';
 
 const test = suite('a .wasm on another flash');
 

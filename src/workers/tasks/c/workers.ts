@@ -1,3 +1,4 @@
+// The actor's side of a C task's worker threads. worker.ts is what runs on each.
 import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import { BrownoutError, messageOf } from '../../../base/errors.js';
 import { newSharedMemory } from '../../../guest/riot/shared-memory.js';
