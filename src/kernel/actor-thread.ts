@@ -39,6 +39,11 @@ function blockingMethod(port: Port, call: number): Method {
   return method;
 }
 
+function sharingMethod(port: Port, call: number): Method {
+  const callSharing = port.callSharing?.bind(port);
+  return callSharing ? (...args) => callSharing(call, args) : blockingMethod(port, call);
+}
+
 /** The actors of one thread, for one boot. */
 export class ActorThread {
   readonly scheduler: Scheduler;
@@ -84,6 +89,7 @@ export class ActorThread {
     return {
       name: actor.name,
       blocking: (name) => surface(name, 'needs', blockingMethod),
+      sharing: (name) => surface(name, 'needs', sharingMethod),
       client: (name) => surface(name, 'talksTo', asyncMethod),
       sender: (name) => surface(name, 'talksTo', oneWayMethod),
       reaches: (name) => actor.talksTo.includes(name),

@@ -45,6 +45,8 @@ export interface KernelContext {
   readonly name: string;
   /** A client of an actor named in this one's `needs`. */
   blocking<Definition extends ActorDefinition>(name: string): BlockingClient<Definition>;
+  /** @internal The same, for callers and callees that change no value after passing it. On one thread, none is copied. */
+  sharing<Definition extends ActorDefinition>(name: string): BlockingClient<Definition>;
   /** A client of an actor named in this one's `needs` or `talksTo`. */
   client<Definition extends ActorDefinition>(name: string): Client<Definition>;
   sender<Definition extends ActorDefinition>(name: string): Sender<Definition>;

@@ -11,6 +11,8 @@ import type { PlacedActor } from './topology.js';
 export interface Port {
   call(call: number, args: unknown[]): Promise<unknown>;
   callBlocking(call: number, args: unknown[]): unknown;
+  /** The same without copies, where the actor is on this thread. */
+  callSharing?(call: number, args: unknown[]): unknown;
   /** Blocking calls that are all sent before the first reply is awaited, where that saves anything. */
   startBatch?(call: number, calls: readonly unknown[][]): Finish<unknown>;
   /** Settles once the mailbox has taken the message, which is how a fast sender is held back. */
@@ -46,6 +48,11 @@ export class LocalPort implements Port, ReplyPath {
 
   callBlocking(call: number, args: unknown[]): unknown {
     return cloneValue(this.#mailbox.callDirectly(call, this.#copy(args)));
+  }
+
+  callSharing(call: number, args: unknown[]): unknown {
+    if (this.#closedBy) throw this.#closedBy;
+    return this.#mailbox.callDirectly(call, args);
   }
 
   async send(call: number, args: unknown[]): Promise<void> {

@@ -13,6 +13,8 @@ export interface ItsActorOptions extends SecureStorageOptions {
   readonly its?: Plugin<SecureBackend>;
   /** Replaces the whole PS. */
   readonly ps?: Plugin<ProtectedStorage>;
+  /** No plug-in stands under it, so nothing there changes a value that it is given or has returned. */
+  readonly isAllBuiltIn?: boolean;
 }
 
 /** A replacement PS may keep its entries in the board's secure storage. */
@@ -20,9 +22,10 @@ export interface PsContext extends ActorContext {
   readonly backend: SecureBackend;
 }
 
-function zephyrIts(context: ActorContext, options: SecureStorageOptions): SecureBackend {
-  const store = context.blocking<typeof itsStoreActor>('its-store');
-  return new SecureStorage(store, context.blocking<typeof itsTransformActor>('its-transform'), options);
+function zephyrIts(context: ActorContext, options: ItsActorOptions): SecureBackend {
+  const connect = options.isAllBuiltIn ? context.sharing : context.blocking;
+  const store = connect<typeof itsStoreActor>('its-store');
+  return new SecureStorage(store, connect<typeof itsTransformActor>('its-transform'), options);
 }
 
 /** Lets the mailbox hand `set` all the calls that are waiting, so that they cross to the other actors together. */

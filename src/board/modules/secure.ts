@@ -16,7 +16,7 @@ import type { BackendPlan } from './backend-kind.js';
 import { type ZmsItsStoreConfig, zmsItsStore } from './zms.js';
 
 export interface SecureConfig
-  extends Omit<ItsActorOptions, 'zephyr'>,
+  extends Omit<ItsActorOptions, 'zephyr' | 'isAllBuiltIn'>,
     Omit<TransformActorOptions, 'deviceId'>,
     ZmsItsStoreConfig {
   /** By default `'settings'`. The ZMS store owns a partition; a store of your own may. */
@@ -39,6 +39,8 @@ export interface SecureControls {
 }
 
 type Part = Omit<ModulePlan<never>, 'connect'>;
+const STORE_NAMES = ['settings', 'zms'];
+const KEY_PROVIDER_NAMES = ['device-id', 'entry-uid'];
 const ENTRY_CALLS = ['set', 'get', 'getInfo', 'remove'];
 
 const withPlugins = (plan: ActorPlan, { placement }: PluginSet): Part => ({ actors: [{ ...plan, ...placement }] });
@@ -88,9 +90,26 @@ function planTransform(config: SecureConfig, board: BoardSetup): Part {
   return withPlugins({ definition: itsTransformActor, options }, plugins);
 }
 
-function planIts({ its, ps, maxDataSize, uidBytes }: SecureConfig): Part {
+function planIts(config: SecureConfig): Part {
+  const {
+    its,
+    ps,
+    maxDataSize,
+    uidBytes,
+    store = 'settings',
+    scheme = 'aes-256-gcm',
+    keyProvider = 'device-id',
+  } = config;
+  const isNamed = (choice: unknown, names: readonly string[]): boolean =>
+    typeof choice === 'string' && names.includes(choice);
+  const isAllBuiltIn =
+    isNamed(store, STORE_NAMES) &&
+    isNamed(scheme, Object.keys(SCHEMES)) &&
+    isNamed(keyProvider, KEY_PROVIDER_NAMES) &&
+    !config.transform &&
+    !config.nonceProvider;
   const plugins = new PluginSet();
-  const options: ItsActorOptions = { its: plugins.add(its), ps: plugins.add(ps), maxDataSize, uidBytes };
+  const options: ItsActorOptions = { its: plugins.add(its), ps: plugins.add(ps), maxDataSize, uidBytes, isAllBuiltIn };
   return withPlugins(
     { definition: itsActor, options, needs: its ? [] : [itsStoreActor.name, itsTransformActor.name] },
     plugins,
@@ -108,14 +127,14 @@ function controls(link: BoardLink, isReplaced: boolean): SecureControls {
 export const secureModule: BoardModule<SecureConfig, Apis & { controls: SecureControls }> = {
   name: 'secure',
   schema: section<SecureConfig>({
-    store: pluginSchema(['get', 'set', 'remove'], ['settings', 'zms']),
+    store: pluginSchema(['get', 'set', 'remove'], STORE_NAMES),
     prefix: matching('a string', (value) => typeof value === 'string'),
     ...zmsItsStore.fields,
     maxDataSize: integer(0, 0xffff),
     uidBytes: oneOf([12, 9, 4]),
     scheme: pluginSchema(['encrypt', 'decrypt'], Object.keys(SCHEMES)),
     nonceBytes: integer(4, 24),
-    keyProvider: pluginSchema(['keyFor'], ['device-id', 'entry-uid']),
+    keyProvider: pluginSchema(['keyFor'], KEY_PROVIDER_NAMES),
     nonceProvider: pluginSchema(['next']),
     warnInsecureKeys: flag,
     transform: pluginSchema(['seal', 'open']),

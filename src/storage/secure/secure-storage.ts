@@ -179,7 +179,12 @@ export class SecureStorage implements SecureBackend {
 
   #remember([id, data, flags]: EntryWrite, stored: Uint8Array): void {
     if (flags & CreateFlag.writeOnce) return;
-    this.#sealed.set(id, { stored: new Uint8Array(stored), checksum: checksumOf(data) });
+    const last = this.#sealed.get(id);
+    // A new copy for each write would outlive the young heap, and so keep the garbage collector busy.
+    if (last?.stored.length === stored.length) {
+      last.stored.set(stored);
+      last.checksum = checksumOf(data);
+    } else this.#sealed.set(id, { stored: new Uint8Array(stored), checksum: checksumOf(data) });
   }
 
   /** A write opens the old entry only to see if it is write-once or the same. Often neither can be so. */
