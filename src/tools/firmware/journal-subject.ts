@@ -66,10 +66,11 @@ export async function journalSubject(path: string, options: SweepOptions): Promi
     judge: { module: import.meta.url, data: { journal, model, ignore } satisfies JudgeData },
     scope: {
       kind: 'model',
-      about: `This is about the writes in ${title}, as Brownout reads the flash. Your code did not boot; --firmware adds that.`,
+      about: `This is about the writes in ${title}, as Brownout reads the flash.`,
       checked: stores.length > 0 ? checked : [],
       assumed: [completeness(title), ...dataAssumptions(journal, stores), ...checks.describeIgnored()],
     },
+    whatRan: 'Your code did not boot; --firmware adds that.',
     zephyr: device.release.profile,
     identity: [ignore, device.release.option],
     refuses: ['depth', 'faults'],
