@@ -1,17 +1,20 @@
-// Measures how deep YAML nests and how many values it has, without building it. The library needs seconds and a
-// gigabyte to get through a file that is past the limits, and even its lexer alone is too slow to refuse one quickly.
+// Measures how deep YAML nests and how many values and rows it has, without building it. The library needs seconds and
+// a gigabyte to get through a file that is past the limits, and even its lexer alone is too slow to refuse one quickly.
 // The measure is never too large. For wrong syntax it may be too small, and the library then finds the fault.
 
 export interface Extent {
   readonly depth: number;
   /** Scalars, keys and collections, with aliases expanded. */
   readonly values: number;
+  /** The items of a list at the top, or in a field of a map at the top. */
+  readonly rows?: number;
 }
 
 interface Collection {
   readonly isMap: boolean;
   /** Undefined for one in brackets. */
   readonly column?: number;
+  entries: number;
 }
 
 interface OpenAnchor {
@@ -46,6 +49,12 @@ class Outline {
     this.#text = text;
   }
 
+  /** Of the outermost list so far, if that lies in no more than one map. */
+  get rows(): number {
+    const outer = this.open[0]?.isMap ? this.open[1] : this.open[0];
+    return outer && !outer.isMap ? outer.entries : 0;
+  }
+
   /** Reads one token, and says whether there was one. */
   step(): boolean {
     this.#skipBlanks();
@@ -76,10 +85,11 @@ class Outline {
     const keyStart = character === ':' ? this.#nodeStart : undefined;
     // An anchor just before a key belongs to the key, and not to the map that the key opens.
     while (keyStart !== undefined && (this.#anchors.at(-1)?.index ?? -1) >= keyStart) this.#anchors.pop();
-    const entry = { isMap: character !== '-', column: (keyStart ?? this.index) - this.#lineStart };
+    const entry = { isMap: character !== '-', column: (keyStart ?? this.index) - this.#lineStart, entries: 1 };
     // A list may stand in the same column as the map that holds it.
     for (let top = this.open.at(-1); top?.column !== undefined; top = this.open.at(-1)) {
       if (top.column < entry.column || (top.column === entry.column && top.isMap && !entry.isMap)) break;
+      if (top.column === entry.column && top.isMap === entry.isMap) entry.entries += top.entries;
       this.open.pop();
     }
     this.open.push(entry);
@@ -90,7 +100,10 @@ class Outline {
   }
 
   #stepInBrackets(character: string, top: Collection): void {
-    if (this.#isEntryDue && !',]}'.includes(character)) this.values += top.isMap ? 2 : 1;
+    if (this.#isEntryDue && !',]}'.includes(character)) {
+      top.entries++;
+      this.values += top.isMap ? 2 : 1;
+    }
     this.#isEntryDue = character === ',';
     if (',]}:'.includes(character)) {
       this.#closeAnchors();
@@ -102,7 +115,7 @@ class Outline {
   /** Takes anything but plain text. */
   #takeNodePart(character: string): boolean {
     if (character === '[' || character === '{') {
-      this.open.push({ isMap: character === '{' });
+      this.open.push({ isMap: character === '{', entries: 0 });
       this.#isEntryDue = true;
       this.index++;
     } else if (character === '"' || character === "'") this.#skipQuoted(QUOTE_OR_ESCAPE[character]);
@@ -158,10 +171,12 @@ class Outline {
 
 /** Which of the limits the text passes first, and at what index. */
 export function findExcess(text: string, limits: Extent): { readonly limit: keyof Extent; index: number } | undefined {
+  const { depth, values, rows = Infinity } = limits;
   const outline = new Outline(text);
   while (outline.step()) {
-    if (outline.open.length > limits.depth) return { limit: 'depth', index: outline.index };
-    if (outline.values > limits.values) return { limit: 'values', index: outline.index };
+    if (outline.open.length > depth) return { limit: 'depth', index: outline.index };
+    if (outline.values > values) return { limit: 'values', index: outline.index };
+    if (outline.rows > rows) return { limit: 'rows', index: outline.index };
   }
   return undefined;
 }

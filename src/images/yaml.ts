@@ -31,11 +31,15 @@ function isTooDeep(token: CST.Token | null | undefined, depth: number): boolean 
   );
 }
 
-export function parseYaml(text: string, file: string): YamlNode {
+/** `maxRows` only makes a refusal quick. The caller still counts the rows that it gets. */
+export function parseYaml(text: string, file: string, maxRows?: number): YamlNode {
   if (text.length > MAX_LENGTH) refuseAt({ file }, `it has ${text.length} characters; the limit is ${MAX_LENGTH}`);
-  // This is quick, but may measure too little, so both limits are checked again on what the library finds.
-  const excess = findExcess(text, { depth: MAX_DEPTH, values: MAX_NODES });
-  if (excess) refuseAt({ file, line: lineAt(text, excess.index) }, EXCESSES[excess.limit]);
+  // This is quick, but may measure too little, so the limits are checked again on what the library finds.
+  const excess = findExcess(text, { depth: MAX_DEPTH, values: MAX_NODES, rows: maxRows });
+  if (excess) {
+    const problem = excess.limit === 'rows' ? `there are more than ${maxRows} rows` : EXCESSES[excess.limit];
+    refuseAt({ file, line: lineAt(text, excess.index) }, problem);
+  }
   const lines = new LineCounter();
   const tokens = [...new Parser(lines.addNewLine).parse(text)];
   if (tokens.some((token) => isTooDeep(token, 0))) refuseAt({ file }, EXCESSES.depth);

@@ -75,4 +75,16 @@ test('too many values are refused before the syntax is looked at', () => {
   }
 });
 
+test('so are too many rows, however the list is written', () => {
+  const lists = [
+    (rows) => '- a: 1\n  b:\n  - 1\n  - 2\n  - 3\n  - 4\n'.repeat(rows),
+    (rows) => `title: x\nvalues:\n${'- { a: [1, 2, 3, 4] }\n'.repeat(rows)}`,
+    (rows) => JSON.stringify({ values: Array(rows).fill({ a: 1, b: 2, c: 3, d: 4 }) }),
+  ];
+  for (const list of lists) {
+    assert.not.throws(() => parseYaml(list(3), 'f', 3));
+    throwsCode(() => parseYaml(`${list(4)}]]`, 'f', 3), 'BAD_INPUT', /f, line \d+: there are more than 3 rows/);
+  }
+});
+
 test.run();

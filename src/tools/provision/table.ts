@@ -141,7 +141,7 @@ function parseTable(saved: string, file: string, shape: TableShape): TableRow[] 
   if (text.trim() === '') refuseAt({ file }, 'it is empty');
   const extension = extname(file).toLowerCase();
   const isTree = TREE_EXTENSION.test(extension) || (!/^\.[ct]sv$/.test(extension) && /^\s*[[{-]/.test(text));
-  const rows = isTree ? treeRows(parseYaml(text, file), file, shape) : csvRows(text, file, shape);
+  const rows = isTree ? treeRows(parseYaml(text, file, MAX_ROWS), file, shape) : csvRows(text, file, shape);
   if (rows.length === 0) refuseAt({ file }, 'it has no rows');
   return rows;
 }
