@@ -100,6 +100,19 @@ test('without addresses, a line that has lost something is refused', () => {
   );
 });
 
+test('bytes may be joined by colons or dashes', () => {
+  const bytes = new Random(5).bytes(512);
+  const text = BARE_LISTINGS.ESP_LOG_BUFFER_HEX(bytes, 0);
+  for (const separator of ':-') holds(text.replace(/(?<= \w\w) (?=\w)/g, separator), undefined, bytes);
+});
+
+test('line numbers of two digits do not pass for bytes', () => {
+  for (const count of [40, 300]) {
+    const lines = Array.from({ length: count }, (_, index) => `${index + 1}\t${'5a '.repeat(16)}`);
+    refuses(lines.join('\n'), /it has 1[67] readable bytes where the other lines have 1[67]/);
+  }
+});
+
 test('records are read from behind the prefixes of a log', () => {
   for (const name of ['device.hex', 'partition.s37']) {
     const text = sampleText('nrf52840-nvs', name).replace(/^(?=.)/gm, '[11:31:06] <inf> app: ');

@@ -29,8 +29,7 @@ export function looksAddressed(row: HexLine): boolean {
 }
 
 /** Whether that address cannot be a timestamp either. */
-export const isSurelyAddressed = (row: HexLine): boolean =>
-  looksAddressed(row) && /[a-fx]/i.test(lastNumber(row) ?? '');
+const isSurelyAddressed = (row: HexLine): boolean => looksAddressed(row) && /[a-fx]/i.test(lastNumber(row) ?? '');
 
 export interface Addressing {
   readonly radix: number;

@@ -22,6 +22,7 @@ const ENDING = /^(?:$|[|>[\]}"])/;
 interface Kind {
   /** The last word of the prefix, without numbers: a logger's module or level. */
   readonly tag: string;
+  readonly hasPrefix: boolean;
   readonly groupBytes: number;
   readonly count: number;
   readonly isUnbroken: boolean;
@@ -48,7 +49,7 @@ function kindOf(row: HexLine): Kind {
   // Zephyr's column has a space after its eighth character.
   const column = rest.replace(/^[|>]|[|<]$/g, '').replace(/^(.{8}) /, '$1');
   const isVouchedFor = column.trimEnd().length === count;
-  return { tag, groupBytes, count, isUnbroken, isClean, isVouchedFor, scatteredCount };
+  return { tag, hasPrefix: row.prefix !== '', groupBytes, count, isUnbroken, isClean, isVouchedFor, scatteredCount };
 }
 
 const keyOf = ({ tag, groupBytes, count, isUnbroken }: Kind): string => `${groupBytes} ${count} ${isUnbroken} ${tag}`;
@@ -75,7 +76,9 @@ function isMangled(kind: Kind, main: Kind): boolean {
 function doubtfulRun(body: readonly Run[], main: Kind, laterLines: number): Run | undefined {
   const taken = body.filter(({ kind }) => belongs(kind, main));
   const odd = taken.filter(({ kind }) => kind.count !== main.count && !kind.isVouchedFor);
-  const isRegular = main.tag !== '' || linesIn(odd) <= (linesIn(taken) + laterLines) * MAX_ODD_SHARE;
+  // Behind a prefix, a line of another length has more likely taken a number of that prefix for a byte.
+  const hasPrefixes = main.tag !== '' || taken.some(({ kind }) => kind.hasPrefix);
+  const isRegular = hasPrefixes || linesIn(odd) <= (linesIn(taken) + laterLines) * MAX_ODD_SHARE;
   return body.find(({ kind }) => isMangled(kind, main)) ?? (isRegular ? odd[0] : undefined);
 }
 
@@ -96,7 +99,8 @@ export class BareListing {
     const kind = kindOf(row);
     const run = this.#runs.at(-1);
     if (run && kind.isClean && run.kind.isClean && keyOf(run.kind) === keyOf(kind)) run.lines++;
-    else if (this.#runs.push({ kind, line, offset: this.#size, lines: 1 }) > MAX_RUNS) {
+    else this.#runs.push({ kind, line, offset: this.#size, lines: 1 });
+    if (this.#runs.length > MAX_RUNS) {
       refuseAt({ file: this.#file, line }, `it has more than ${MAX_RUNS} stretches of hex between other lines`);
     }
     this.#collector.add(this.#size, row.bytes, 0, row.count, line);

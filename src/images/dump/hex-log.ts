@@ -15,11 +15,19 @@ const FEW_LINES = 8;
 /** RIOT's flashpage test names each page's address, and then counts from 0 or not at all. */
 const PAGE_HEADING = /Flash page \d+ at address (?:0x)?([0-9a-f]+)$|Local page buffer/i;
 const PAGE_LINE_BYTES = 16;
+/** As in `01:80:ff:ff` or `01-80-FF-FF`, and longer than a date or a MAC address. */
+const JOINED_BYTES = /\b[0-9a-f]{2}([:-])[0-9a-f]{2}(?:\1[0-9a-f]{2}){6,}\b/i;
 /** What a listing without addresses cannot have in it. */
 const BREAKS = [
   [/^\*$/, 'no address says how many lines "*" stands for; list them all, as od and hexdump do with -v'],
   [/--- \d+ messages dropped ---/, 'the log lost messages here, and no address says how many bytes were in them'],
 ] as const;
+
+function withBytesApart(text: string): string {
+  // Most lines have spaces, and are spared the search.
+  if (!/[:-]..[:-]/.test(text)) return text;
+  return text.replace(JOINED_BYTES, (bytes, separator) => bytes.replaceAll(separator, ' '));
+}
 
 export class HexLogReader implements LineReader {
   readonly #file: string;
@@ -41,7 +49,7 @@ export class HexLogReader implements LineReader {
   }
 
   read(shown: string, line: number): void {
-    const text = this.#placedInPage(shown);
+    const text = this.#placedInPage(withBytesApart(shown));
     if (this.#addressed) this.#addressed.read(text, line);
     else this.#consider(text, line);
   }

@@ -16,12 +16,15 @@ const NOT_TEXT = /[\0-\x06\x0e-\x19\x1c-\x1f\xff\u3400-\uffff]/g;
 const RUBBED_OUT = /^.*\x1b\[\d*D\x1b\[[JK]/;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what a terminal log is littered with.
 const TERMINAL_NOISE = /\x1b\[[0-?]*[ -/]*[@-~]|[\0-\x08\x0b-\x1f]/g;
+const UNUSUAL_CHARACTER = /[^ -~\t]/;
 /** A HEX record or an S-record at the end of a line of a log. */
 const LOGGED_RECORD = /(?<=^|[\s\]>])(?::|S\d)[0-9a-f]{8}\S{0,520}$/i;
 
 /** A line as a terminal showed it. One that went through a browser or a chat has UTF-8's no-break spaces. */
-const asShown = (line: string): string =>
-  line.replace(RUBBED_OUT, '').replace(TERMINAL_NOISE, '').replaceAll('\xc2\xa0', ' ').trim();
+function asShown(line: string): string {
+  if (!UNUSUAL_CHARACTER.test(line)) return line;
+  return line.replace(RUBBED_OUT, '').replace(TERMINAL_NOISE, '').replaceAll('\xc2\xa0', ' ').trim();
+}
 
 /** Flash may hold text, even a HEX file, but never without erased or binary bytes around it. */
 export function isText(head: Uint8Array): boolean {

@@ -85,7 +85,7 @@ function blockAddresses(image: MemoryImage, unit: number): number[] {
 
 export function encodeUf2(image: MemoryImage, familyId: number | undefined, fill: number): Uint8Array {
   if (familyId !== undefined) checkInteger('the UF2 family', familyId, 0, 0xffff_ffff, 'BAD_INPUT');
-  // The RP2040 may write a file wrongly if a sector is given only in part (its erratum E14).
+  // The RP2040 may write a file wrongly if a sector is given only in part (its erratum E14), so the rest is padded.
   const addresses = blockAddresses(image, familyId === RP2040 ? RP2040_SECTOR_BYTES : PAYLOAD_BYTES);
   const bytes = new Uint8Array(addresses.length * BLOCK_BYTES);
   for (const [number, address] of addresses.entries()) {
