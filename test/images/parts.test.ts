@@ -56,6 +56,8 @@ for (const [controller, tree, options, expected] of [
     '4x16384+1x65536, block 256, erased to 0',
   ],
   ['ambiq,flash-controller', { page: 2048 }, { SOC_SERIES_APOLLO4X: true }, '64x2048, block 16, no erase'],
+  ['a,controller', { page: 2048 }, { SOC_SERIES: 'apollo4x' }, '64x2048, block 16, no erase'],
+  ['a,controller', { page: 2048 }, { SOC_SERIES: 'xmc4xxx' }, '64x2048, block 4, erased to 0'],
   ['ambiq,flash-controller', { page: 8192 }, { SOC_SERIES_APOLLO3X: true }, '16x8192, block 4'],
   ['atmel,sam0-nvmctrl', {}, { SOC: 'samc21n18a', SOC_FLASH_SAM0_EMULATE_BYTE_PAGES: true }, '512x256, block 1'],
   ['atmel,sam0-nvmctrl', { block: 8 }, { SOC: 'same54p20a' }, '16x8192, block 8'],

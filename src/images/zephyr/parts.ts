@@ -141,12 +141,12 @@ const PARTS: readonly Part[] = [
   },
   { name: /gd32-nv-flash-v2/, source: 'flash_gd32_v2.c', facts: gd32Banks },
   {
-    name: /^infineon,(xmc4xxx|cat1)-(flash-controller|nv-flash)$/,
+    name: /^infineon,(xmc4xxx|cat1)-(flash-controller|nv-flash)$|\bxmc_?4/,
     source: 'soc_flash_xmc4xxx.c, flash_ifx_cat1.c',
     facts: { eraseValue: 0 },
   },
   {
-    name: /^ambiq,flash-controller$/,
+    name: /^ambiq,flash-controller$|\bapollo[34]/,
     source: 'flash_ambiq.c',
     facts: ({ node, soc, config }) => {
       const hasFlash = /apollo3/.test(soc) || (!/apollo/.test(soc) && config.flag('FLASH_HAS_EXPLICIT_ERASE') === true);
@@ -167,7 +167,7 @@ const PARTS: readonly Part[] = [
 ];
 
 /** The SoC's own flash. A simulated or a serial flash may have the same `compatible`. */
-export const isOnChip = (node: DevicetreeNode): boolean =>
+const isOnChip = (node: DevicetreeNode): boolean =>
   node.isCompatible(/^soc-nv-flash$/) && !node.parent?.isCompatible(/sim-flash|spi|nor$/);
 
 export function factsAbout(chip: Chip): PartFacts {
