@@ -4,7 +4,7 @@
  * for each request it forks, lets the child boot, and replies with how that ended.
  *
  * The flash, the console and the journal are files in memory, so nothing is left on disk however the sweep ends.
- * src/tools/firmware/fork-server.ts is the other half, and has the same numbers and layouts.
+ * src/tools/firmware/simulator.ts is the other half, and has the same numbers and layouts.
  */
 #define _GNU_SOURCE
 #include <dlfcn.h>

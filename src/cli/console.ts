@@ -1,3 +1,4 @@
+// The console command: a board whose shell is on the terminal or a port, and whose flash a file may keep.
 import { refuse } from '../base/errors.js';
 import { STANDARD_INPUT } from '../base/outputs.js';
 import { Board } from '../board/board.js';

@@ -37,11 +37,9 @@ export async function storesChangedByMount(config: BoardConfig): Promise<string[
   try {
     const hasFiles = board.actors().some(({ name }) => name === 'fs');
     const volumes = hasFiles ? await board.fs.list('/') : [];
+    const volumeReaders = volumes.map(({ name }) => [`/${name}`, `fs ls "/${name}"`] as const);
     const changed: string[] = [];
-    for (const [store, command] of [
-      ...READERS,
-      ...volumes.map(({ name }) => [`/${name}`, `fs ls "/${name}"`] as const),
-    ]) {
+    for (const [store, command] of [...READERS, ...volumeReaders]) {
       const pages = usedPages(board);
       await board.shell.run(command);
       const isKept = ({ device, offset, bytes }: Page): boolean =>

@@ -80,10 +80,11 @@ function wholeLayout(
   wanted: readonly PartitionKey[],
   named: readonly string[],
 ): BuildLayout {
-  const rank = (partition: BuildPartition): number => Number(!wanted.includes(partition.name) && !isStorage(partition));
+  const holdsStore = (partition: BuildPartition): boolean => wanted.includes(partition.name) || isStorage(partition);
+  const inOrder = build.partitions.toSorted((a, b) => Number(holdsStore(b)) - Number(holdsStore(a)) || a.size - b.size);
   const kept: BuildPartition[] = [];
   const omissions: string[] = [];
-  for (const partition of build.partitions.toSorted((a, b) => rank(a) - rank(b) || a.size - b.size)) {
+  for (const partition of inOrder) {
     const { name, device, offset, size } = partition;
     const pages = new PageLayout(devices.find((each) => each.name === device)?.flash.pages ?? []);
     const isOnPages = offset + size <= pages.size && pages.isBoundary(offset) && pages.isBoundary(offset + size);
@@ -91,8 +92,9 @@ function wholeLayout(
       other.name === name ||
       (other.device === device && offset < other.offset + other.size && other.offset < offset + size);
     if (isOnPages && !kept.some(clashes)) kept.push(partition);
-    else if (rank(partition) === 0)
+    else if (holdsStore(partition)) {
       omissions.push(`${name} was left out: it overlaps another partition, or is not whole pages of ${device}`);
+    }
   }
   const [internal] = devices;
   const onBoard = (device: string): string => (device === internal?.name ? INTERNAL_FLASH : device);

@@ -25,6 +25,13 @@ export interface BuildTarget extends Pick<BuildLayout, 'chips' | 'omissions'> {
   readonly notes: readonly string[];
 }
 
+/** Each with its option, in the order in which they claim a partition. */
+const USUAL_STORES = [
+  ['fs', 'FILE_SYSTEM_LITTLEFS'],
+  ['nvs', 'NVS'],
+  ['zms', 'ZMS'],
+] as const;
+
 const isLittleFs = ({ type = 'littlefs' }: MountConfig): boolean => type === 'littlefs';
 
 /** Options of one back end do not carry over to another, but its partition does. */
@@ -74,20 +81,18 @@ function withDiskVersion(sections: Sections, { diskVersion }: Release): Sections
   return { ...sections, fs: { ...fs, mounts } };
 }
 
+/** Undefined stands for the partition that a store takes by default. */
+function partitionsOf(section: Sections[keyof Sections]): unknown[] {
+  if (section && 'mounts' in section) return (section.mounts ?? []).map(({ partition }) => partition);
+  return [(section as { partition?: unknown })?.partition];
+}
+
 /** The stores that the build enables and whose usual partitions are free, so that a board offers them. */
 function unclaimed(build: BuildFolder, usual: Sections, stated: Sections): Sections {
-  const partitionsOf = (section: Sections[keyof Sections]): unknown[] =>
-    section && 'mounts' in section
-      ? (section.mounts ?? []).map(({ partition }) => partition)
-      : [(section as { partition?: unknown })?.partition];
   const { secure, ...stores } = stated;
   const taken = [...Object.values(stores), ...(secure?.store === 'zms' ? [secure] : [])].flatMap(partitionsOf);
   const free: Record<string, unknown> = {};
-  for (const [name, option] of [
-    ['fs', 'FILE_SYSTEM_LITTLEFS'],
-    ['nvs', 'NVS'],
-    ['zms', 'ZMS'],
-  ] as const) {
+  for (const [name, option] of USUAL_STORES) {
     const [partition] = partitionsOf(usual[name]);
     const exists = build.partitions.some((each) => each.name === partition);
     const isTaken = taken.includes(partition) || (taken.includes(undefined) && !stated.fs);

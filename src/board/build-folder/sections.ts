@@ -166,15 +166,17 @@ export function statedSections(build: BuildFolder, zephyr?: string): Sections {
   const [settings, secure] = [settingsOf(build), secureOf(build, zephyr)];
   const taken = [settings?.partition, secure?.partition];
   const volumes = [...managedDisksOf(build), ...mountsOf(build)];
-  const mounts = volumes.filter(
-    ({ partition }, index) =>
-      ![...taken, ...volumes.slice(0, index).map((other) => other.partition)].includes(partition),
-  );
+  const mounts: MountConfig[] = [];
+  for (const volume of volumes) {
+    if (!taken.includes(volume.partition)) mounts.push(volume);
+    taken.push(volume.partition);
+  }
   const path = settings?.backend === 'file' ? (settings.path ?? '/settings/run') : undefined;
   if (path && !mounts.some((mount) => path.startsWith(`${mount.path}/`))) {
     const partition = partitionAmong(build, 'littlefs_storage', STORAGE_PARTITION) ?? STORAGE_PARTITION;
     const point = path.slice(0, path.indexOf('/', 1));
-    mounts.push((point.endsWith(':') ? fatMount : littleFsMount)(build.config, point, partition));
+    const mountAt = point.endsWith(':') ? fatMount : littleFsMount;
+    mounts.push(mountAt(build.config, point, partition));
   }
   return { settings, secure, fs: mounts.length > 0 ? { mounts } : undefined };
 }

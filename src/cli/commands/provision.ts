@@ -35,7 +35,7 @@ interface BuildFlags extends Pick<CommonOptions, 'zephyr' | 'wholeFlash' | 'uf2F
 }
 
 /** A section only if one of its flags was given, so that the build's own stands otherwise. */
-function given<Section extends object>(section: Section): Section | undefined {
+function sectionOf<Section extends object>(section: Section): Section | undefined {
   const options = defined(section);
   return Object.keys(options).length > 0 ? options : undefined;
 }
@@ -43,15 +43,30 @@ function given<Section extends object>(section: Section): Section | undefined {
 function optionsFrom(values: string, flags: BuildFlags): CommonOptions & { readonly output: string } {
   const { output, buildDir, preset, merge, encoding, partition, sectorSize, sectorCount } = flags;
   const { zephyr, wholeFlash, uf2Family, baseAddress, pageSize, writeBlock: writeBlockSize, eraseValue } = flags;
-  const store = given({ sectorSize, sectorCount });
+  const store = sectionOf({ sectorSize, sectorCount });
   const type = flags.fs ?? 'littlefs';
   return {
-    ...{ values, output, buildDir, preset, merge, encoding, partition, zephyr, wholeFlash, uf2Family },
-    part: given({ baseAddress, pageSize, writeBlockSize, eraseValue, explicitErase: flags.erase && undefined }),
+    values,
+    output,
+    buildDir,
+    preset,
+    merge,
+    encoding,
+    partition,
+    zephyr,
+    wholeFlash,
+    uf2Family,
+    part: sectionOf({
+      baseAddress,
+      pageSize,
+      writeBlockSize,
+      eraseValue,
+      explicitErase: flags.erase ? undefined : false,
+    }),
     settings: flags.settings && { backend: flags.settings },
     nvs: store,
     zms: store,
-    fcb: given({ magic: flags.fcbMagic }),
+    fcb: sectionOf({ magic: flags.fcbMagic }),
     fs: flags.fs && { mounts: [{ type, path: MOUNT_POINTS[type] }] },
   };
 }
@@ -86,12 +101,11 @@ async function buildMany(values: string, devices: string, flags: BuildFlags): Pr
     if (stopper.signal.aborted) process.kill(process.pid, stopper.signal.reason);
   });
   printNotes(result);
-  if (flags.json) printJson(result);
-  else
-    print(
-      `Images built and read back: ${result.images.length}. Their checksums are in ${result.manifest}`,
-      result.zephyr.description,
-    );
+  if (flags.json) return printJson(result);
+  print(
+    `Images built and read back: ${result.images.length}. Their checksums are in ${result.manifest}`,
+    result.zephyr.description,
+  );
 }
 
 export function addBuildCommand(program: Command): void {

@@ -49,7 +49,7 @@ function sizeOfChip(node: DevicetreeNode): number | undefined {
 function listedPages(node: DevicetreeNode): PageRun[] | undefined {
   // Each entry is a reference, a count and a size.
   const cells = node.properties.get('erase-blocks') ?? [];
-  const blocks = cells.flatMap((_, index) => (index % 3 === 0 ? [[cells[index + 1], cells[index + 2]]] : []));
+  const blocks = Array.from({ length: Math.ceil(cells.length / 3) }, (_, row) => cells.slice(3 * row + 1, 3 * row + 3));
   const layout = node.children.find(({ name }) => name === 'pages_layout')?.children ?? [];
   const runs = [...blocks, ...layout.map((run) => [run.number('pages-count'), run.number('pages-size')])];
   return runs.length > 0 ? runs.map(([count, size]) => ({ count: Number(count), size: Number(size) })) : undefined;

@@ -48,8 +48,8 @@ export async function findCleanStates(journal: Journal, reader: ContentsReader):
       const isErase = at(journal.entries, done).kind === 'erase';
       const next = await reader.read(playback.after(++done));
       const changed = changedKeys(contents, next);
-      if (changed.length > 0)
-        changes.push({ operations: done, changed, erased: isErase ? goneKeys(contents, next) : [] });
+      const erased = isErase ? goneKeys(contents, next) : [];
+      if (changed.length > 0) changes.push({ operations: done, changed, erased });
       contents = next;
     }
     for (const state of withoutRewrites(changes)) states.push(state);

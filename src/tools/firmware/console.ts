@@ -21,6 +21,10 @@ export interface Run {
   readonly lines: readonly string[];
 }
 
+export const isOrderly = ({ kind }: Ending): boolean => kind === 'success' || kind === 'reboot';
+
+export const isCrashOrHang = ({ kind }: Ending): boolean => kind === 'crash' || kind === 'hang';
+
 /** Without colours, and without the blanks at the end of each line. */
 export function consoleLines(output: Uint8Array | string): string[] {
   const text = stripVTControlCharacters(typeof output === 'string' ? output : toText(output));

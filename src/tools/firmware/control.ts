@@ -1,7 +1,7 @@
 // The control run: boots on flash that was not cut, which tell what is normal for this firmware, and whether
 // comparisons can hold at all.
 import { at, refuse } from '../../base/errors.js';
-import { describeEnding, lastLine, refuseControl, shortened } from './console.js';
+import { describeEnding, isCrashOrHang, isOrderly, lastLine, refuseControl, shortened } from './console.js';
 import { type ContentsReader, changedKeys } from './contents.js';
 import { type Journal, Playback, restsOf } from './journal.js';
 import type { Observation, Observer } from './observer.js';
@@ -66,24 +66,24 @@ function checkWorks({ name, checks }: Control, end: Observation): void {
   if (problem) refuseControl(name, end, problem.detail);
   checks.checkMounts(name, end);
   const last = lastLine(end.lines) ?? '';
-  if (end.ending.kind !== 'status' || ![...end.errors.values()].includes(last)) return;
-  refuseControl(
-    name,
-    end,
-    `It ${describeEnding(end.ending)} after "${shortened(last)}". If that is normal, --ignore it.`,
-  );
+  const givesUp = end.ending.kind === 'status' && [...end.errors.values()].includes(last);
+  if (!givesUp) return;
+  const ending = `It ${describeEnding(end.ending)} after "${shortened(last)}".`;
+  refuseControl(name, end, `${ending} If that is normal, --ignore it.`);
 }
 
 async function findSettled(control: Control, start: Observation, end: Observation): Promise<number> {
   const { journal, observers, checks } = control;
   const playback = new Playback(journal);
   const isSettled = ({ ending, errors, lines }: Observation): boolean => {
-    const endsWell = ending.kind === 'success' || ending.kind === 'reboot' || ending.text === end.ending.text;
+    const endsWell = isOrderly(ending) || ending.text === end.ending.text;
     return endsWell && [...errors.keys()].every((signature) => end.errors.has(signature)) && !checks.match(lines);
   };
   let operations = 0;
-  for (let boot = start; !isSettled(boot) && operations < journal.entries.length; ) {
-    boot = await observers[0].observe(playback.after(++operations));
+  let boot = start;
+  while (!isSettled(boot) && operations < journal.entries.length) {
+    operations++;
+    boot = await observers[0].observe(playback.after(operations));
   }
   return operations;
 }
@@ -98,7 +98,7 @@ export async function runControl(control: Control): Promise<Baseline> {
   for (const rest of restsOf(journal)) {
     const flash = playback.after(rest);
     const [boot, again] = [await observers[0].observe(flash), await observers[1].observe(flash)];
-    for (const one of [boot, again]) if (['crash', 'hang'].includes(one.ending.kind)) refuseControl(name, one);
+    for (const one of [boot, again]) if (isCrashOrHang(one.ending)) refuseControl(name, one);
     const [inConsole, inData] = [consoleDifference(boot, again), dataDifference(boot, again)];
     checkRepeatable(name, inConsole ?? inData, checks);
     comparesConsole &&= inConsole === undefined;

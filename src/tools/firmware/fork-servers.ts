@@ -1,7 +1,7 @@
 // Starts and ends the processes in which the recorder waits, before the firmware's main, to fork a boot.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { BrownoutError, messageOf } from '../../base/errors.js';
-import { IMAGE_PLACEHOLDER } from '../sweep/exec.js';
+import { IMAGE_PLACEHOLDER } from '../sweep/command-line.js';
 import type { Program } from './program.js';
 import { openRecorder } from './recorder.js';
 import { FLASH_PATH } from './simulator.js';

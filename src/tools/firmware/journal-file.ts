@@ -146,7 +146,8 @@ class Parser {
     const { kind, place } = operation;
     if (kind === 'load' && this.operations.length > 0) refuseAt(place, 'a load must come before all writes and erases');
     if (this.operations.length === MAX_OPERATIONS) refuseAt(place, `the limit is ${MAX_OPERATIONS} operations`);
-    if (operation.size > 0) (kind === 'load' ? this.loads : this.operations).push(operation);
+    const list = kind === 'load' ? this.loads : this.operations;
+    if (operation.size > 0) list.push(operation);
     this.#last = operation;
   }
 }

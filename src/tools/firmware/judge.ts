@@ -6,7 +6,7 @@ import type { Evidence, Finding } from '../sweep/finding.js';
 import { Rig } from '../sweep/rig.js';
 import type { Judge, Trial } from '../sweep/subject.js';
 import { forNeighbours, type Neighbours } from './clean-states.js';
-import { consoleEvidence, describeEnding } from './console.js';
+import { consoleEvidence, describeEnding, isCrashOrHang, isOrderly } from './console.js';
 import { type Contents, ContentsReader, compareContents } from './contents.js';
 import type { Baseline } from './control.js';
 import { applyRecorded, describeEntry, type Journal, linesBefore, Playback } from './journal.js';
@@ -37,7 +37,7 @@ interface Reference {
 }
 
 function failureToEnd({ ending }: Observation): Finding | undefined {
-  if (ending.kind !== 'crash' && ending.kind !== 'hang') return undefined;
+  if (!isCrashOrHang(ending)) return undefined;
   const symptom = ending.kind === 'crash' ? 'firmware-crash' : 'hang';
   return { symptom, tag: ending.text, detail: `The boot ${describeEnding(ending)}.` };
 }
@@ -121,7 +121,7 @@ class FirmwareJudge implements Judge<Neighbours> {
   #newEnding({ ending }: Observation, clean: readonly Reference[]): Finding | undefined {
     const { endings } = this.#data.baseline;
     const shown = clean.map(({ boot }) => boot.ending);
-    const normal = shown.filter(({ kind, text }) => kind === 'success' || kind === 'reboot' || endings.includes(text));
+    const normal = shown.filter((one) => isOrderly(one) || endings.includes(one.text));
     const texts = normal.length > 0 ? normal.map(({ text }) => text) : endings;
     if (texts.includes(ending.text)) return undefined;
     const detail = `The boot ${describeEnding(ending)}, and on clean flash with ${[...new Set(texts)].join(' or ')}.`;

@@ -5,7 +5,7 @@ import { refuse } from '../../base/errors.js';
 import { readUserFile } from '../../base/files.js';
 import { readBuildFolder } from '../../images/zephyr/read.js';
 import type { StoreFormat } from '../inspect/result.js';
-import { IMAGE_PLACEHOLDER } from '../sweep/exec.js';
+import { IMAGE_PLACEHOLDER } from '../sweep/command-line.js';
 import { type Elf, parseElf } from './elf.js';
 
 const MAX_PROGRAM_BYTES = 1024 * 1024 * 1024;

@@ -2,7 +2,7 @@
 import { bytesEqual, hexNumber } from '../../base/bytes.js';
 import { at, refuse } from '../../base/errors.js';
 import type { Entry } from '../sweep/cuts.js';
-import { consoleLines, describeLastLine, refuseControl } from './console.js';
+import { consoleLines, describeLastLine, isCrashOrHang, refuseControl } from './console.js';
 import type { Device } from './device.js';
 import { type ConsoleLine, describeEntry, isSameEntry, type Journal, MAX_OPERATIONS, Playback } from './journal.js';
 import type { Boot, Simulator } from './simulator.js';
@@ -39,8 +39,10 @@ export async function record(simulator: Simulator, device: Device, count: number
   const lines: ConsoleLine[] = [];
   const boots: Journal['boots'][number][] = [];
   while (boots.length < count) {
-    const boot = await simulator.boot(boots.length === 0 ? new Playback({ spec, start, entries }).after(0) : simulator);
-    if (boot.ending.kind === 'crash' || boot.ending.kind === 'hang') refuseControl(name, boot);
+    // Each later boot is on the flash that the last one left in the simulator.
+    const flash = boots.length === 0 ? new Playback({ spec, start, entries }).after(0) : simulator;
+    const boot = await simulator.boot(flash);
+    if (isCrashOrHang(boot.ending)) refuseControl(name, boot);
     boots.push({ entry: entries.length, line: lines.length });
     for (const line of linesOf(boot, entries.length)) lines.push(line);
     for (const entry of boot.entries) entries.push(entry);

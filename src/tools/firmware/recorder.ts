@@ -9,7 +9,7 @@ import { refuse } from '../../base/errors.js';
 import { writeFileAtomically } from '../../base/files.js';
 import { makeScratchFolder } from '../../base/scratch.js';
 import { cacheFolder } from '../c/cache.js';
-import { splitCommand } from '../sweep/exec.js';
+import { splitCommand } from '../sweep/command-line.js';
 
 const SOURCE = fileURLToPath(new URL('../../../assets/recorder.c', import.meta.url));
 const COMPILERS = ['cc', 'gcc', 'clang'];

@@ -1,19 +1,17 @@
 // A native_sim program as the subject of a sweep: it is recorded twice, passes a control run, and then gets a fork
 // server for each worker.
 import { availableParallelism } from 'node:os';
-import { basename } from 'node:path';
-import { NO_BYTES, toHex } from '../../base/bytes.js';
+import { toHex } from '../../base/bytes.js';
 import { refuse } from '../../base/errors.js';
-import { readUserFile } from '../../base/files.js';
 import { Flash } from '../../drivers/flash/flash.js';
 import { isVolume } from '../inspect/store.js';
-import { commandWords } from '../sweep/exec.js';
 import type { SweepOptions } from '../sweep/options.js';
 import type { Subject } from '../sweep/subject.js';
 import { findCleanStates, recordingOf, withCleanState } from './clean-states.js';
 import { ContentsReader } from './contents.js';
 import { checkRepeatable, runControl } from './control.js';
 import { type Device, deviceOf, resizedDevice } from './device.js';
+import { checkingFirmware, type Firmware, recordedFirmware } from './firmware.js';
 import { ForkServers } from './fork-servers.js';
 import { type Extent, hullOf, type Journal } from './journal.js';
 import { readJournal, saveJournal } from './journal-file.js';
@@ -21,26 +19,14 @@ import type { JudgeData } from './judge.js';
 import { Observer } from './observer.js';
 import { OutputChecks } from './output-checks.js';
 import { modelOf } from './prediction.js';
-import { commandOfBuild, examineProgram, type Program } from './program.js';
+import type { Program } from './program.js';
 import { differenceBetween, record } from './record.js';
 import { completeness, firmwareScope } from './scope.js';
 import { Simulator, type SimulatorSetup } from './simulator.js';
 import { findStores, type Store } from './stores.js';
 
-const MAX_INPUT_BYTES = 1024 * 1024;
-const DEFAULT_RUN_SECONDS = 2;
-/** Zephyr's shell polls every 10 ms, and each poll gets a line, or 32 characters of one. This leaves room to spare. */
-const SECONDS_PER_INPUT_BURST = 0.05;
-const INPUT_BURST = /[^\n]{1,32}\n?|\n/g;
 /** Unless the user sets a time limit, a boot that computes this many times longer than the control's is a hang. */
 const HANG_FACTOR = 20;
-
-/** A program, with what is typed into it. */
-interface Firmware {
-  readonly name: string;
-  readonly program: Program;
-  readonly input: Uint8Array;
-}
 
 /** What is known before the control run. */
 interface Recorded {
@@ -48,29 +34,6 @@ interface Recorded {
   readonly journal: Journal;
   readonly extentsRead: readonly Extent[];
   readonly assumed: readonly string[];
-}
-
-async function readInput(input: string | Uint8Array = NO_BYTES): Promise<Uint8Array> {
-  return typeof input === 'string' ? readUserFile(input, MAX_INPUT_BYTES) : input;
-}
-
-function runSecondsFor(input: Uint8Array): number {
-  const bursts = Buffer.from(input).toString('latin1').match(INPUT_BURST)?.length ?? 0;
-  return DEFAULT_RUN_SECONDS + Math.ceil(bursts * SECONDS_PER_INPUT_BURST);
-}
-
-async function firmwareOf(options: SweepOptions, role: 'firmware' | 'check'): Promise<Firmware> {
-  const isOwnCheck = role === 'check' && options.check !== undefined;
-  const command = isOwnCheck ? options.check : options.firmware;
-  const input = await readInput((role === 'check' ? options.checkInput : undefined) ?? options.input);
-  const runSeconds = options.runSeconds ?? runSecondsFor(input);
-  const buildDir = options.board?.buildDir;
-  let words: readonly string[];
-  if (command !== true) words = commandWords(command ?? [], isOwnCheck ? 'check' : 'firmware');
-  else if (buildDir !== undefined) words = await commandOfBuild(buildDir, runSeconds);
-  else refuse('--firmware', "needs --build-dir, or a command such as 'PROGRAM --flash={}'");
-  const program = await examineProgram(words, { runSeconds, needsFlashTable: !isOwnCheck });
-  return { name: basename(words[0] ?? ''), program, input };
 }
 
 /** The model says nothing of another release, or of the firmware's own code for a format. */
@@ -96,7 +59,8 @@ class FirmwareSweep {
   async subject(): Promise<Subject> {
     const options = this.#options;
     const checks = this.#checks;
-    const [firmware, checker] = [await firmwareOf(options, 'firmware'), await firmwareOf(options, 'check')];
+    const firmware = await recordedFirmware(options);
+    const checker = await checkingFirmware(options);
     const { device, journal, extentsRead, assumed } = await this.#record(firmware);
     if (options.saveJournal !== undefined) await saveJournal(options.saveJournal, journal);
     const stores = await findStores(journal, device, { extentsRead, formats: firmware.program.formats });
@@ -169,10 +133,8 @@ class FirmwareSweep {
       blank = await this.#bootBlank(firmware, device);
     }
     const journal = await record(await this.#simulator(firmware, device), device, boots, name);
-    const difference = differenceBetween(
-      journal,
-      await record(await this.#simulator(firmware, device), device, boots, name),
-    );
+    const again = await record(await this.#simulator(firmware, device), device, boots, name);
+    const difference = differenceBetween(journal, again);
     checkRepeatable(name, difference, this.#checks);
     const assumed = [
       ...device.assumed,

@@ -26,14 +26,14 @@ export function unusedColumns(
   names: readonly string[],
 ): string[] {
   const firstRows = new Map<string, TableRow>();
-  for (const row of table)
+  for (const row of table) {
     for (const column of row.cells.keys()) if (!firstRows.has(column)) firstRows.set(column, row);
+  }
   const unused = [...firstRows].filter(([column]) => !isKnown(column));
   const present = new Set([...firstRows.keys()].map(folded));
-  const absent = names.map((name) => [name, folded(name)] as const).filter(([, name]) => !present.has(name));
+  const absent = names.filter((name) => !present.has(folded(name)));
   return unused.map(([column, { place }]) => {
-    const spelling = folded(column);
-    const [meant] = absent.find(([, name]) => isNearly(spelling, name)) ?? [];
+    const meant = absent.find((name) => isNearly(folded(column), folded(name)));
     if (meant === undefined) return column;
     return refuseAt(
       place,

@@ -40,7 +40,7 @@ const parseNumber = (text: string): bigint | undefined =>
   /^(0x[0-9a-f]{1,32}|\d{1,40})$/i.test(text.trim()) ? BigInt(text.trim()) : undefined;
 
 /** Runs `action`, and gives a refusal by the layers below the place of the row that caused it. */
-export async function atPlace<Result>(place: Place, action: () => Result | Promise<Result>): Promise<Result> {
+async function atPlace<Result>(place: Place, action: () => Result | Promise<Result>): Promise<Result> {
   try {
     return await action();
   } catch (error) {

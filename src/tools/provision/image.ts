@@ -1,6 +1,6 @@
 // One image: stored, joined to the firmware, encoded and read back.
 import { createHash } from 'node:crypto';
-import { at, BrownoutError } from '../../base/errors.js';
+import { at, refuse } from '../../base/errors.js';
 import { sizeOf } from '../../drivers/flash/spec.js';
 import { parseDump } from '../../images/dump/parse.js';
 import { encodeImage, type ImageForm } from '../../images/dump/write.js';
@@ -52,8 +52,11 @@ const rangeOfJob = ({ partition, spec }: Job): Range => ({
   size: partition.size,
 });
 
-function refuse(problem: string): never {
-  throw new BrownoutError('BAD_INPUT', problem);
+function checkBesideFirmware(jobs: readonly Job[], { file, regions }: Firmware): void {
+  for (const job of jobs) {
+    const [overlap] = regions.flatMap((region) => intersection(rangeOf(region), rangeOfJob(job)) ?? []);
+    if (overlap) refuse(file, `overlaps ${job.partition.name} from ${describeRange(overlap)}`);
+  }
 }
 
 function checkPlaces(jobs: readonly Job[], { target, form, firmware, wholeFlash }: Recipe): void {
@@ -61,23 +64,18 @@ function checkPlaces(jobs: readonly Job[], { target, form, firmware, wholeFlash 
   if (unmapped && (firmware || jobs.some(({ partition }) => partition.device !== unmapped.partition.device))) {
     const { name, device } = unmapped.partition;
     refuse(
-      `${name} is on ${device}, which has no address beside the internal flash; build its image on its own, or give --base-address`,
+      name,
+      `is on ${device}, which has no address beside the internal flash; build its image on its own, or give --base-address`,
     );
   }
-  for (const job of jobs) {
-    const [overlap] = (firmware?.regions ?? []).flatMap(
-      (region) => intersection(rangeOf(region), rangeOfJob(job)) ?? [],
-    );
-    if (overlap) refuse(`${firmware?.file} overlaps ${job.partition.name} from ${describeRange(overlap)}`);
-  }
+  if (firmware) checkBesideFirmware(jobs, firmware);
   const ranges = jobs.map(rangeOfJob).sort((a, b) => a.address - b.address);
   const hasGap = ranges.some(
     ({ address, size }, index) => (ranges[index + 1]?.address ?? address + size) > address + size,
   );
   if (form === 'binary' && hasGap && !firmware && !wholeFlash) {
-    refuse(
-      `${jobs.map(({ partition }) => partition.name).join(' and ')} lie apart, and a raw binary would overwrite what is between them; use .hex or .s37`,
-    );
+    const names = jobs.map(({ partition }) => partition.name).join(' and ');
+    refuse(names, 'lie apart, and a raw binary would overwrite what is between them; use .hex or .s37');
   }
 }
 
@@ -86,7 +84,7 @@ function wholeDevice(jobs: readonly Job[], regions: readonly Region[]): Region {
   const { spec } = at(jobs, 0);
   const range = { address: spec.baseAddress, size: sizeOf(spec.pages) };
   const outside = regions.map(rangeOf).find((each) => intersection(each, range)?.size !== each.size);
-  if (outside) refuse(`a whole flash runs from ${describeRange(range)}, and cannot hold ${describeRange(outside)}`);
+  if (outside) refuse('a whole flash', `runs from ${describeRange(range)}, and cannot hold ${describeRange(outside)}`);
   return { address: range.address, bytes: new MemoryImage(regions).read(range, spec.eraseValue) };
 }
 

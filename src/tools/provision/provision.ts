@@ -1,3 +1,4 @@
+// Builds the image for one device. batch.ts builds many.
 import { refuse } from '../../base/errors.js';
 import { writeFileAtomically } from '../../base/files.js';
 import { checkNotInput } from '../../base/outputs.js';

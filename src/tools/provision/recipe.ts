@@ -39,7 +39,9 @@ export class Notebook {
   readonly #notes = new Set<string>();
   readonly #warnings = new Set<string>();
 
-  readonly note = (note: string): void => void this.#notes.add(note);
+  readonly note = (note: string): void => {
+    this.#notes.add(note);
+  };
 
   readonly warn = (warning: string): void => {
     this.#notes.add(warning);
@@ -62,12 +64,9 @@ const valueIn = (row: Row): Row => ({ ...row, name: canonicalName(row) ?? row.na
 /** A path in no volume goes into the first. That is a guess if there are several, or if it seems to name another. */
 function guessedVolume(rows: readonly Row[], target: Target): string | undefined {
   const { mounts = [] } = target.sections.fs;
-  const row = rows
-    .filter(({ kind }) => kind === 'file')
-    .map(valueIn)
-    .find(
-      ({ name }) => !mounts.some((mount) => isUnder(name, mount)) && (mounts.length > 1 || /^\/lfs\d*\//.test(name)),
-    );
+  const files = rows.filter(({ kind }) => kind === 'file').map(valueIn);
+  const homeless = files.filter(({ name }) => !mounts.some((mount) => isUnder(name, mount)));
+  const row = homeless.find(({ name }) => mounts.length > 1 || /^\/lfs\d*\//.test(name));
   if (!row) return undefined;
   const paths = mounts.map(({ path }) => path).join(' or ');
   const stored = destinationOf(row, target).name ?? row.name;

@@ -4,36 +4,15 @@ import { writeFileSync } from 'node:fs';
 import { BrownoutError } from '../../base/errors.js';
 import { consoleEvidence, consoleLines, endingWithStatus, type Run } from '../firmware/console.js';
 import { newError, OutputChecks, type OutputPatterns } from '../firmware/output-checks.js';
+import { IMAGE_PLACEHOLDER } from './command-line.js';
 import type { Finding } from './finding.js';
 import type { Surroundings } from './subject.js';
 
-export const IMAGE_PLACEHOLDER = '{}';
-/** Of more output than this, only the end is kept as well. */
+export { commandWords } from './command-line.js';
+
+/** Of a longer output, this much of the start is judged, and the end that is quoted. */
 const JUDGED_CHARACTERS = 16 * 1024 * 1024;
 const QUOTED_CHARACTERS = 400;
-const WORD_PART = /\s+|'([^']*)'|"((?:[^"\\]|\\.)*)"|\\([\s'"\\])|([^\s'"])|(['"])/gs;
-
-/** Splits at spaces, with quotes and backslashes to keep them. Nothing is expanded. */
-export function splitCommand(command: string, option = 'exec'): string[] {
-  const words: string[] = [];
-  let isInWord = false;
-  for (const [, single, double, escaped, plain, unclosed] of command.matchAll(WORD_PART)) {
-    if (unclosed) throw new BrownoutError('BAD_INPUT', `${option} has a ${unclosed} that is not closed`);
-    const part = single ?? double?.replace(/\\(["\\])/g, '$1') ?? escaped ?? plain;
-    if (part !== undefined) words.push((isInWord ? words.pop() : '') + part);
-    isInWord = part !== undefined;
-  }
-  return words;
-}
-
-export function commandWords(command: string | readonly string[], option = 'exec'): readonly string[] {
-  const words = typeof command === 'string' ? splitCommand(command, option) : command;
-  if (words[0] && words.slice(1).some((word) => word.includes(IMAGE_PLACEHOLDER))) return words;
-  throw new BrownoutError(
-    'BAD_INPUT',
-    `${option} must be a program and its arguments, with ${IMAGE_PLACEHOLDER} for the image`,
-  );
-}
 
 /** Ends a program and whatever it started. */
 export function killGroup(pid: number): void {

@@ -17,8 +17,9 @@ async function candidates(commands: readonly ShellCommand[], words: string[], is
     nameOf(command).every((word, index) => word === (typed[index] ?? word)),
   );
   const names = matching.flatMap((command) => nameOf(command)[typed.length] ?? []);
-  const operands = names.length === 0 && isWaiting ? await matching[0]?.suggest?.(begun).catch(() => []) : [];
-  return [...new Set([...names, ...(operands ?? [])])].filter((word) => word.startsWith(begun)).sort();
+  const wantsOperand = names.length === 0 && isWaiting;
+  const offered = wantsOperand ? await matching[0]?.suggest?.(begun).catch(() => []) : names;
+  return [...new Set(offered)].filter((word) => word.startsWith(begun)).sort();
 }
 
 function commonStart(words: readonly string[]): string {

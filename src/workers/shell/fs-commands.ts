@@ -23,10 +23,9 @@ function showBytes(bytes: Uint8Array, offset: number): string[] {
     const start = line * BYTES_PER_LINE;
     const row = bytes.subarray(start, start + BYTES_PER_LINE);
     const address = (offset + start).toString(16).padStart(8, '0');
-    const hex = `${address}  ${toHex(row)
-      .replace(/../g, '$& ')
-      .padEnd(3 * BYTES_PER_LINE)}`.toUpperCase();
-    return `${hex} ${String.fromCharCode(...row).replace(/[^ -~]/g, '.')}`;
+    const hex = toHex(row).replace(/../g, '$& ');
+    const text = String.fromCharCode(...row).replace(/[^ -~]/g, '.');
+    return `${address.toUpperCase()}  ${hex.toUpperCase().padEnd(3 * BYTES_PER_LINE)} ${text}`;
   });
 }
 

@@ -44,7 +44,7 @@ export const shellActor = defineActor({
       }
     }
 
-    async function pressTab(isWaiting: boolean): Promise<undefined> {
+    async function pressTab(isWaiting: boolean): Promise<void> {
       const { insert, choices } = await complete(interpreter.commands, editor.beforeCursor, isWaiting);
       editor.insert(insert);
       if (choices) editor.interject(printable(choices));
@@ -54,7 +54,11 @@ export const shellActor = defineActor({
       const keys = decoder.decode(bytes);
       const lastEnter = keys.lastIndexOf('enter');
       for (const [index, key] of keys.entries()) {
-        const line = key === 'tab' ? await pressTab(index > lastEnter) : editor.press(key);
+        if (key === 'tab') {
+          await pressTab(index > lastEnter);
+          continue;
+        }
+        const line = editor.press(key);
         if (line === undefined) continue;
         await uart.write(editor.takeEcho());
         const output = await respond(line);

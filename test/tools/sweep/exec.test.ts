@@ -3,7 +3,7 @@ import path from 'node:path';
 import { sweep } from 'brownout/sweep';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { splitCommand } from '#dist/tools/sweep/exec.js';
+import { splitCommand } from '#dist/tools/sweep/command-line.js';
 import { rejectsCode, throwsCode } from '../../support/assertions.js';
 import { scratchFolder } from '../../support/processes.js';
 
