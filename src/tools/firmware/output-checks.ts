@@ -58,6 +58,8 @@ function isError(line: string): boolean {
 /** The same for one error at any time and address. */
 const signatureOf = (line: string): string => line.replace(TIMESTAMP, '').replace(VARYING_NUMBER, 'N').trim();
 
+export const isFailedMount = (signature: string): boolean => STORAGE_START.test(signature);
+
 /** One of the errors that are not normal, and a failed mount before any other. */
 export function newError(
   errors: ReadonlyMap<string, string>,
@@ -120,9 +122,13 @@ export class OutputChecks {
     return missing && { symptom: 'output-missing', tag, detail: `Nothing that it prints matches ${tag}.` };
   }
 
+  failedMountIn(lines: readonly string[]): string | undefined {
+    return [...this.errorsIn(lines)].find(([signature]) => isFailedMount(signature))?.[1];
+  }
+
   /** A program that cannot mount the uncut flash would make every failed mount look normal. */
   checkMounts(name: string, control: Run): void {
-    const line = [...this.errorsIn(control.lines)].find(([signature]) => STORAGE_START.test(signature))?.[1];
+    const line = this.failedMountIn(control.lines);
     if (line) refuseControl(name, control, `It prints "${shortened(line)}". If that is normal, --ignore it.`);
   }
 

@@ -3,12 +3,10 @@ import { spawn } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { BrownoutError } from '../../base/errors.js';
 import { consoleEvidence, consoleLines, endingWithStatus, type Run } from '../firmware/console.js';
-import { newError, OutputChecks, type OutputPatterns } from '../firmware/output-checks.js';
+import { isFailedMount, newError, OutputChecks, type OutputPatterns } from '../firmware/output-checks.js';
 import { IMAGE_PLACEHOLDER } from './command-line.js';
 import type { Finding } from './finding.js';
 import type { Surroundings } from './subject.js';
-
-export { commandWords } from './command-line.js';
 
 /** Of a longer output, this much of the start is judged, and the end that is quoted. */
 const JUDGED_CHARACTERS = 16 * 1024 * 1024;
@@ -32,6 +30,8 @@ export interface ExecSetup {
   readonly patterns: OutputPatterns;
   /** The signatures of the errors that the program prints on uncut flash. */
   readonly normalErrors: readonly string[];
+  /** Blank flash may not mount. From this many operations on, that is no longer normal. */
+  readonly mountsAfter: number;
 }
 
 export interface Execution {
@@ -43,7 +43,7 @@ export interface Execution {
 
 export function runProgram(
   image: Uint8Array,
-  setup: Omit<ExecSetup, 'normalErrors'>,
+  setup: Omit<ExecSetup, 'normalErrors' | 'mountsAfter'>,
   execution: Execution,
 ): Promise<Run> {
   const { words, timeoutSeconds, surroundings } = setup;
@@ -89,8 +89,9 @@ export function runProgram(
   });
 }
 
-export function judgeRun({ ending, lines }: Run, setup: ExecSetup): Finding | undefined {
-  const { words, timeoutSeconds, patterns, normalErrors } = setup;
+/** `operations` were complete when the power was cut. */
+export function judgeRun({ ending, lines }: Run, setup: ExecSetup, operations: number): Finding | undefined {
+  const { words, timeoutSeconds, patterns, normalErrors, mountsAfter } = setup;
   const output = lines
     .filter((line) => line !== '')
     .join(' | ')
@@ -104,7 +105,8 @@ export function judgeRun({ ending, lines }: Run, setup: ExecSetup): Finding | un
     return { symptom: 'exec', tag: ending.text, detail: `${words[0]} ends with ${ending.text}.${said}` };
   }
   const checks = new OutputChecks(patterns);
-  const isNormal = (signature: string): boolean => normalErrors.includes(signature);
+  const isNormal = (signature: string): boolean =>
+    normalErrors.includes(signature) && (operations < mountsAfter || !isFailedMount(signature));
   const found = checks.match(lines) ?? newError(checks.errorsIn(lines), isNormal);
   if (!found) return undefined;
   const { line, ...finding } = found;

@@ -140,7 +140,7 @@ export class Explorer {
       imagePath: join(exec.folder, `flash-${threadId}.bin`),
       onProcess: (pid) => Atomics.store(this.#job.heartbeat, Heartbeat.process, pid),
     });
-    return judgeRun(run, exec);
+    return judgeRun(run, exec, at(path, 0).number);
   }
 
   #count(path: readonly PlannedCut[], { title }: CutSite, { finding, boot, shown }: Outcome): void {

@@ -75,6 +75,14 @@ test('an error that uncut flash does not give fails a cut, though the program en
   assert.match(scope.assumed.join(), 'normal: "<err> sensor: absent"');
 });
 
+test('a failed mount is normal on blank flash, and no longer once the store has mounted', async () => {
+  const isBlank = '[ -z "$(LC_ALL=C tr -d "\\377" < "$0" | head -c 1 | od -An)" ]';
+  const exec = script(`if ${isBlank} || { ${IS_TORN}; }; then echo "mount failed, formatting"; fi`);
+  const { groups } = await sweep({ ...ONE_ENTRY, exec, board: { flash: { size: 2048, pageSize: 1024 } } });
+  assert.equal([...new Set(groups.map(({ symptom }) => symptom))], ['mount-fails']);
+  assert.not(groups.some(({ cuts }) => cuts.includes('0:before')));
+});
+
 test('patterns judge the output, and the status 1 of sys_reboot is no failure', async () => {
   const exec = script(`${IS_TORN} && echo half || echo whole; echo sys_arch_reboot called with type 0; exit 1`);
   const [matched, missed] = [
