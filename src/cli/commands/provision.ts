@@ -6,10 +6,10 @@ import type { CommonOptions, Remarks } from '../../tools/provision/recipe.js';
 import { zephyrOption } from '../board-options.js';
 import { parseBytes } from '../number-option.js';
 import { Progress } from '../progress.js';
+import { stoppable } from '../stoppable.js';
 import { print, printError, printJson } from '../terminal.js';
 
 const MOUNT_POINTS = { littlefs: '/lfs', fat: '/NAND:' } as const;
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 interface BuildFlags extends Pick<CommonOptions, 'zephyr' | 'wholeFlash' | 'uf2Family'> {
   readonly output: string;
@@ -90,16 +90,8 @@ async function buildOne(values: string, flags: BuildFlags): Promise<void> {
 async function buildMany(values: string, devices: string, flags: BuildFlags): Promise<void> {
   const { buildImages } = await import('../../tools/provision/batch.js');
   const progress = new Progress('images');
-  // Ctrl-C first removes what was begun, and then ends the process as usual.
-  const stopper = new AbortController();
-  const stop = (signal: NodeJS.Signals): void => stopper.abort(signal);
-  for (const signal of STOP_SIGNALS) process.once(signal, stop);
-  const batch = { devices, workers: flags.workers, onProgress: progress.update, signal: stopper.signal };
-  const result = await buildImages({ ...optionsFrom(values, flags), ...batch }).finally(() => {
-    progress.clear();
-    for (const signal of STOP_SIGNALS) process.off(signal, stop);
-    if (stopper.signal.aborted) process.kill(process.pid, stopper.signal.reason);
-  });
+  const options = { ...optionsFrom(values, flags), devices, workers: flags.workers, onProgress: progress.update };
+  const result = await stoppable((signal) => buildImages({ ...options, signal }).finally(() => progress.clear()));
   printNotes(result);
   if (flags.json) return printJson(result);
   print(

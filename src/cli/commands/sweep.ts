@@ -8,11 +8,11 @@ import { DEVICE_FLAG, needsDeviceSweep, sweepDevice } from '../device-sweep.js';
 import { addFirmwareOptions, type FirmwareFlags, firmwareFrom } from '../firmware-options.js';
 import { Progress } from '../progress.js';
 import { replayCommand } from '../replay-command.js';
+import { stoppable } from '../stoppable.js';
 import type { OutputFlags } from '../sweep-output.js';
 import { addTargetOptions, commaList, type TargetFlags, targetFrom, wholeNumber } from '../target-options.js';
 
 const SCRIPT = /\.[cm]?[jt]s$/i;
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const PASSED_ON = [
   'store',
   'writes',
@@ -63,19 +63,6 @@ function optionsFrom(files: readonly string[], flags: SweepFlags): SweepOptions 
   });
 }
 
-/** The user's program runs in a process group of its own, which Ctrl-C does not reach, so the sweep must end it. */
-async function stoppable(run: (signal: AbortSignal) => Promise<SweepResult>): Promise<SweepResult> {
-  const stop = new AbortController();
-  const onSignal = (name: NodeJS.Signals): void => stop.abort(name);
-  for (const name of STOP_SIGNALS) process.once(name, onSignal);
-  try {
-    return await run(stop.signal);
-  } finally {
-    for (const name of STOP_SIGNALS) process.off(name, onSignal);
-    if (stop.signal.aborted) process.kill(process.pid, stop.signal.reason);
-  }
-}
-
 async function runSweep(files: readonly string[], flags: SweepFlags, command: Command): Promise<void> {
   const [{ sweep }, { reportSweep }] = await Promise.all([
     import('../../tools/sweep/sweep.js'),
@@ -88,6 +75,7 @@ async function runSweep(files: readonly string[], flags: SweepFlags, command: Co
     return { ...result, groups };
   };
   const options = optionsFrom(files, flags);
+  // The user's program runs in a process group of its own, which Ctrl-C does not reach, so the sweep must end it.
   const runsProgram = (flags.exec ?? flags.firmware) !== undefined;
   const result = await (runsProgram ? stoppable((signal) => run({ ...options, signal })) : run(options));
   const isForPeople = !flags.json || flags.html !== undefined;
