@@ -6,6 +6,11 @@ const isGzip = (bytes) => bytes[0] === 0x1f && bytes[1] === 0x8b;
 
 export const referenceFile = (name) => new URL(`../reference/${name}.jsonl.gz`, import.meta.url).pathname;
 
+/** The files of the default release, by names such as `nvs`. */
+export const DEFAULT_FILES = readdirSync(new URL('../reference', import.meta.url))
+  .filter((name) => name.endsWith('.jsonl.gz'))
+  .map((name) => name.replace('.jsonl.gz', ''));
+
 /** The files of other releases, by names such as `releases/4.4/nvs`. */
 export const RELEASE_FILES = readdirSync(new URL('../reference/releases', import.meta.url), { recursive: true })
   .filter((path) => path.endsWith('.jsonl.gz'))

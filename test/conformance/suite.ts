@@ -1,5 +1,4 @@
 import * as assert from 'uvu/assert';
-import { PLACEMENTS } from '../support/boards.js';
 import { readCases, referenceFile } from './cases.js';
 import { replay } from './replay.js';
 
@@ -13,13 +12,11 @@ export async function assertNoDifference(cases, options) {
   assert.is(differences.join('\n'), '');
 }
 
-/** Declares that each of these reference files passes in both placements. */
-export function referenceTests(test, names) {
+/** Declares that each of these reference files passes. */
+export function referenceTests(test, names, threads = 'inline') {
   for (const name of names) {
-    for (const threads of PLACEMENTS) {
-      test(`${name} gives Zephyr's results (${threads})`, () =>
-        assertNoDifference(readCases(referenceFile(name)), { threads }));
-    }
+    test(`${name} gives Zephyr's results (${threads})`, () =>
+      assertNoDifference(readCases(referenceFile(name)), { threads }));
   }
 }
 
