@@ -1,3 +1,4 @@
+// Compares two inspections by key, wherever on flash each value lies.
 import { isSettingsId } from './formats/id-settings.js';
 import type { Inspection } from './result.js';
 import { compareText } from './store.js';

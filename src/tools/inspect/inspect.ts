@@ -11,8 +11,9 @@ async function readBuild(folder: string | undefined): Promise<BuildFolder | unde
 
 /** Shows what a dump holds. Only copies are mounted, so nothing in it is repaired or erased. */
 export async function inspect(source: DumpSource, options: InspectOptions = {}): Promise<Inspection> {
-  if (Object.values(options ?? [null]).some((value) => value !== undefined))
-    (await import('./check-options.js')).checkOptions(options);
+  // The schema is slow to load, so it is left out where there is nothing to check.
+  const isEmpty = options !== null && Object.values(options).every((value) => value === undefined);
+  if (!isEmpty) (await import('./check-options.js')).checkOptions(options);
   const { buildDir, update, extract, ...rest } = options;
   const build = await readBuild(buildDir);
   const next = update && { build: await readBuild(update.buildDir), zephyr: update.zephyr };

@@ -98,15 +98,7 @@ function storeSections(config: LayoutConfig, { settings, secure, fs, nvs, zms, f
 
 function planOf(section: StoreSection, { offset, size }: Partition, spec: FlashSpec): StorePlan {
   const { format, use, settingsPath, options } = section;
-  const plan = {
-    format,
-    use,
-    settingsPath,
-    options,
-    dataCrc: options.dataCrc,
-    ...figuresOf(spec),
-    address: spec.baseAddress + offset,
-  };
+  const plan = { format, use, settingsPath, options, ...figuresOf(spec), address: spec.baseAddress + offset };
   const pages = new PageLayout(spec.pages)
     .pages(offset, size)
     .map((page) => ({ offset: page.offset - offset, size: page.size }));

@@ -9,8 +9,6 @@ import { type Device, type DeviceLayout, isForStorage } from './layout.js';
 import { type Found, search } from './search.js';
 import { SEARCH_STEP } from './store.js';
 
-/** Up to this size, a search decides between partitions of one size. */
-const MAX_PARTITION_BYTES = 4 * 1024 * 1024;
 const MAX_HEADER_BYTES = 64 * 1024;
 
 export interface Located {
@@ -128,8 +126,9 @@ export async function locate(dump: Dump, devices: readonly Device[], findsHeader
   };
   const notes: string[] = [];
   if (devices.length > 0) {
-    const isSmall = !hasAddresses && image.extent.size <= MAX_PARTITION_BYTES;
-    const places = placesOn(devices, isSmall ? (await searchAsIs()).found : []);
+    // What the dump holds decides between partitions. One of a whole device needs no such search.
+    const isWholeDevice = devices[0]?.size === image.extent.size;
+    const places = placesOn(devices, hasAddresses || isWholeDevice ? [] : (await searchAsIs()).found);
     let placement = exactPlacement(dump, places);
     if (!placement && !hasAddresses) {
       const asIs = await searchAsIs();

@@ -94,14 +94,14 @@ function describeSettings(stores: readonly Store[]): SettingReport[] {
 const problemsOf = ({ name: partition, plan: { address, size }, reading }: NamedStore): Problem[] =>
   reading.problems.map(({ kind, ...rest }) => ({ kind, partition, ranges: [{ address, size }], ...rest }));
 
-export interface ReportOptions {
+interface ReportOptions {
   readonly layout?: DeviceLayout;
   readonly deviceId?: Uint8Array;
   readonly securePrefix?: string;
   readonly history?: boolean | string;
 }
 
-export interface Report extends Pick<Inspection, 'partitions' | 'settings' | 'files' | 'history'>, Secrets {
+interface Report extends Pick<Inspection, 'partitions' | 'settings' | 'files' | 'history'>, Secrets {
   readonly entries: readonly SealedEntry[];
   readonly decrypter: Decrypter;
 }

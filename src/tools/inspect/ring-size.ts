@@ -1,8 +1,10 @@
 // Nothing on flash says how many sectors a store has, and Zephyr's start depends on it. This settles it for a store
-// that a search found.
+// that a search found, or says what stays in doubt.
+
+import { hexNumber } from '../../base/bytes.js';
 import { at } from '../../base/errors.js';
 import { endOf, intersection, type MemoryImage } from '../../images/memory-image.js';
-import { type Runner, startProblems } from './boot/mounts.js';
+import { asGuess, type Runner, startProblems } from './boot/mounts.js';
 import { SETTINGS_SECTORS } from './layout.js';
 import { counted, isVolume, partitionAt, type Store, uniformSectors } from './store.js';
 import { readStore } from './stores.js';
@@ -41,6 +43,17 @@ async function withLostSector(
   if (usual === plan.sectors.length + 1) return withSectors(store, usual, image);
   const note = `the firmware was taken to use ${counted(plan.sectors.length, 'sector')}; if it has the usual ${usual}, the last are lost`;
   return { ...store, note };
+}
+
+/** A file's header that is as long as a sector looks just like a first sector that was destroyed. */
+export function doubtFirstSector(store: Store, { layout }: Runner): Store {
+  const { plan, reading, isAssumed } = store;
+  const [first] = reading.sectors;
+  const isForeign = first?.address === 0 && first.state === 'damaged' && first.usedBytes === 0;
+  if (!isAssumed || layout || isVolume(plan.format) || !isForeign) return store;
+  const guess = `that this is no header of the file; if it is, give the store's address, ${hexNumber(first.size)}`;
+  const problems = reading.problems.map((problem) => (problem.address === 0 ? asGuess(problem, guess) : problem));
+  return { ...store, reading: { ...reading, problems } };
 }
 
 export async function settleRingSize(

@@ -6,7 +6,7 @@ import { nvsFormat, zmsFormat } from './formats/key-value/read.js';
 import { findFat, findLittleFs } from './formats/volume-search.js';
 import type { DeviceLayout } from './layout.js';
 import type { StoreFormat } from './result.js';
-import { type Format, type Sighting, type Span, USUAL_SECTOR_BYTES } from './store.js';
+import { type Format, SEARCH_STEP, type Sighting, type Span, USUAL_SECTOR_BYTES } from './store.js';
 
 const readVolume: Format['read'] = async (plan, image) =>
   (await import('./formats/volumes.js')).readVolume(plan, image);
@@ -73,7 +73,10 @@ export async function search(image: MemoryImage, layout?: DeviceLayout): Promise
 /** As `search`, in a raw binary whose flash begins after a header. Addresses still count from the start of the file. */
 export async function searchBehind(image: MemoryImage, headerBytes: number): Promise<Found[]> {
   const moved = <Place extends Range>(place: Place, by: number): Place => ({ ...place, address: place.address + by });
-  const bytes = image.read(image.extent, 0xff).subarray(headerBytes);
+  const { size } = image.extent;
+  // What is left of the smallest page is a trailer, such as a checksum.
+  const trailerBytes = (size - headerBytes) % SEARCH_STEP;
+  const bytes = image.read(image.extent, 0xff).subarray(headerBytes, size - trailerBytes);
   const found = await search(new MemoryImage([{ address: 0, bytes }]));
   return found.map(({ sighting, span }) => ({
     sighting: {

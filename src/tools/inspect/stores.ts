@@ -71,11 +71,8 @@ async function readFound(plan: StorePlan, image: MemoryImage, layout: DeviceLayo
   if (!layout || !partitionAt(layout, plan.address)) return readStore(plan, image, true);
   const figures = figuresOf(layout.spec);
   const laidOut = await readStore({ ...plan, ...figures }, image, true);
-  if (
-    isVolume(plan.format) ||
-    (figures.writeBlockSize === plan.writeBlockSize && figures.eraseValue === plan.eraseValue)
-  )
-    return laidOut;
+  const isAlike = figures.writeBlockSize === plan.writeBlockSize && figures.eraseValue === plan.eraseValue;
+  if (isVolume(plan.format) || isAlike) return laidOut;
   const own = await readStore(plan, image, true);
   const [ours, theirs] = [own.reading, laidOut.reading];
   const isBetter =
@@ -179,16 +176,12 @@ export async function readStores(
   // Only the sectors that were recognised count here, and not the erased ones beside them.
   const overlapsOf = (index: number): StorePlan[] =>
     expected.filter((store) => intersection(store, found[index]?.sighting ?? store));
+  const rivalsOf = (store: StorePlan): StorePlan[] =>
+    plans.filter((_, index) => overlapsOf(index).length === 1 && overlapsOf(index).includes(store));
+  const unexpected = plans.filter((_, index) => overlapsOf(index).length === 0);
   const stores = await Promise.all([
-    ...expected.map((store) =>
-      settleExpected(
-        store,
-        plans.filter((_, index) => overlapsOf(index).length === 1 && overlapsOf(index)[0] === store),
-        image,
-        layout,
-      ),
-    ),
-    ...plans.filter((_, index) => overlapsOf(index).length === 0).map((plan) => readFound(plan, image, layout)),
+    ...expected.map((store) => settleExpected(store, rivalsOf(store), image, layout)),
+    ...unexpected.map((plan) => readFound(plan, image, layout)),
   ]);
   // A boot sector in a firmware image is no volume.
   const real = stores

@@ -12,7 +12,7 @@ import { locate } from './locate.js';
 import type { CommonOptions, ExamineOptions } from './options.js';
 import { profileShownBy } from './release-signs.js';
 import { nameStores } from './report.js';
-import { settleRingSize } from './ring-size.js';
+import { doubtFirstSector, settleRingSize } from './ring-size.js';
 import type { NamedStore } from './store.js';
 import { readStores } from './stores.js';
 
@@ -79,7 +79,8 @@ export async function survey(dump: Dump, options: ExamineOptions): Promise<Surve
   const read = await readStores(image, found, layout, store);
   const shown = current.zephyr === undefined ? profileShownBy(read) : undefined;
   const now = { ...runnerOn(located.device, current), layout, ...(shown && { zephyr: shown.profile, profile: shown }) };
-  const settled = await Promise.all(read.map((each) => settleRingSize(each, read, now, image)));
+  const sized = await Promise.all(read.map((each) => settleRingSize(each, read, now, image)));
+  const settled = sized.map((each) => doubtFirstSector(each, now));
   const notes = [
     ...new Set([...(now.firmware?.notes ?? []), ...(next?.firmware?.notes ?? [])]),
     ...located.notes,

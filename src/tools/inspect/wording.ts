@@ -27,7 +27,7 @@ export const NO_STORE: Readonly<Partial<Record<PartitionReport['format'], string
 export const describeKey = ({ type, bits, usage, algorithm }: KeyReport): string =>
   `type ${hexNumber(type)}, ${bits} bits, usage ${hexNumber(usage)}, algorithm ${hexNumber(algorithm)}`;
 
-export interface ValueWords {
+interface ValueWords {
   /** In quotes, if the value is text. */
   readonly text?: string;
   /** Left out only for text that is too long to be a number. */

@@ -33,6 +33,9 @@ test('a store is found behind a header of any length, with or without a trailer'
       [777, 0],
       [5000, 0],
       [20, 4],
+      [32, 4],
+      [8, 16],
+      [256, 4],
     ]) {
       const found = await inspect(Buffer.concat([random.bytes(header), bytes, random.bytes(trailer)]));
       assert.equal(
@@ -49,6 +52,14 @@ test('a store is found behind a header of any length, with or without a trailer'
     [onPart.partitions.at(-1).address, onPart.partitions.at(-1).format, onPart.problems],
     [0xf8000, 'nvs', []],
   );
+});
+
+test('a dump that was cut at an odd length is not taken for a header and a smaller store', async () => {
+  const config = { flash: { size: 8192, pageSize: 2048, writeBlockSize: 8 }, settings: { backend: 'nvs' } };
+  const { bytes } = await written(config, ({ settings }) => settings.save('id/serial', 'SN-0042'));
+  const { settings, problems } = await inspect(bytes.subarray(0, 8092), { preset: 'stm32g030' });
+  assert.equal(settings, [{ name: 'id/serial', value: toHex(utf8('SN-0042')) }]);
+  assert.match(problems[0].message, 'the dump is shorter than storage_partition');
 });
 
 test('sectors of 64 bytes', async () => {
@@ -97,6 +108,48 @@ test('an FCB in a room of more than 255 sectors is taken to have no more than it
   const { bytes } = await log(30, {}, { size: 300 * 1024, pageSize: 1024 });
   const { partitions, problems } = await inspect(bytes);
   assert.equal([partitions[0].parameters.sectorCount, problems], [255, []]);
+});
+
+test('an FCB whose sectors are too small for one alone to be believed', async () => {
+  const { bytes, result } = await log(30, { magic: 1 }, { size: 2048, pageSize: 128, writeBlockSize: 4 });
+  const { partitions, problems } = await inspect(bytes);
+  assert.equal([partitions[0].entries.map(({ value }) => value), problems], [result, []]);
+});
+
+test("an application's FCB does not take a room that ends inside a sector", async () => {
+  const chip = new Uint8Array(0xb000).fill(0xff);
+  chip.set((await log(120, {}, { size: 0x4000, pageSize: 0x2000 })).bytes, 0x4000);
+  const { partitions, assumptions } = await inspect(chip);
+  assert.equal([partitions[0].address, partitions[0].size], [0x4000, 0x4000]);
+  assert.match(assumptions.join('\n'), /the number of sectors .* guesses/);
+});
+
+test('a checksum that was damaged into the fixed marker is damage, unless the FCB uses that marker', async () => {
+  const { bytes, result } = await log(5, {});
+  bytes[Buffer.from(bytes).indexOf('line 2') + 40] = 0xab;
+  const damaged = await inspect(bytes);
+  assert.equal(
+    damaged.partitions[0].entries.map(({ value }) => value),
+    result.toSpliced(2, 1),
+  );
+  assert.match(damaged.problems[0].message, /1 entry is torn or damaged/);
+  const marked = await inspect((await log(5, { crcDisabled: true })).bytes);
+  assert.equal([marked.partitions[0].entries.length, marked.problems], [5, []]);
+  assert.match(marked.assumptions.join('\n'), 'has end markers in place of checksums');
+});
+
+test('a lone setting that ends in the fixed marker does not hide the write block', async () => {
+  const config = { flash: { size: 8192, pageSize: 4096, writeBlockSize: 2 }, settings: { backend: 'fcb' } };
+  const { bytes } = await written(config, ({ settings }) => settings.save('a', Uint8Array.of(1, 2, 0xab)));
+  const { settings, problems } = await inspect(bytes);
+  assert.equal([settings, problems], [[{ name: 'a', value: '0102ab' }], []]);
+});
+
+test('what only a layout could settle is said to be in doubt', async () => {
+  const cut = await inspect((await log(70, {})).bytes.subarray(0, 2048));
+  assert.match(cut.assumptions.join('\n'), 'if the dump was cut there, newer entries are missing');
+  const behind = await inspect(Buffer.concat([new Random(1).bytes(4096), sample('nrf52840-nvs', 'partition.bin')]));
+  assert.match(behind.problems[0].message, /rests on a guess: that this is no header of the file.* 0x1000/);
 });
 
 test('FCBs side by side that share a magic are told apart', async () => {

@@ -43,6 +43,21 @@ test('the headline is the worst finding, and names what is lost', async () => {
   assert.not.match(textOf(found), /no damage|guess/i);
 });
 
+test('of two partitions of the same size, however large, a dump is of the one meant for its format', async () => {
+  const size = 0x50_0000;
+  const partitions = [partitionNode('slot0_partition', 0, size), partitionNode('storage_partition', size, size)];
+  const dump = new Uint8Array(size).fill(0xff);
+  dump.set(sample(NVS, 'partition.bin'));
+  const mount =
+    'fstab { compatible = "zephyr,fstab"; lfs { compatible = "zephyr,fstab,littlefs"; mount-point = "/lfs"; partition = < &slot0_partition >; }; };';
+  const buildDir = buildFolder(
+    { size: 2 * size, partitions, root: mount },
+    { ...ON_NVS, FILE_SYSTEM: true, FILE_SYSTEM_LITTLEFS: true },
+  );
+  const { regions, problems } = await inspect(dump, { buildDir });
+  assert.equal([regions[0].address, problems], [size, []]);
+});
+
 test('values whose names are gone are lost settings', async () => {
   const found = await inspect(sample(NVS, 'partition.bin').fill(0xff, 0, 0x1000));
   assert.match(found.problems[0].message, /0xc008, 0xc009, 0xc00a have no name/);

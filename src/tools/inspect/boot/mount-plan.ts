@@ -27,8 +27,8 @@ function volumeAsFound({ plan, reading }: Store): StorePlan {
 function asFound(store: Store): StorePlan {
   const { plan, reading } = store;
   if (isVolume(plan.format)) return volumeAsFound(store);
-  const { dataCrc, idBits, explicitErase, magic } = reading.parameters;
-  const shown = plan.format === 'fcb' ? { magic: Number(magic), crcDisabled: !reading.settings } : { dataCrc, idBits };
+  const { dataCrc, idBits, explicitErase, magic, crcDisabled } = reading.parameters;
+  const shown = plan.format === 'fcb' ? { magic: Number(magic), crcDisabled } : { dataCrc, idBits };
   return {
     ...plan,
     explicitErase: plan.explicitErase ?? explicitErase !== false,

@@ -22,7 +22,8 @@ export interface Runner {
 function describeMount(plan: StorePlan): string {
   const { dataCrc, idBits } = plan.options ?? {};
   if (plan.format === 'zms' && idBits === 64) return `${describePlan(plan)} with 64-bit ids`;
-  return describePlan(plan) + (dataCrc && !isVolume(plan.format) && plan.format !== 'fcb' ? ' with the data CRC' : '');
+  const hasDataCrc = dataCrc && (plan.format === 'nvs' || plan.format === 'zms');
+  return hasDataCrc ? `${describePlan(plan)} with the data CRC` : describePlan(plan);
 }
 
 /** How the store was written, if that differs from `mount` and would start with no loss. */

@@ -38,7 +38,7 @@ function respectsOfRunner({ firmware, zephyr, profile }: Runner): Respects {
   return { ...respectsOf({ scheme, uidBytes, nonceBytes, keyProvider } as Sealing), place };
 }
 
-export interface SealingCheck {
+interface SealingCheck {
   readonly problems: Problem[];
   /** Whether some entries' identity could be held against the firmware's. */
   readonly isChecked: boolean;
@@ -65,8 +65,9 @@ export function checkSealing(
     );
     if (!respect) continue;
     const cause = `what is stored has ${actual[respect]}, and this firmware uses ${wanted[respect]}`;
-    byCause.set(cause, byCause.get(cause) ?? []);
-    byCause.get(cause)?.push(entry);
+    const alike = byCause.get(cause) ?? [];
+    alike.push(entry);
+    byCause.set(cause, alike);
   }
   const problems = [...byCause].map(([cause, own]): Problem => {
     const some = counted(own.length, 'secure entry', 'secure entries');

@@ -30,15 +30,17 @@ interface Headers {
   readonly starts: number[];
 }
 
-const GEOMETRIES = [0xff, 0].flatMap((eraseValue) =>
-  [1, 2, 4, 8, 16, 32].map(
-    (writeBlockSize): Geometry => ({
+const geometriesWith = (crcDisabled: boolean): Geometry[] =>
+  [0xff, 0].flatMap((eraseValue) =>
+    [1, 2, 4, 8, 16, 32].map((writeBlockSize) => ({
       writeBlockSize,
       eraseValue,
-      format: new FcbFormat({ writeBlockSize, eraseValue, crcDisabled: true }),
-    }),
-  ),
-);
+      format: new FcbFormat({ writeBlockSize, eraseValue, crcDisabled }),
+    })),
+  );
+const GEOMETRIES = geometriesWith(true);
+/** In the same order. Settings never use the fixed marker. */
+const SETTINGS_GEOMETRIES = geometriesWith(false);
 
 /** How much speaks for a sector at `start`. It stops early, since nearly every place is no sector. */
 export function evidenceAt(
@@ -106,6 +108,12 @@ function isUnusedFcb(span: Span, start: number): boolean {
   return isBlank && bytes[start + ERASE_VALUE_OFFSET] === 0xff && readU16(bytes, start + ID_OFFSET) === 0;
 }
 
+/** The settings' own header is believed on a page boundary, even if its first entry is bad. */
+function evidenceNeeded(isSettings: boolean, isOnPage: boolean): number {
+  if (isSettings) return isOnPage ? 0 : 2;
+  return isOnPage ? CONVINCING_ENTRIES : CONVINCING_ENTRIES + BLANK_WORTH;
+}
+
 /** The headers that share a magic and a version, for each magic that entries vouch for somewhere. */
 function headersIn(span: Span): Headers[] {
   const { address, bytes } = span;
@@ -113,6 +121,8 @@ function headersIn(span: Span): Headers[] {
   const possible = possibleHeaders(span);
   /** For each key, the evidence for each geometry. */
   const totals = new Map<number, number[]>();
+  /** For each key, its last sector so far. A tiny one has few entries, so sectors whose ids go on count together. */
+  const runs = new Map<number, { id: number; evidence: number }>();
   const bestOf = (evidence: readonly number[]): Geometry => at(GEOMETRIES, evidence.indexOf(Math.max(...evidence)));
   // An entry's end marker, with the entries after it, looks like a header too.
   let entriesEnd = 0;
@@ -125,18 +135,24 @@ function headersIn(span: Span): Headers[] {
     // A page is aligned to its size. That rules out most long false entries, whose checksums would take seconds.
     const alignment = greatestDivisor(address + start, MAX_SECTOR_BYTES);
     const sectorLimit = isSettings || alignment >= USUAL_SECTOR_BYTES ? MAX_SECTOR_BYTES : alignment;
-    const evidence = GEOMETRIES.map((geometry) =>
+    const evidence = (isSettings ? SETTINGS_GEOMETRIES : GEOMETRIES).map((geometry) =>
       geometry.eraseValue === eraseValue ? evidenceAt(bytes, start, geometry, isSettings ? 3 : 0, sectorLimit) : -1,
     );
-    // The settings' own header is believed on a page boundary, even if its first entry is bad.
-    const needed = isSettings ? (isOnPage ? 0 : 2) : CONVINCING_ENTRIES + (isOnPage ? 0 : BLANK_WORTH);
-    if (!evidence.some((each) => each >= needed) && !isUnusedFcb(span, start)) continue;
+    const needed = evidenceNeeded(isSettings, isOnPage);
+    const own = Math.max(...evidence);
+    const geometry = bestOf(evidence);
+    const { id } = headerAt(bytes, start, geometry);
+    const previous = runs.get(keyAt(start));
+    const ofRun = own + (previous?.id === id - 1 ? previous.evidence : 0);
+    const hasEntry = own > 0 && endOfIntactRun(bytes, start, geometry) > start + geometry.format.firstEntryOffset;
+    if (hasEntry) runs.set(keyAt(start), { id, evidence: ofRun });
+    if ((hasEntry ? ofRun : own) < needed && !isUnusedFcb(span, start)) continue;
     const before = totals.get(keyAt(start));
     totals.set(
       keyAt(start),
       evidence.map((each, index) => each + (before?.[index] ?? 0)),
     );
-    entriesEnd = endOfIntactRun(bytes, start, bestOf(evidence));
+    entriesEnd = endOfIntactRun(bytes, start, geometry);
   }
   const headers = new Map(
     [...totals].map(([key, evidence]) => [key, { geometry: bestOf(evidence), starts: [] as number[] }]),

@@ -54,6 +54,14 @@ function loneSectorSize(
   return Math.max(least, size);
 }
 
+/** A lone magic that has half of the settings' bytes is theirs, damaged. */
+function magicOf(magics: readonly number[]): number | undefined {
+  const difference = at(magics, 0) ^ SETTINGS_FCB_MAGIC;
+  const sharedBytes = [0, 8, 16, 24].filter((shift) => ((difference >>> shift) & 0xff) === 0).length;
+  const isSettings = magics.includes(SETTINGS_FCB_MAGIC) || (magics.length === 1 && sharedBytes >= 2);
+  return isSettings ? SETTINGS_FCB_MAGIC : commonest(magics);
+}
+
 /** `siblingSize` is the sector size of the FCB before it, if that has the same magic. */
 function sightingOf(span: Span, starts: readonly number[], geometry: Geometry, siblingSize?: number): FcbSighting {
   const { address, bytes } = span;
@@ -71,13 +79,7 @@ function sightingOf(span: Span, starts: readonly number[], geometry: Geometry, s
   const headers = starts.map((start) => format.decodeHeader(bytes.subarray(start)));
   const hasWrapped = headers.some(({ id }, index) => index > 0 && ((id - at(headers, index - 1).id) & 0x8000) !== 0);
   const firstId = at(headers, 0).id;
-  const magics = headers.map((header) => header.magic);
-  // A magic that has half of the settings' bytes is theirs, damaged.
-  const isSettings = magics.some(
-    (each) => [0, 8, 16, 24].filter((shift) => (((each ^ SETTINGS_FCB_MAGIC) >>> shift) & 0xff) === 0).length >= 2,
-  );
-  const magic =
-    isSettings && (magics.length === 1 || magics.includes(SETTINGS_FCB_MAGIC)) ? SETTINGS_FCB_MAGIC : commonest(magics);
+  const magic = magicOf(headers.map((header) => header.magic));
   const ring = {
     address: address + first,
     size,
@@ -87,6 +89,7 @@ function sightingOf(span: Span, starts: readonly number[], geometry: Geometry, s
     maxBefore: Math.min(firstId, MAX_SECTORS),
     isAtStart: firstId === 0,
     hasOneSpare: false,
+    hasOwnCount: magic !== SETTINGS_FCB_MAGIC,
   };
   return {
     format: 'fcb',

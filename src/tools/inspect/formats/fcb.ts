@@ -47,10 +47,26 @@ function magicIn(plan: StorePlan, image: MemoryImage): number {
   return commonest(magics.filter((magic) => magic !== ERASED_MAGIC)) ?? SETTINGS_FCB_MAGIC;
 }
 
+/** Entries may end with a fixed marker in place of a checksum. One such marker among checksums is only a damaged one. */
+function hasFixedMarkers(plan: StorePlan, image: MemoryImage): boolean {
+  const bytes = image.read(plan, plan.eraseValue);
+  const intactCount = (crcDisabled: boolean): number => {
+    const format = new FcbFormat({ ...plan, crcDisabled });
+    const counts = plan.sectors.map(
+      ({ offset, size }) => format.scan(bytes.subarray(offset, offset + size)).intactCount,
+    );
+    return counts.reduce((sum, count) => sum + count, 0);
+  };
+  const withChecksum = intactCount(false);
+  const withMarker = intactCount(true) - withChecksum;
+  return withMarker > Math.min(1, withChecksum);
+}
+
 class FcbReader {
   readonly #plan: StorePlan;
   readonly #image: MemoryImage;
   readonly #magic: number;
+  readonly #crcDisabled: boolean;
   readonly #format: FcbFormat;
   readonly #sectors: readonly ScannedSector[];
   readonly #problems: Problem[] = [];
@@ -61,10 +77,9 @@ class FcbReader {
     this.#image = image;
     this.#magic = plan.options?.magic ?? (plan.use === 'settings' ? SETTINGS_FCB_MAGIC : magicIn(plan, image));
     // Settings never use the fixed marker.
-    this.#format = new FcbFormat({
-      ...plan,
-      crcDisabled: plan.use !== 'settings' && this.#magic !== SETTINGS_FCB_MAGIC,
-    });
+    const isForSettings = plan.use === 'settings' || this.#magic === SETTINGS_FCB_MAGIC;
+    this.#crcDisabled = !isForSettings && hasFixedMarkers(plan, image);
+    this.#format = new FcbFormat({ ...plan, crcDisabled: this.#crcDisabled });
     this.#sectors = plan.sectors.map(({ offset, size }, index) => {
       const range = { address: plan.address + offset, size };
       const bytes = image.read(range, plan.eraseValue);
@@ -98,7 +113,12 @@ class FcbReader {
     const sectors = this.#sectors.map((sector) => this.#describe(sector, used));
     const { writeBlockSize, eraseValue } = this.#plan;
     return {
-      parameters: { writeBlockSize, eraseValue, magic: hexNumber(this.#magic) },
+      parameters: {
+        writeBlockSize,
+        eraseValue,
+        magic: hexNumber(this.#magic),
+        ...(this.#crcDisabled && { crcDisabled: true }),
+      },
       sectors,
       entries: found,
       settings: isSettings ? settle(records) : undefined,
@@ -235,9 +255,13 @@ class FcbReader {
     const isUsed = used.includes(sector);
     if (!isUsed && written > 0)
       this.#damage(sector, 0, 'it is neither erased nor in use, as after a cut erase or header write');
-    const healthy: SectorState = sector === used.at(-1) ? 'active' : isUsed ? 'used' : 'erased';
-    const state = !isWhole ? 'missing' : this.#damaged.has(index) ? 'damaged' : healthy;
-    return { address, size: bytes.length, state, usedBytes: isUsed ? Math.max(scan.end, written) : 0 };
+    const stateOf = (): SectorState => {
+      if (!isWhole) return 'missing';
+      if (this.#damaged.has(index)) return 'damaged';
+      if (!isUsed) return 'erased';
+      return sector === used.at(-1) ? 'active' : 'used';
+    };
+    return { address, size: bytes.length, state: stateOf(), usedBytes: isUsed ? Math.max(scan.end, written) : 0 };
   }
 
   /** Ids rise by one from each sector to the next. Otherwise a sector is lost, or these are not of one FCB. */

@@ -5,13 +5,13 @@ import { storedName } from '../../../storage/settings/key-value-entries.js';
 import { NAME_COUNTER_ID } from '../../../storage/settings/nvs-ids.js';
 import { LIST_HEAD_ID } from '../../../storage/settings/zms-ids.js';
 import type { Problem } from '../result.js';
-import type { Reading, StorePlan } from '../store.js';
-import { listed } from '../store.js';
+import { listed, type Reading, type StorePlan } from '../store.js';
 import { isDelete, type Ledger, pastOf, settle, type Version } from '../versions.js';
 
 /** The id below the first name's: a counter, or in Zephyr's layout on ZMS, the head of a list. Values lie half that above. */
 const BASE_IDS = { nvs: BigInt(NAME_COUNTER_ID), zms: BigInt(LIST_HEAD_ID) };
 const NODE_BYTES = 8;
+const COUNTER_BYTES = { nvs: 2, zms: 4 };
 const USUAL_NAMES = 128n;
 
 export function isSettingsId(format: 'nvs' | 'zms' | 'fcb', id: number): boolean {
@@ -67,7 +67,7 @@ function namelessProblem(values: readonly Version<bigint>[]): Problem {
   };
 }
 
-export interface IdSettings {
+interface IdSettings {
   readonly ledger: Ledger<string>;
   readonly parameters: Reading['parameters'];
   readonly problems: readonly Problem[];
@@ -89,7 +89,7 @@ export function settingsInIds(
   const isName = (id: bigint): boolean => id > base && id < base + offset && !(isHashed && id % 2n === 1n);
   const names = [...live.values()].filter(({ key }) => isName(key));
   const whole = names.filter(({ key }) => live.has(key + offset));
-  const hasHead = head?.value.length === (format === 'nvs' ? 2 : isHashed ? NODE_BYTES : 4);
+  const hasHead = head?.value.length === (isHashed ? NODE_BYTES : COUNTER_BYTES[format]);
   const isText = ({ value }: Version<bigint>): boolean => asText(value) !== undefined;
   const looksRight =
     whole.length > 0

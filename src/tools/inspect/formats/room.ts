@@ -8,6 +8,8 @@ import type { Span } from '../store.js';
 const USUAL_SECTOR_COUNT = 8;
 const LARGE_SECTOR_BYTES = 8192;
 const MAX_SECTOR_COUNT = 0xffff;
+/** So a sector counts if the dump has a quarter of it. */
+const CUT_SECTOR_SLACK = 0.75;
 
 export interface Ring extends Range {
   readonly sectorSize: number;
@@ -20,6 +22,8 @@ export interface Ring extends Range {
   readonly isAtStart?: boolean;
   /** Once it has come round it has one free sector, so one before it means none after it. */
   readonly hasOneSpare: boolean;
+  /** An application chose its sectors, so no number of them is usual. */
+  readonly hasOwnCount?: boolean;
 }
 
 /** The ring with the sectors beside it that probably belong to it. */
@@ -38,8 +42,10 @@ export function widened(ring: Ring, span: Span, room: Range): Range {
   const roomBefore = Math.max(0, ring.address - room.address) / sectorSize;
   // A dump of the store alone that ends well inside a sector was cut short there.
   const isAlone = endOf(room) === span.end && ring.address - span.address <= sectorSize;
-  const slack = isAlone ? 0.75 : 0;
-  const roomAfter = Math.floor(Math.max(0, endOf(room) - endOf(ring)) / sectorSize + slack);
+  const sectorsAfter = Math.max(0, endOf(room) - endOf(ring)) / sectorSize;
+  // A room that ends inside a sector was not made for this ring, so it tells nothing of its size.
+  const takesOneSpare = ring.hasOwnCount && !isAlone && !Number.isInteger(sectorsAfter);
+  const roomAfter = Math.min(Math.floor(sectorsAfter + (isAlone ? CUT_SECTOR_SLACK : 0)), takesOneSpare ? 1 : Infinity);
 
   const mostBefore = ring.isAtStart ? 0 : maxBefore + 1;
   // The room is the store's own if the rest of it is erased, but for one sector that may be damaged.
@@ -58,5 +64,6 @@ export function widened(ring: Ring, span: Span, room: Range): Range {
   const wanted = Math.min(roomAfter, Math.max(1, USUAL_SECTOR_COUNT - count));
   let after = 0;
   while (after < wanted && isErased(count + after)) after++;
-  return grown(Number(after === 0 && Math.min(roomBefore, maxBefore) >= 1 && isErased(-1)), after);
+  const hasSpareBefore = after === 0 && Math.min(roomBefore, maxBefore) >= 1 && isErased(-1);
+  return grown(hasSpareBefore ? 1 : 0, after);
 }

@@ -23,20 +23,16 @@ function valuesFit(format: Format<AnyId>, bytes: Uint8Array, { slots, cycle, dat
   const values = slots.filter((slot) => isValid(slot) && slot.kind === 'value');
   const paddings = values
     .slice(1)
-    .map(({ offset }, index) => [at(values, index).offset + at(values, index).length, offset] as const);
+    .map(({ offset }, index) => [at(values, index).offset + at(values, index).length, offset] as const)
+    .filter(([from, to]) => from < to);
   // A later cycle means memory with no erase, whose free space holds old values.
   let stray = cycle > 1 ? Infinity : 0;
   for (let offset = dataEnd; offset < nextPosition; offset++) if (bytes[offset] !== eraseValue) stray++;
   if (values.length === 0) return Number(stray === 0 && nextPosition > 2 * SEARCH_STEP) / 8;
-  return (
-    4 * shareOf(values, ({ offset, length }) => !isErased(offset, offset + length)) +
-    2 *
-      shareOf(
-        paddings.filter(([from, to]) => from < to),
-        ([from, to]) => isErased(from, to),
-      ) +
-    2 * Math.max(0, 1 - stray / Math.max(dataEnd, SEARCH_STEP))
-  );
+  const writtenValues = shareOf(values, ({ offset, length }) => !isErased(offset, offset + length));
+  const erasedPaddings = shareOf(paddings, ([from, to]) => isErased(from, to));
+  const erasedFreeSpace = Math.max(0, 1 - stray / Math.max(dataEnd, SEARCH_STEP));
+  return 4 * writtenValues + 2 * erasedPaddings + 2 * erasedFreeSpace;
 }
 
 const goesOn = (format: Format<AnyId>, bytes: Uint8Array, { nextPosition, cycle }: Scan): boolean =>
@@ -100,13 +96,11 @@ export function writeBlockOf(format: Format<AnyId>, scans: readonly Scan[]): num
 
 /** Whether values that a collection copied are not padded to the write block, although all others are. */
 export function isPacked(scans: readonly Scan[], writeBlockSize: number): boolean {
-  const places = scans.flatMap(({ slots }) => {
+  const unpadded = scans.flatMap(({ slots }) => {
     const valid = slots.filter(isValid);
     const collected = valid.findIndex(({ kind }) => kind === 'marker');
     const isUnpadded = ({ kind, offset }: Slot<AnyId>): boolean => kind === 'value' && offset % writeBlockSize !== 0;
-    return valid.flatMap((slot, index) =>
-      isUnpadded(slot) ? [collected < 0 || index < collected ? 'copied' : 'written'] : [],
-    );
+    return valid.flatMap((slot, index) => (isUnpadded(slot) ? [{ isCopy: collected < 0 || index < collected }] : []));
   });
-  return places.includes('copied') && !places.includes('written');
+  return unpadded.length > 0 && unpadded.every(({ isCopy }) => isCopy);
 }

@@ -59,7 +59,12 @@ class KeyValueReader {
     const log = slots.map((slot) => this.#versionOf(slot));
     const newest = new Map(log.map((version, index) => [version.key, { version, slot: at(slots, index) }]));
     for (const { version, slot } of newest.values()) if (version.isLost) this.#reportLost(slot);
-    for (const scan of sectors) this.#checkSector(scan, at(slotsBySector, scan.sector), newest);
+    for (const scan of sectors) {
+      const used = at(slotsBySector, scan.sector);
+      this.#checkState(scan, used);
+      this.#checkEntries(scan, used, newest);
+      this.#checkFreeSpace(scan, used);
+    }
     const values = settle(log);
     const settings = settingsInIds(this.#kind.format, this.#plan, log, values);
     const live = [...values.live.values()].sort((a, b) => Number(a.key - b.key));
@@ -121,16 +126,15 @@ class KeyValueReader {
       rest.slice(index, index + CONVINCING_ENTRIES).filter(isValid).length === CONVINCING_ENTRIES;
     const first = rest.findIndex((_, index) => startsRun(index));
     if (first < 0) return [];
-    let end = first;
-    while (
+    const goesOnAt = (index: number): boolean =>
       rest
-        .slice(end, end + CONVINCING_ENTRIES)
-        .some((slot, step) => isValid(slot) && (step === 0 || startsRun(end + step)))
-    )
-      end++;
+        .slice(index, index + CONVINCING_ENTRIES)
+        .some((slot, step) => isValid(slot) && (step === 0 || startsRun(index + step)));
+    let end = first;
+    while (goesOnAt(end)) end++;
     return rest
       .slice(0, end)
-      .map((slot, index) => (index < first ? { ...slot, state: isValid(slot) ? 'valid' : 'damaged' } : slot));
+      .map((slot, index) => (index < first && !isValid(slot) ? { ...slot, state: 'damaged' } : slot));
   }
 
   #versionOf(slot: Slot<AnyId>): Version<bigint> {
@@ -154,62 +158,64 @@ class KeyValueReader {
       });
   }
 
-  #checkSector(scan: Scan, used: readonly Slot<AnyId>[], known: ReadonlyMap<bigint, unknown>): void {
+  /** The sector as a whole, its header and its close entry. */
+  #checkState(scan: Scan, used: readonly Slot<AnyId>[]): void {
     const format = this.#format;
-    const { sector, state, dataEnd, nextPosition, cycle } = scan;
+    const { sector, state } = scan;
     const { active, isCollecting } = this.#scan;
-    const bytes = this.#bytesOf(sector);
-    const top = format.geometry.sectorSize - format.slotBytes;
+    const { sectorSize } = format.geometry;
+    const top = sectorSize - format.slotBytes;
+    const isSpare = sector === format.after(active);
     // Memory with no erase holds anything at all until it is first used.
     const isUnused = state === 'debris' && format.leavesStaleBytes && used.length === 0;
     if (state === 'incompatible') this.#damage(sector, top, 'its header is of another ZMS version or id width');
     else if (state === 'started') this.#damage(sector, top, 'its header is torn');
     else if (state === 'debris' && !isUnused)
-      this.#damage(sector, 0, 'it is neither erased nor a whole sector, as after a cut erase', bytes.length);
-    else if (this.#isWhole && holdsData(scan) && sector === format.after(active)) {
-      this.#damage(
-        sector,
-        0,
-        `its garbage collection was cut ${isCollecting ? 'during the copying' : 'before the erase ended'}`,
-        bytes.length,
-      );
+      this.#damage(sector, 0, 'it is neither erased nor a whole sector, as after a cut erase', sectorSize);
+    else if (this.#isWhole && holdsData(scan) && isSpare) {
+      const when = isCollecting ? 'during the copying' : 'before the erase ended';
+      this.#damage(sector, 0, `its garbage collection was cut ${when}`, sectorSize);
     }
     if (scan.hasDamagedHeader) this.#damage(sector, top, 'its header is damaged');
     if (scan.hasDamagedClose) this.#damage(sector, format.closePosition, 'its close entry is torn or damaged');
-    else if (state === 'open' && sector !== active && sector !== format.after(active)) {
+    else if (state === 'open' && sector !== active && !isSpare) {
       this.#damage(sector, format.closePosition, 'it is not the active sector, but has no close entry');
     }
+  }
+
+  #checkEntries(scan: Scan, used: readonly Slot<AnyId>[], known: ReadonlyMap<bigint, unknown>): void {
+    const { startPosition, leavesStaleBytes } = this.#format;
     const bad = used.filter(
       ({ state, position }) =>
-        state !== 'valid' && (position <= format.startPosition || (state === 'damaged' && !format.leavesStaleBytes)),
+        state !== 'valid' && (position <= startPosition || (state === 'damaged' && !leavesStaleBytes)),
     );
-    // Amid stale bytes, the last entry is told by its cycle and by an id that occurs elsewhere.
-    const next =
-      state === 'open' && nextPosition >= dataEnd
-        ? format.decode(bytes, nextPosition, sector, nextPosition, cycle)
-        : undefined;
-    if (
-      next?.state === 'damaged' &&
-      readU8(bytes, nextPosition + 1) === cycle &&
-      known.has(BigInt(next.id)) &&
-      next.id > 0 &&
-      used.length === scan.slots.length
-    )
-      bad.push(next);
-    if (bad.length > 0) {
-      const message = `${counted(bad.length, 'entry is', 'entries are')} torn or damaged, so an older value may have come back`;
-      this.#damage(sector, at(bad, 0).position, message);
-    }
-    const freeStart = Math.ceil(dataEnd / format.slotBytes) * format.slotBytes;
-    const hasFreeSpace =
-      (state === 'open' || state === 'empty') && !format.leavesStaleBytes && used.length <= scan.slots.length;
-    if (
-      hasFreeSpace &&
-      !isBlank(bytes.subarray(freeStart, Math.max(0, nextPosition + format.slotBytes)), this.#plan.eraseValue)
-    ) {
-      const offset = bytes.findIndex((byte, index) => index >= freeStart && byte !== this.#plan.eraseValue);
-      this.#damage(sector, offset, 'its free space is not erased, as after a torn value');
-    }
+    const last = used.length === scan.slots.length ? this.#tornLastEntry(scan, known) : undefined;
+    if (last) bad.push(last);
+    if (bad.length === 0) return;
+    const message = `${counted(bad.length, 'entry is', 'entries are')} torn or damaged, so an older value may have come back`;
+    this.#damage(scan.sector, at(bad, 0).position, message);
+  }
+
+  /** Amid stale bytes, it is told by its cycle and by an id that occurs elsewhere. */
+  #tornLastEntry(scan: Scan, known: ReadonlyMap<bigint, unknown>): Slot<AnyId> | undefined {
+    const { sector, state, dataEnd, nextPosition, cycle } = scan;
+    if (state !== 'open' || nextPosition < dataEnd) return undefined;
+    const bytes = this.#bytesOf(sector);
+    const slot = this.#format.decode(bytes, nextPosition, sector, nextPosition, cycle);
+    const isTorn = slot.state === 'damaged' && readU8(bytes, nextPosition + 1) === cycle;
+    return isTorn && slot.id > 0 && known.has(BigInt(slot.id)) ? slot : undefined;
+  }
+
+  #checkFreeSpace({ sector, state, dataEnd, nextPosition, slots }: Scan, used: readonly Slot<AnyId>[]): void {
+    const { slotBytes, leavesStaleBytes } = this.#format;
+    const { eraseValue } = this.#plan;
+    const hasFreeSpace = (state === 'open' || state === 'empty') && !leavesStaleBytes && used.length <= slots.length;
+    if (!hasFreeSpace) return;
+    const start = Math.ceil(dataEnd / slotBytes) * slotBytes;
+    const free = this.#bytesOf(sector).subarray(start, Math.max(0, nextPosition + slotBytes));
+    if (isBlank(free, eraseValue)) return;
+    const offset = start + free.findIndex((byte) => byte !== eraseValue);
+    this.#damage(sector, offset, 'its free space is not erased, as after a torn value');
   }
 
   #describe(scan: Scan, used: readonly Slot<AnyId>[]): SectorReport {
