@@ -19,6 +19,9 @@ function isNearly(name: string, known: string): boolean {
   return differing <= 1 || isSwap || isLongSlip;
 }
 
+export const nearestName = (column: string, names: readonly string[]): string | undefined =>
+  names.find((name) => isNearly(folded(column), folded(name)));
+
 /** Refuses a column that is nearly one of `names` which the table lacks, and gives the other unused ones. */
 export function unusedColumns(
   table: readonly TableRow[],
@@ -33,7 +36,7 @@ export function unusedColumns(
   const present = new Set([...firstRows.keys()].map(folded));
   const absent = names.filter((name) => !present.has(folded(name)));
   return unused.map(([column, { place }]) => {
-    const meant = absent.find((name) => isNearly(folded(column), folded(name)));
+    const meant = nearestName(column, absent);
     if (meant === undefined) return column;
     return refuseAt(
       place,

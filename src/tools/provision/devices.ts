@@ -3,7 +3,7 @@ import { toHex } from '../../base/bytes.js';
 import { tryDeviceId } from '../../board/device-id.js';
 import { describePlace, type Place, quoted, refuseAt } from '../../images/refusal.js';
 import type { TextOptions } from '../../images/text.js';
-import { unusedColumns } from './columns.js';
+import { nearestName, unusedColumns } from './columns.js';
 import { canonicalName, decodeHex, describeEntry } from './entries.js';
 import { type Row, tableOf } from './rows.js';
 import { cellOf, folded, readTable, type TableRow } from './table.js';
@@ -163,7 +163,11 @@ export async function readDevices(
   options: TextOptions,
 ): Promise<Device[]> {
   const list = new DeviceList(rows, naming);
-  const shape = { isKnown: list.isKnown, expected: 'device_id, file, or the name of a value' };
+  const shape = {
+    isKnown: list.isKnown,
+    isMisspelt: (column: string) => nearestName(column, ['device_id']) !== undefined,
+    expected: 'device_id, file, or the name of a value',
+  };
   const table = typeof source === 'string' ? await readTable(source, shape, options) : tableOf(source, 'devices');
   const names = ['device_id', FILE, ...rows.flatMap(({ name, value }) => [name, ...placeholdersIn(value)])];
   for (const column of unusedColumns(table, list.isKnown, names)) {

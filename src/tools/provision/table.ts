@@ -12,6 +12,7 @@ const TREE_EXTENSION = /^\.(json|ya?ml)$/i;
 /** More than the YAML reader takes in any encoding, so that a huge file is refused before it is decoded. */
 const MAX_TREE_BYTES = 24 * 1024 * 1024;
 const DELIMITERS = [',', ';', '\t', '|'];
+const NUMBER = /^(\d+|0x[\da-f]+)$/i;
 /** What a spreadsheet makes of a long number. */
 const SPREADSHEET_NUMBER = /^-?\d([.,]\d+)?E\+\d\d+$|^-?\d[.,]\d+e\+\d+$/;
 
@@ -28,6 +29,8 @@ export interface TableRow {
 export interface TableShape {
   /** Whether a column's name means something to the caller. The header is the line with the most such names. */
   isKnown(column: string): boolean;
+  /** Such a name marks the header too, so that the caller gets to say what is wrong with it. */
+  isMisspelt?(column: string): boolean;
   /** What the header must hold, for the message when none is found. */
   readonly expected: string;
 }
@@ -54,18 +57,19 @@ function checkNotMangled(text: string, what: string, place: Place): void {
 
 const CSV_OPTIONS = { trim: true, relax_column_count: true, relax_quotes: true, record_delimiter: '\n' } as const;
 
-function findHeader(text: string, shape: TableShape): { index: number; delimiter: string; known: number } | undefined {
+function findHeader(text: string, shape: TableShape): { index: number; delimiter: string } | undefined {
+  const isName = (field: string): boolean => shape.isKnown(field) || shape.isMisspelt?.(field) === true;
   const fieldsOf = (line: string, delimiter: string): string[] =>
     line.split(delimiter, MAX_COLUMNS).map((field) => field.trim().replace(/^"(.*)"$/, '$1'));
   const candidates = text.split('\n', MAX_TITLE_LINES).flatMap((line, index) =>
-    DELIMITERS.map((delimiter) => ({
-      index,
-      delimiter,
-      known: new Set(fieldsOf(line, delimiter).filter(shape.isKnown)).size,
-    })),
+    DELIMITERS.map((delimiter) => {
+      const names = [...new Set(fieldsOf(line, delimiter).filter(isName))];
+      return { index, delimiter, names: names.length, words: names.filter((name) => !NUMBER.test(name)).length };
+    }),
   );
-  const [best] = candidates.sort((a, b) => b.known - a.known);
-  return best?.known ? best : undefined;
+  // A column may be named by an id, but then a row of data may hold such numbers too.
+  const [best] = candidates.sort((a, b) => b.words - a.words || b.names - a.names);
+  return best?.names ? best : undefined;
 }
 
 function csvRows(text: string, file: string, shape: TableShape): TableRow[] {

@@ -1,4 +1,4 @@
-import { linkSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { linkSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { toText } from 'brownout';
 import { encodeImage, readDump } from 'brownout/images';
@@ -181,6 +181,22 @@ test('a column that is nearly a known one is refused, and any other is noted', a
   );
   const batch = { preset: 'nrf52840', values: SETTING, output: scratchFolder() };
   await rejectsCode(buildImages({ ...batch, devices: [{ 'id/serail': 'x' }] }), 'BAD_INPUT', /is nearly "id\/serial"/);
+});
+
+test('a row of devices is not taken for the header because it holds the ids of values', async () => {
+  const batchOf = (csv) => {
+    const devices = path.join(scratchFolder(), 'devices.csv');
+    writeFileSync(devices, csv);
+    return buildImages({
+      preset: 'nrf52840',
+      values: [value('nvs', 1), value('nvs', 2)],
+      devices,
+      output: scratchFolder(),
+      workers: 1,
+    });
+  };
+  await rejectsCode(batchOf('serial,devic_id\n1,0102030405060708\n'), 'BAD_INPUT', /"devic_id" is nearly "device_id"/);
+  assert.is((await batchOf('line,slot,file\n1,2,a\n1,3,b\n')).images.length, 2);
 });
 
 test('a batch tells of uneven hex and stale images, and is for its owner only', async () => {
