@@ -6,7 +6,7 @@ import { at } from '../../base/errors.js';
 import { endOf, intersection, type MemoryImage } from '../../images/memory-image.js';
 import { asGuess, type Runner, startProblems } from './boot/mounts.js';
 import { SETTINGS_SECTORS } from './layout.js';
-import { counted, isVolume, partitionAt, type Store, uniformSectors } from './store.js';
+import { counted, isAll, isVolume, partitionAt, type Store, uniformSectors } from './store.js';
 import { readStore } from './stores.js';
 
 function withSectors(store: Store, count: number, image: MemoryImage): Promise<Store> {
@@ -26,7 +26,7 @@ async function withoutUnused(store: Store, runner: Runner, image: MemoryImage): 
   return { ...smaller, note };
 }
 
-/** Settings take all their room up to a usual count. A ring that ends one sector short of that has lost it. */
+/** Settings take all their room up to a usual count. A ring that is one sector short of that has lost it. */
 async function withLostSector(
   store: Store,
   stores: readonly Store[],
@@ -36,10 +36,15 @@ async function withLostSector(
   const { plan } = store;
   const room = (runner.layout && partitionAt(runner.layout, plan.address)) ?? image.extent;
   const isAlone = stores.every((other) => other === store || !intersection(other.plan, room));
-  if (isVolume(plan.format) || plan.address !== room.address || !isAlone) return store;
+  if (isVolume(plan.format) || !isAlone) return store;
   const { size } = at(plan.sectors, 0);
   const usual = Math.min(SETTINGS_SECTORS[plan.format], Math.floor(room.size / size));
   if (usual <= plan.sectors.length || endOf(plan) !== plan.address + plan.sectors.length * size) return store;
+  if (plan.address !== room.address) {
+    const lacksFirst = plan.size + size === room.size && endOf(plan) === endOf(room);
+    const isErased = lacksFirst && isAll(image, { address: room.address, size }, plan.eraseValue);
+    return isErased ? withSectors({ ...store, plan: { ...plan, address: room.address } }, usual, image) : store;
+  }
   if (usual === plan.sectors.length + 1) return withSectors(store, usual, image);
   const note = `the firmware was taken to use ${counted(plan.sectors.length, 'sector')}; if it has the usual ${usual}, the last are lost`;
   return { ...store, note };

@@ -11,6 +11,17 @@ for (const [name, subject] of Object.entries(SUBJECTS)) {
   });
 }
 
+for (const [what, name, seeds] of [
+  ['an FCB sector whose header is damaged does not pass for another FCB', 'FCB', [79, 200, 261]],
+  ['a damaged name does not hide that NVS holds settings', 'settings on NVS', [320]],
+  ['a damaged name does not hide that a file holds settings', 'settings in a file', [317]],
+  ['an erased first sector is not left out of the store', 'settings on ZMS', [317]],
+]) {
+  test(what, async () => {
+    for (const seed of seeds) await checkVerdicts(SUBJECTS[name], seed, 8);
+  });
+}
+
 for (const file of releaseFiles()) {
   test(`${file}: each final image is read as its release reads it, or a problem is named`, async () => {
     for (const testCase of casesOf(file)) assert.equal(await silentDifferences(testCase), [], testCase.name);

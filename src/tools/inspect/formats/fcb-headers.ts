@@ -169,7 +169,9 @@ function areOfOneFcb(bytes: Uint8Array, first: number, second: number, geometry:
   const distance = second - first;
   if (distance > MAX_SECTOR_BYTES) return false;
   const [one, other] = [headerAt(bytes, first, geometry), headerAt(bytes, second, geometry)];
-  const goesOn = [1, 0xffff].includes((other.id - one.id) & 0xffff) && other.version === one.version;
+  // Damage to the version may reach into the magic, whose first half is then left.
+  const isAlike = other.version === one.version || (other.magic & 0xffff) === (one.magic & 0xffff);
+  const goesOn = [1, 0xffff].includes((other.id - one.id) & 0xffff) && isAlike;
   if (goesOn && distance % USUAL_ALIGNMENT === 0) return true;
   const free = second - endOfIntactRun(bytes, first, geometry);
   return other.id !== 0 && free >= 0 && free < distance / 4;

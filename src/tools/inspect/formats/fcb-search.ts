@@ -135,7 +135,7 @@ function neighbourhoods(span: Span, starts: readonly number[], geometry: Geometr
 }
 
 /** Several FCBs may share a magic and lie side by side. */
-function fcbsAmong(span: Span, starts: readonly number[], geometry: Geometry): Sighting[] {
+function fcbsAmong(span: Span, starts: readonly number[], geometry: Geometry): FcbSighting[] {
   const { format } = geometry;
   const asOne = sightingOf(span, starts, geometry);
   const sectors = starts.map((start): UsedSector => {
@@ -160,12 +160,26 @@ function fcbsAmong(span: Span, starts: readonly number[], geometry: Geometry): S
   return sightings;
 }
 
+/** In a sector whose header is destroyed, the end of some entry may pass for the header of another FCB. */
+function liesInSectorAfter(previous: FcbSighting, sighting: FcbSighting, { address, bytes }: Span): boolean {
+  const [start, end] = [endOf(previous) - address, sighting.address - address];
+  const isInside = start < end && end < start + previous.sectorSize;
+  const isLone = sighting.size === sighting.sectorSize;
+  return isInside && isLone && ![0xff, 0].some((erased) => isFilledWith(bytes, erased, start, end));
+}
+
 export function findFcbs(span: Span): Sighting[] {
   const sightings = findHeaders(span).flatMap(({ geometry, starts }) =>
     neighbourhoods(span, starts, geometry).flatMap((group) => fcbsAmong(span, group, geometry)),
   );
   // Of two that overlap, the later one is only entries that follow damage.
-  return sightings.sort((a, b) => a.address - b.address);
+  sightings.sort((a, b) => a.address - b.address);
+  const kept: FcbSighting[] = [];
+  for (const sighting of sightings) {
+    const previous = kept.at(-1);
+    if (!previous || !liesInSectorAfter(previous, sighting, span)) kept.push(sighting);
+  }
+  return kept;
 }
 
 /** Between two sectors of one ring there is erased flash, and at most a damaged sector or two. */

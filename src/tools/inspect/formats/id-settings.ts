@@ -91,10 +91,8 @@ export function settingsInIds(
   const whole = names.filter(({ key }) => live.has(key + offset));
   const hasHead = head?.value.length === (isHashed ? NODE_BYTES : COUNTER_BYTES[format]);
   const isText = ({ value }: Version<bigint>): boolean => asText(value) !== undefined;
-  const looksRight =
-    whole.length > 0
-      ? whole.filter(isText).length * 2 >= whole.length
-      : hasHead || areOrphans(format, [...live.keys()]);
+  const hasTextNames = whole.filter(isText).length * 2 >= whole.length;
+  const looksRight = hasHead || (whole.length > 0 ? hasTextNames : areOrphans(format, [...live.keys()]));
   if (plan.use !== 'settings' && (plan.use !== undefined || !looksRight)) return undefined;
 
   const problems: Problem[] = [];

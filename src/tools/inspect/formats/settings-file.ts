@@ -13,13 +13,14 @@ const USUAL_PATHS = /settings|\/run$/i;
 
 /** The file that the build names. Without a build, one that is all records, or that lies where settings usually do. */
 function settingsFileAmong(files: readonly StoredFile[], { settingsPath }: StorePlan): StoredFile | undefined {
-  const named = files.find(({ path }) => settingsPath?.toLowerCase() === path.toLowerCase());
-  if (named) return named;
+  const stated = files.find(({ path }) => settingsPath?.toLowerCase() === path.toLowerCase());
+  if (stated) return stated;
   const likely = files.filter(({ path, data }) => {
     const { records, end } = decodeSettingsFile(data);
     const named = records.filter(({ name }) => asText(encodeName(name))).length;
     const isWhole = end === data.length && (records.length > 1 || end < 512);
-    return named > records.length / 2 && (USUAL_PATHS.test(path) || isWhole || named >= 4);
+    if (USUAL_PATHS.test(path)) return named > 0 && named >= records.length / 2;
+    return named > records.length / 2 && (isWhole || named >= 4);
   });
   const rank = ({ path }: StoredFile): number => Number(/\.cmp$/i.test(path)) * 2 - Number(USUAL_PATHS.test(path));
   return likely.sort((a, b) => rank(a) - rank(b))[0];
