@@ -18,7 +18,7 @@ export interface Sealing {
   readonly keyProvider: KeyProviderName;
 }
 
-export interface Opened {
+interface Opened {
   readonly data: Uint8Array;
   readonly sealing: Sealing;
 }

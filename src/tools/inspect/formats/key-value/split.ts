@@ -10,7 +10,7 @@ const FULL_BYTES = 128;
 
 type Scan = SectorScan<AnyId>;
 
-export interface Margins {
+interface Margins {
   /** Whether the sectors just outside the run are erased. */
   readonly isErasedBefore: boolean;
   readonly isErasedAfter: boolean;
