@@ -65,7 +65,7 @@ export function isFilledWith(bytes: Uint8Array, value: number, start = 0, end = 
 export function copyOf(source: Uint8Array, start: number, length: number): Uint8Array {
   if (length > SHORT_RUN) return source.slice(start, start + length);
   const copy = new Uint8Array(length);
-  for (let index = 0; index < length; index++) copy[index] = readU8(source, start + index);
+  for (let index = 0; index < length; index++) copy[index] = source[start + index] ?? 0;
   return copy;
 }
 
@@ -98,7 +98,7 @@ export function readU8(bytes: Uint8Array, offset: number): number {
 }
 
 export function readU16(bytes: Uint8Array, offset: number): number {
-  return readU8(bytes, offset) | (readU8(bytes, offset + 1) << 8);
+  return (bytes[offset] ?? 0) | ((bytes[offset + 1] ?? 0) << 8);
 }
 
 export function readU32(bytes: Uint8Array, offset: number): number {

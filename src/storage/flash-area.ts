@@ -99,7 +99,7 @@ export class FlashArea {
 
   /** The device's short cuts would pass by a `read` or `write` that has been overridden, as to count calls. */
   #isDirect(): boolean {
-    return this.read === FlashArea.prototype.read && this.write === FlashArea.prototype.write;
+    return this.read === OWN.read && this.write === OWN.write;
   }
 
   #onDevice(verb: string, offset: number, length: number): number {
@@ -110,3 +110,5 @@ export class FlashArea {
     return this.offset + offset;
   }
 }
+
+const OWN = { read: FlashArea.prototype.read, write: FlashArea.prototype.write };

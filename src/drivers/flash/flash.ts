@@ -107,7 +107,7 @@ export class Flash implements FlashDevice {
     this.#acquire(this.layout.indexAt(offset), this.layout.indexAt(offset + length - 1));
     const { cells } = this.#memory;
     if (length > SHORT_COPY) target.set(cells.subarray(offset, offset + length), start);
-    else for (let index = 0; index < length; index++) target[start + index] = readU8(cells, offset + index);
+    else for (let index = 0; index < length; index++) target[start + index] = cells[offset + index] ?? 0;
   }
 
   holds(offset: number, bytes: Uint8Array): boolean {
@@ -147,7 +147,7 @@ export class Flash implements FlashDevice {
   }
 
   writeAndVerify(offset: number, data: Uint8Array): boolean {
-    if (this.write === Flash.prototype.write && this.#isSteady(offset, data.length)) return this.#write(offset, data);
+    if (this.write === OWN.write && this.#isSteady(offset, data.length)) return this.#write(offset, data);
     this.write(offset, data);
     return this.holds(offset, data);
   }
@@ -243,7 +243,7 @@ export class Flash implements FlashDevice {
   /** Whether a read gives the cells as they are: no probe changes them, and nobody has overridden `read`. */
   #isSteady(offset: number, length: number): boolean {
     const { probe } = this;
-    if (this.read !== Flash.prototype.read) return false;
+    if (this.read !== OWN.read) return false;
     return !probe?.onRead || probe.isSteady?.(offset, length) === true;
   }
 
@@ -278,7 +278,7 @@ export class Flash implements FlashDevice {
       this.#release(first, last);
     }
     if (programMicroseconds > 0) this.clock.advance((programMicroseconds * data.length) / writeBlockSize);
-    this.probe?.onOperation?.({ kind: 'write', offset, data: data.slice() });
+    this.probe?.onOperation?.({ kind: 'write', offset, data: copyOf(data, 0, data.length) });
     return isHeld;
   }
 
@@ -336,6 +336,8 @@ export class Flash implements FlashDevice {
     for (let index = first; index <= last; index++) this.#memory.locks.release(index);
   }
 }
+
+const OWN = { read: Flash.prototype.read, write: Flash.prototype.write };
 
 function powerLoss(verb: string, offset: number, size: number): BrownoutError {
   return new BrownoutError(

@@ -66,7 +66,15 @@ export class PageLayout {
   pages(offset = 0, size = this.size - offset): PageInfo[] {
     if (size === 0) return [];
     const first = this.indexAt(offset);
-    return Array.from({ length: this.indexAt(offset + size - 1) - first + 1 }, (_, step) => this.page(first + step));
+    const last = this.indexAt(offset + size - 1);
+    const pages: PageInfo[] = [];
+    for (let index = first; index <= last; ) {
+      const { run, firstIndex, firstOffset } = this.runOf(index);
+      for (const end = Math.min(last + 1, firstIndex + run.count); index < end; index++) {
+        pages.push({ index, offset: firstOffset + (index - firstIndex) * run.size, size: run.size });
+      }
+    }
+    return pages;
   }
 
   isBoundary(offset: number): boolean {

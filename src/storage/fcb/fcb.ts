@@ -186,16 +186,17 @@ export class Fcb {
       }
     };
     if (sector === undefined) this.eachSectorInUse(collect);
-    else collect(sector, this.#walkOver(sector));
+    else collect(sector, this.#walkOver(sector, this.#sectors.scan(sector)));
     return found;
   }
 
   /** @internal A walk, for a reader that keeps what it made of each sector. Oldest first. */
   eachSectorInUse(visit: (sector: number, loaded: LoadedSector) => void): void {
     const { oldest, active } = this.#mounted().position;
-    for (let sector = oldest; ; sector = this.#sectors.after(sector)) {
-      visit(sector, this.#walkOver(sector));
-      if (sector === active) return;
+    let sector = oldest;
+    for (const loaded of this.#sectors.scanEach(oldest, active)) {
+      visit(sector, this.#walkOver(sector, loaded));
+      sector = this.#sectors.after(sector);
     }
   }
 
@@ -246,8 +247,7 @@ export class Fcb {
     this.#sectors.erase(sector);
   }
 
-  #walkOver(sector: number): LoadedSector {
-    const loaded = this.#sectors.scan(sector);
+  #walkOver(sector: number, loaded: LoadedSector): LoadedSector {
     if (loaded.overruns && loaded.intactCount > 0) this.#meetOverrun(sector);
     return loaded;
   }

@@ -4,8 +4,9 @@
 //   entry:   | length (1 or 2) | payload | end marker: CRC-8 of length and payload, or 0xAB |
 //
 // The magic and the length are XORed with ~E, so that erased flash reads as "nothing here" for either E.
-import { alignUp, isFilledWith, readU8, readU16, readU32, writeU16, writeU32 } from '../../base/bytes.js';
+import { readU8, readU16, readU32, writeU16, writeU32 } from '../../base/bytes.js';
 import { crc8 } from '../../base/crc.js';
+import { isBlank } from '../blank.js';
 
 export const HEADER_BYTES = 8;
 export const MAGIC_BYTES = 4;
@@ -13,6 +14,7 @@ export const MAX_ENTRY_BYTES = 16_383;
 const FIXED_MARKER = 0xab;
 
 export interface FcbFormatOptions {
+  /** A power of two. */
   readonly writeBlockSize: number;
   readonly eraseValue: number;
   /** Entries end in a fixed marker instead of a CRC. Either is accepted when reading. */
@@ -66,7 +68,7 @@ export class FcbFormat {
     this.#erased = eraseValue;
     this.#mask = ~eraseValue & 0xff;
     this.#crcDisabled = crcDisabled;
-    this.firstEntryOffset = alignUp(HEADER_BYTES, writeBlockSize);
+    this.firstEntryOffset = this.#pad(HEADER_BYTES);
   }
 
   encodeHeader({ magic, version, id }: SectorHeader): Uint8Array {
@@ -87,7 +89,7 @@ export class FcbFormat {
   encodeLength(length: number, bytes = lengthBytes(length)): Uint8Array {
     const known = bytes === 1 ? this.#shortLengths[length] : undefined;
     if (known) return known;
-    const field = new Uint8Array(alignUp(bytes, this.#block)).fill(this.#erased);
+    const field = new Uint8Array(this.#pad(bytes)).fill(this.#erased);
     field[0] = (bytes === 1 ? length : length | 0x80) ^ this.#mask;
     if (bytes === 2) field[1] = (length >> 7) ^ this.#mask;
     else this.#shortLengths[length] = field;
@@ -103,11 +105,11 @@ export class FcbFormat {
   }
 
   place(offset: number, length: number, bytes = lengthBytes(length)): EntryPlace {
-    return { offset, dataOffset: offset + alignUp(bytes, this.#block), length };
+    return { offset, dataOffset: offset + this.#pad(bytes), length };
   }
 
   markerOffset({ dataOffset, length }: EntryPlace): number {
-    return dataOffset + alignUp(length, this.#block);
+    return dataOffset + this.#pad(length);
   }
 
   endOf(entry: EntryPlace): number {
@@ -162,8 +164,12 @@ export class FcbFormat {
       end = this.endOf(entry);
     }
     const intactCount = entries.reduce((count, { intact }) => count + Number(intact), 0);
-    const isBlankAhead = isFilledWith(sector, this.#erased, end);
+    const isBlankAhead = isBlank(sector.subarray(end), this.#erased);
     return { header: this.decodeHeader(sector), entries, intactCount, end, overruns, isBlankAhead };
+  }
+
+  #pad(length: number): number {
+    return (length + this.#block - 1) & -this.#block;
   }
 
   #crcOf(bytes: Uint8Array, { offset, dataOffset, length }: EntryPlace, origin: number): number {

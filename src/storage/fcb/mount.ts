@@ -56,7 +56,7 @@ function resume(
 
 /** Gives the position, or for an FCB that is not in use yet, the sector in which it must begin. */
 export function mountFcb(sectors: FcbSectors, { magic, isSafe, eraseForeign }: MountOptions): Position | number {
-  const scans = sectors.scanAll();
+  const scans = sectors.scanEach();
   const ring = isSafe ? safeRing(scans, magic) : zephyrRing(scans, magic);
   if (ring.kind === 'used') return resume(sectors, ring, scans, isSafe);
   if (ring.kind === 'blank') return ring.start;

@@ -1,7 +1,9 @@
 import { alignUp, copyOf, readU8 } from '../../base/bytes.js';
-import { BrownoutError, deviceFailure, ifPossible } from '../../base/errors.js';
+import { at, BrownoutError, deviceFailure, ifPossible } from '../../base/errors.js';
+import { longBytesEqual } from '../../base/host.js';
+import { isBlank } from '../blank.js';
 import type { FlashArea, Sector } from '../flash-area.js';
-import { isBlank } from '../key-value/blank.js';
+import { SectorMemo } from '../sector-memo.js';
 import { type EntryPlace, FcbFormat, MAGIC_BYTES, type ScannedEntry, type SectorScan } from './format.js';
 
 export type Located = EntryPlace & { readonly sector: number };
@@ -12,14 +14,12 @@ export interface LoadedSector extends SectorScan {
   readonly bytes: Uint8Array;
 }
 
-interface Remembered {
-  readonly stamp: number;
-  readonly crcDisabled: boolean;
-  readonly loaded: LoadedSector;
-}
+const RECENT_BYTES = 256;
 
-/** By the sector's offset. It outlives a mount, since a sweep mounts again after each change of a few bytes. */
-const scansByArea = new WeakMap<FlashArea, Map<number, Remembered>>();
+const keptByArea = new WeakMap<
+  FlashArea,
+  { readonly crcDisabled: boolean; readonly scans: SectorMemo<LoadedSector> }
+>();
 
 /**
  * An FCB's access to flash, by sector number. As in Zephyr, whatever the driver reports becomes EIO.
@@ -30,14 +30,12 @@ export class FcbSectors {
   readonly area: FlashArea;
   readonly #sectors: readonly Sector[];
   readonly #crcDisabled: boolean;
-  readonly #scans: Map<number, Remembered>;
+  #scans: SectorMemo<LoadedSector> | undefined;
 
   constructor(area: FlashArea, sectors: readonly Sector[], crcDisabled: boolean) {
     this.area = area;
     this.#sectors = sectors;
     this.#crcDisabled = crcDisabled;
-    this.#scans = scansByArea.get(area) ?? new Map();
-    scansByArea.set(area, this.#scans);
     this.format = new FcbFormat({ writeBlockSize: area.writeBlockSize, eraseValue: area.eraseValue, crcDisabled });
   }
 
@@ -46,7 +44,7 @@ export class FcbSectors {
   }
 
   after(sector: number): number {
-    return (sector + 1) % this.#sectors.length;
+    return sector + 1 < this.#sectors.length ? sector + 1 : 0;
   }
 
   size(sector: number): number {
@@ -82,24 +80,14 @@ export class FcbSectors {
   }
 
   scan(sector: number): LoadedSector {
-    const { offset, size } = this.#sector(sector);
-    const crcDisabled = this.#crcDisabled;
-    const stamp = this.#stamp(offset, size);
-    const known = this.#scans.get(offset);
-    const earlier = known?.crcDisabled === crcDisabled && known.loaded.bytes.length === size ? known.loaded : undefined;
-    if (earlier && known?.stamp === stamp) return earlier;
-    const bytes = this.read(sector, 0, size);
-    const { header, entries, intactCount, end, overruns, isBlankAhead } = this.format.scan(
-      bytes,
-      earlier && this.#unchangedEntries(earlier, bytes),
-    );
-    const loaded = { header, entries, intactCount, end, overruns, isBlankAhead, bytes };
-    if (stamp !== undefined) this.#scans.set(offset, { stamp, crcDisabled, loaded });
-    return loaded;
+    this.#sector(sector);
+    return at(this.#scanRange(sector, sector + 1), 0);
   }
 
-  scanAll(): LoadedSector[] {
-    return this.#sectors.map((_, sector) => this.scan(sector));
+  /** From one sector to another, round the ring if need be. By default all. */
+  scanEach(first = 0, last = this.count - 1): LoadedSector[] {
+    if (first <= last) return this.#scanRange(first, last + 1);
+    return this.#scanRange(first, this.count).concat(this.#scanRange(0, last + 1));
   }
 
   isBlank(sector: number): boolean {
@@ -185,18 +173,33 @@ export class FcbSectors {
   }
 
   #unchangedEntries(earlier: LoadedSector, bytes: Uint8Array): ScannedEntry[] {
-    let same = 0;
-    while (same < earlier.end && bytes[same] === earlier.bytes[same]) same++;
+    const same = commonLength(earlier.bytes, bytes, earlier.end);
     return earlier.entries.slice(0, earlier.entries.findLastIndex((entry) => this.format.endOf(entry) <= same) + 1);
   }
 
-  #stamp(offset: number, size: number): number | undefined {
+  #scanRange(start: number, end: number): LoadedSector[] {
+    this.#scans ??= this.#keptScans();
     try {
-      return this.area.stamp(offset, size);
+      return this.#scans.range(this.#load, start, end);
     } catch (error) {
       throw asIoError(error);
     }
   }
+
+  #keptScans(): SectorMemo<LoadedSector> {
+    const kept = keptByArea.get(this.area);
+    if (kept?.crcDisabled === this.#crcDisabled && kept.scans.isFor(this.#sectors)) return kept.scans;
+    const scans = new SectorMemo<LoadedSector>(this.area, this.#sectors);
+    keptByArea.set(this.area, { crcDisabled: this.#crcDisabled, scans });
+    return scans;
+  }
+
+  readonly #load = (sector: number, earlier: LoadedSector | undefined): LoadedSector => {
+    const bytes = this.read(sector, 0, this.size(sector));
+    const known = earlier && this.#unchangedEntries(earlier, bytes);
+    const { header, entries, intactCount, end, overruns, isBlankAhead } = this.format.scan(bytes, known);
+    return { header, entries, intactCount, end, overruns, isBlankAhead, bytes };
+  };
 
   #sector(index: number): Sector {
     const sector = this.#sectors[index];
@@ -212,6 +215,14 @@ export class FcbSectors {
     if (offset >= 0 && offset + length <= sector.size) return sector.offset + offset;
     throw new BrownoutError('EINVAL', `${length} bytes at ${offset} are outside a sector of ${sector.size}`);
   }
+}
+
+/** How many bytes at their start are the same, up to `end`. Usually only the last few differ. */
+function commonLength(left: Uint8Array, right: Uint8Array, end: number): number {
+  const nearEnd = Math.max(end - RECENT_BYTES, 0);
+  let same = nearEnd > 0 && longBytesEqual(left.subarray(0, nearEnd), right.subarray(0, nearEnd)) ? nearEnd : 0;
+  while (same < end && left[same] === right[same]) same++;
+  return same;
 }
 
 function asIoError(error: unknown): BrownoutError {

@@ -153,7 +153,9 @@ export abstract class Format<Id> {
 
   after(sector: number, steps = 1): number {
     const { sectorCount } = this.geometry;
-    return (sector + steps + sectorCount) % sectorCount;
+    const next = sector + steps;
+    // A mount asks this of every sector, and a division is slow.
+    return next >= 0 && next < sectorCount ? next : (next + sectorCount) % sectorCount;
   }
 
   /** What a slot and its value take of a sector. */
@@ -168,7 +170,9 @@ export abstract class Format<Id> {
   /** Whether both make the same slots of the same bytes. */
   readsLike(other: Format<unknown>): boolean {
     const isSameKind = this.reservedId === other.reservedId && this.isStrict === other.isStrict;
-    return isSameKind && this.traits === other.traits && this.geometry.sectorSize === other.geometry.sectorSize;
+    const { sectorSize, sectorCount } = other.geometry;
+    const hasSameSectors = this.geometry.sectorSize === sectorSize && this.geometry.sectorCount === sectorCount;
+    return isSameKind && hasSameSectors && this.traits === other.traits;
   }
 
   /** Whether `entry` still says what it said when `slot` was decoded from it. */

@@ -6,8 +6,8 @@
 // Zephyr has no index but walks the flash, so its log indexes afresh whenever the two might differ.
 import { hexNumber } from '../../base/bytes.js';
 import { BrownoutError, deviceFailure } from '../../base/errors.js';
+import { usedEnd } from '../blank.js';
 import type { FlashArea } from '../flash-area.js';
-import { usedEnd } from './blank.js';
 import { type Format, isValid, type SectorScan, type Slot } from './format.js';
 import { ParsedSectors } from './parsed-sectors.js';
 import { Sectors } from './sectors.js';
@@ -142,13 +142,7 @@ export abstract class Log<Id, OwnFormat extends Format<Id> = Format<Id>> {
     this.#isCrowded = this.#reachesIntoFreeSpace(newest);
     if (!this.#isCrowded && newest.at(-1)?.position === nextPosition) newest.pop();
     parsed.active.known = newest;
-    const older: (readonly Slot<Id>[])[] = [];
-    for (let sector = format.after(active, -1); sector !== active; sector = format.after(sector, -1)) {
-      const table = parsed.asZephyr(sector).closedTable;
-      if (!table) break;
-      older.push(table);
-    }
-    this.load(older.reverse(), newest);
+    this.load(parsed.closedBefore(active), newest);
   }
 
   /** Replaces the index by these tables, oldest first, and that of the active sector. */

@@ -1,6 +1,6 @@
-// A sweep mounts one area many thousand times, and few sectors change from one mount to the next. So what a mount has
-// parsed is kept with the area, and used again for as long as the flash gives that sector the same stamp.
+// What the mounts of NVS and ZMS make of each sector. It outlives a mount: see sector-memo.ts.
 import type { FlashArea } from '../flash-area.js';
+import { SectorMemo } from '../sector-memo.js';
 import { ActiveSector } from './active-sector.js';
 import type { Format, Slot } from './format.js';
 import { readSector, type SectorReading, type StoreScan, scanStore } from './scan.js';
@@ -8,7 +8,7 @@ import type { Sectors } from './sectors.js';
 import { OlderTables } from './slot-index.js';
 
 /** What Zephyr's mount and lookups go by. */
-export interface ZephyrView<Id> {
+interface ZephyrView<Id> {
   /** The close slot and what lies above it. */
   readonly top: Uint8Array;
   /** Undefined unless Zephyr takes the sector for closed. */
@@ -17,21 +17,32 @@ export interface ZephyrView<Id> {
 
 /** Each field is filled in when it is first asked for. */
 interface Notes<Id> {
-  readonly stamp: number | undefined;
-  hasCloseEntry?: boolean;
-  isBlank?: boolean;
-  reading?: SectorReading<Id>;
-  asZephyr?: ZephyrView<Id>;
+  hasCloseEntry: boolean | undefined;
+  isBlank: boolean | undefined;
+  reading: SectorReading<Id> | undefined;
+  asZephyr: ZephyrView<Id> | undefined;
+}
+
+function noNotes<Id>(): Notes<Id> {
+  return { hasCloseEntry: undefined, isBlank: undefined, reading: undefined, asZephyr: undefined };
 }
 
 interface Kept<Id> {
   readonly format: Format<Id>;
-  readonly notes: Notes<Id>[];
+  readonly notes: SectorMemo<Notes<Id>>;
   older?: OlderTables<Id>;
   readonly active: ActiveSector<Id>;
 }
 
 const keptByArea = new WeakMap<FlashArea, Kept<unknown>>();
+
+function keepAfresh<Id>(area: FlashArea, format: Format<Id>): Kept<Id> {
+  const { sectorSize: size, sectorCount: length } = format.geometry;
+  const sectors = Array.from({ length }, (_, sector) => ({ offset: sector * size, size }));
+  const kept = { format, notes: new SectorMemo<Notes<Id>>(area, sectors), active: new ActiveSector(format) };
+  keptByArea.set(area, kept);
+  return kept;
+}
 
 export class ParsedSectors<Id> {
   readonly active: ActiveSector<Id>;
@@ -43,43 +54,63 @@ export class ParsedSectors<Id> {
     const kept = keptByArea.get(sectors.area) as Kept<Id> | undefined;
     this.#sectors = sectors;
     this.#format = format;
-    this.#kept = kept?.format.readsLike(format) ? kept : { format, notes: [], active: new ActiveSector(format) };
+    this.#kept = kept?.format.readsLike(format) ? kept : keepAfresh(sectors.area, format);
     this.active = this.#kept.active;
-    if (this.#kept !== kept) keptByArea.set(sectors.area, this.#kept);
   }
 
-  /** Whether anything at all is in the close slot. */
-  hasCloseEntry(sector: number): boolean {
+  /** For each sector, whether anything at all is in its close slot. */
+  haveCloseEntries(): boolean[] {
     const { closePosition, entryBytes } = this.#format;
-    const notes = this.#notesOf(sector);
-    notes.hasCloseEntry ??= !this.#sectors.isBlank(sector, closePosition, entryBytes);
-    return notes.hasCloseEntry;
+    return this.#kept.notes.range(noNotes).map((notes, sector) => {
+      notes.hasCloseEntry ??= !this.#sectors.isBlank(sector, closePosition, entryBytes);
+      return notes.hasCloseEntry;
+    });
   }
 
   isBlank(sector: number): boolean {
-    const notes = this.#notesOf(sector);
+    const notes = this.#kept.notes.of(sector, noNotes);
     notes.isBlank ??= this.#sectors.isBlank(sector);
     return notes.isBlank;
   }
 
   asZephyr(sector: number): ZephyrView<Id> {
-    const notes = this.#notesOf(sector);
-    notes.asZephyr ??= this.#readAsZephyr(sector);
-    return notes.asZephyr;
+    return this.#asZephyr(this.#kept.notes.of(sector, noNotes), sector);
+  }
+
+  allAsZephyr(): ZephyrView<Id>[] {
+    return this.#kept.notes.range(noNotes).map((notes, sector) => this.#asZephyr(notes, sector));
+  }
+
+  /** The tables that Zephyr's lookups reach from the active sector, oldest first. They stop at one that is not closed. */
+  closedBefore(active: number): (readonly Slot<Id>[])[] {
+    const format = this.#format;
+    const all = this.#kept.notes.range(noNotes<Id>);
+    const tables: (readonly Slot<Id>[])[] = [];
+    for (let sector = format.after(active, -1); sector !== active; sector = format.after(sector, -1)) {
+      const notes = all[sector];
+      const table = notes && this.#asZephyr(notes, sector).closedTable;
+      if (!table) break;
+      tables.push(table);
+    }
+    return tables.reverse();
   }
 
   scanStore(): StoreScan<Id> {
-    const read = (sector: number): Uint8Array => this.#sectors.readAll(sector);
-    return scanStore(this.#format, read, (sector) => {
-      const notes = this.#notesOf(sector);
+    const readings = this.#kept.notes.range(noNotes).map((notes, sector) => {
       notes.reading ??= this.#readSector(sector);
       return notes.reading;
     });
+    return scanStore(this.#format, (sector) => this.#sectors.readAll(sector), readings);
   }
 
   indexOf(tables: readonly (readonly Slot<Id>[])[]): OlderTables<Id> {
     if (!this.#kept.older?.isMadeOf(tables)) this.#kept.older = new OlderTables(tables);
     return this.#kept.older;
+  }
+
+  #asZephyr(notes: Notes<Id>, sector: number): ZephyrView<Id> {
+    notes.asZephyr ??= this.#readAsZephyr(sector);
+    return notes.asZephyr;
   }
 
   #readAsZephyr(sector: number): ZephyrView<Id> {
@@ -106,14 +137,5 @@ export class ParsedSectors<Id> {
     if (isActive) active.known = reading.scan.slots;
     else if (reading.scan.state === 'open') active.follow(sector);
     return reading;
-  }
-
-  #notesOf(sector: number): Notes<Id> {
-    const stamp = this.#sectors.stamp(sector);
-    const known = this.#kept.notes[sector];
-    if (known && stamp !== undefined && known.stamp === stamp) return known;
-    const notes = { stamp };
-    this.#kept.notes[sector] = notes;
-    return notes;
   }
 }

@@ -46,13 +46,17 @@ function best<Id>(
   return scans.length === 0 ? undefined : scans.reduce((one, other) => (score(other) > score(one) ? other : one));
 }
 
+/** The sectors with data that are followed by one without, in rising order. */
+function arcEndsOf<Id>(scans: readonly SectorScan<Id>[]): SectorScan<Id>[] {
+  return scans.filter((scan, sector) => holdsData(scan) && !holdsData(scans[sector + 1] ?? at(scans, 0)));
+}
+
 /** Undefined if every sector is closed, which no store ever is. */
 function findActive<Id>(format: Format<Id>, scans: readonly SectorScan<Id>[], read: ReadSector): number | undefined {
   const beside = ({ sector }: SectorScan<Id>, steps: number): SectorScan<Id> => at(scans, format.after(sector, steps));
-  if (!scans.some(holdsData)) return 0;
-  const arcEnds = scans.filter((scan) => holdsData(scan) && !holdsData(beside(scan, 1)));
-  const end = best(arcEnds, ({ state }) => Number(state === 'open'));
+  const end = best(arcEndsOf(scans), ({ state }) => Number(state === 'open'));
   if (end) return end.state === 'open' ? end.sector : format.after(end.sector);
+  if (!scans.some(holdsData)) return 0;
   // No spare: a collection was cut. If its erase got no further than the close entry, the victim looks open too.
   const open = scans.filter((scan) => !wasClosed(scan));
   const score = (scan: SectorScan<Id>): number => {
@@ -134,20 +138,15 @@ export function readSector<Id>(
   return { scan, hidesSmallerSector: scan.state !== 'blank' && hidesSmallerSector(format, scan, bytes) };
 }
 
-/** Scans the sectors that `read` gives. Damage is an ordinary result. */
+/** Damage is an ordinary result. */
 export function scanStore<Id>(
   format: Format<Id>,
   read: ReadSector,
-  readingOf = (sector: number): SectorReading<Id> => readSector(format, read(sector), sector),
+  readings: readonly SectorReading<Id>[],
 ): StoreScan<Id> {
   const { sectorCount, eraseValue } = format.geometry;
-  let hasSmallerSectors = false;
-  const sectors: SectorScan<Id>[] = [];
-  for (let sector = 0; sector < sectorCount; sector++) {
-    const reading = readingOf(sector);
-    hasSmallerSectors ||= reading.hidesSmallerSector;
-    sectors.push(reading.scan);
-  }
+  const hasSmallerSectors = readings.some((reading) => reading.hidesSmallerSector);
+  const sectors = readings.map(({ scan }) => scan);
   const found = findActive(format, sectors, read);
   const active = found ?? 0;
   const spare = format.after(active);
@@ -159,9 +158,11 @@ export function scanStore<Id>(
     return read(sector).filter((byte) => byte !== eraseValue).length > STRAY_BYTES;
   };
   const isCollecting = isCollectionUnfinished(format, at(sectors, active), at(sectors, spare), read);
-  const order = sectors
-    .map((_, steps) => format.after(spare, steps))
-    .filter((sector) => holdsData(at(sectors, sector)) && sector !== (isCollecting ? active : spare));
+  const order: number[] = [];
+  for (let steps = 0; steps < sectorCount; steps++) {
+    const scan = sectors[format.after(spare, steps)];
+    if (scan && holdsData(scan) && scan.sector !== (isCollecting ? active : spare)) order.push(scan.sector);
+  }
   const foreign = sectors.filter(isForeign).map(({ sector }) => sector);
   return { format, sectors, active, order, isCollecting, isRecognised, foreign };
 }
@@ -180,7 +181,8 @@ export function scanImage<Id>(format: Format<Id>, image: Uint8Array): ImageScan<
     throw new BrownoutError('EINVAL', `${sectorCount} sectors of ${sectorSize} do not fit in ${image.length} bytes`);
   }
   const read = (sector: number): Uint8Array => image.subarray(sector * sectorSize, (sector + 1) * sectorSize);
-  const scan = scanStore(format, read);
+  const readings = Array.from({ length: sectorCount }, (_, sector) => readSector(format, read(sector), sector));
+  const scan = scanStore(format, read, readings);
   return {
     ...scan,
     history: scan.order.flatMap((sector) => at(scan.sectors, sector).slots).reverse(),

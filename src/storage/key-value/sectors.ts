@@ -1,7 +1,7 @@
 import { copyOf, readU8 } from '../../base/bytes.js';
 import { BrownoutError, checkInteger, deviceFailure } from '../../base/errors.js';
+import { blankOf } from '../blank.js';
 import type { FlashArea } from '../flash-area.js';
-import { blankOf } from './blank.js';
 import type { Geometry } from './format.js';
 
 export interface SectorOptions {
@@ -78,10 +78,6 @@ export class Sectors {
 
   holds(sector: number, offset: number, bytes: Uint8Array): boolean {
     return this.area.holds(sector * this.#size + offset, bytes);
-  }
-
-  stamp(sector: number): number | undefined {
-    return this.area.stamp(sector * this.#size, this.#size);
   }
 
   /** Finishes a write that was cut. False if the cells or the part's rewrite limit do not allow it. */

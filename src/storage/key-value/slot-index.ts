@@ -41,7 +41,7 @@ export class OlderTables<Id> {
 export class SlotIndex<Id> {
   readonly #sectorCount: number;
   readonly #older: OlderTables<Id> | undefined;
-  readonly #dropped = new Set<number>();
+  #dropped: Set<number> | undefined;
   readonly #newest = new Map<Id, Slot<Id>>();
   readonly #added: (Slot<Id>[] | undefined)[];
 
@@ -63,18 +63,22 @@ export class SlotIndex<Id> {
     const added = this.#newest.get(id);
     if (added) return added;
     const older = this.#older?.newest.get(id);
-    return older && !this.#dropped.has(older.sector) ? older : undefined;
+    return older && !this.#dropped?.has(older.sector) ? older : undefined;
   }
 
   /** The newest valid slot of every id, deletes included. */
   current(): Slot<Id>[] {
-    const older = [...(this.#older?.newest.values() ?? [])].filter((slot) => this.get(slot.id) === slot);
-    return [...older, ...this.#newest.values()];
+    const current: Slot<Id>[] = [];
+    for (const slot of this.#older?.newest.values() ?? []) {
+      if (!this.#newest.has(slot.id) && !this.#dropped?.has(slot.sector)) current.push(slot);
+    }
+    for (const slot of this.#newest.values()) current.push(slot);
+    return current;
   }
 
   /** Every slot of a sector, valid or not, oldest first. */
   tableOf(sector: number): Slots<Id> {
-    const older = this.#dropped.has(sector) ? undefined : this.#older?.bySector.get(sector);
+    const older = this.#dropped?.has(sector) ? undefined : this.#older?.bySector.get(sector);
     const added = this.#added[sector];
     return older && added ? [...older, ...added] : (older ?? added ?? []);
   }
@@ -90,6 +94,7 @@ export class SlotIndex<Id> {
   drop(sector: number): void {
     for (const { id } of this.#currentIn(sector)) this.#newest.delete(id);
     this.#added[sector] = undefined;
+    this.#dropped ??= new Set();
     this.#dropped.add(sector);
   }
 
@@ -115,11 +120,6 @@ export class SlotIndex<Id> {
     const table = this.tableOf(sector);
     const idCount = this.#newest.size + (this.#older?.newest.size ?? 0);
     if (idCount >= table.length) return table.filter((slot) => this.get(slot.id) === slot);
-    const current: Slot<Id>[] = [];
-    for (const slot of this.#newest.values()) if (slot.sector === sector) current.push(slot);
-    for (const slot of this.#older?.newest.values() ?? []) {
-      if (slot.sector === sector && this.get(slot.id) === slot) current.push(slot);
-    }
-    return current;
+    return this.current().filter((slot) => slot.sector === sector);
   }
 }

@@ -130,10 +130,14 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
 
   /** The ids that have a value, in rising order. */
   ids(): Id[] {
-    const live = this.mounted()
-      .index.current()
-      .filter(({ length }) => length > 0);
-    return live.map(({ id }) => id).sort((a, b) => (a < b ? -1 : 1));
+    return this.unsortedIds().sort((a, b) => (a < b ? -1 : 1));
+  }
+
+  /** @internal For a mount, of which a sort would take a tenth. */
+  unsortedIds(): Id[] {
+    const ids: Id[] = [];
+    for (const { id, length } of this.mounted().index.current()) if (length > 0) ids.push(id);
+    return ids;
   }
 
   /** Closes the active sector and collects the oldest, so that the next writes need no erase. */

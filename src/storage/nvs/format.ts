@@ -7,7 +7,7 @@
 import { alignUp, copyOf, NO_BYTES, readU16, readU32, writeU16 } from '../../base/bytes.js';
 import { crc8, crc32 } from '../../base/crc.js';
 import { checkInteger } from '../../base/errors.js';
-import { isBlank, usedEnd } from '../key-value/blank.js';
+import { isBlank, usedEnd } from '../blank.js';
 import {
   Format,
   type Geometry,
@@ -52,7 +52,7 @@ export class NvsFormat extends Format<number> {
     const id = readU16(bytes, start);
     const offset = readU16(bytes, start + OFFSET);
     const length = readU16(bytes, start + LENGTH);
-    const isSound = this.#isSound(bytes, start, position, isOwn);
+    const isSound = this.#isSound(bytes, start, position, offset + length, isOwn);
     const state = isSound ? 'valid' : this.isBlankSlot(bytes, start) ? 'blank' : 'damaged';
     const kind = length > 0 ? 'value' : id === NVS_RESERVED_ID ? 'marker' : 'delete';
     return { sector, position, state, kind, id, offset, length };
@@ -94,9 +94,10 @@ export class NvsFormat extends Format<number> {
   scanSector(bytes: Uint8Array, sector: number, known?: readonly Slot<number>[]): SectorScan<number> {
     const lastPosition = this.#closedAt(bytes);
     const table = this.scanTable(bytes, sector, 0, lastPosition, known);
+    const { slots, dataEnd, nextPosition } = table;
     const state = lastPosition === undefined ? this.#stateWithoutCloseEntry(bytes, table) : 'closed';
     const hasDamagedClose = state === 'closed' && lastPosition === undefined;
-    return { sector, state, hasDamagedHeader: false, hasDamagedClose, cycle: 0, ...table };
+    return { sector, state, hasDamagedHeader: false, hasDamagedClose, cycle: 0, slots, dataEnd, nextPosition };
   }
 
   endsSector(bytes: Uint8Array, end: number): boolean {
@@ -139,8 +140,7 @@ export class NvsFormat extends Format<number> {
     return 0;
   }
 
-  #isSound(bytes: Uint8Array, start: number, position: number, isOwn: boolean): boolean {
-    const end = readU16(bytes, start + OFFSET) + readU16(bytes, start + LENGTH);
+  #isSound(bytes: Uint8Array, start: number, position: number, end: number, isOwn: boolean): boolean {
     const { nvsHasExactBounds } = this.traits;
     if (end > position && (nvsHasExactBounds || this.isStrict)) return false;
     if (end >= this.closePosition && (!nvsHasExactBounds || this.isStrict)) return false;

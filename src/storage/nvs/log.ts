@@ -220,8 +220,7 @@ export class NvsLog extends Log<number, NvsFormat> implements SafeLog<number> {
   #zephyrActive(): number {
     const { format, sectors } = this;
     const { sectorCount, sectorSize } = format.geometry;
-    const closed: boolean[] = [];
-    for (let sector = 0; sector < sectorCount; sector++) closed.push(this.parsed.hasCloseEntry(sector));
+    const closed = this.parsed.haveCloseEntries();
     const lastClosed = closed.findIndex((isClosed, sector) => isClosed && !closed[format.after(sector)]);
     if (lastClosed >= 0) return format.after(lastClosed);
     if (!closed.includes(true)) return this.isBlankSlot(sectorCount - 1, format.firstPosition) ? 0 : sectorCount - 1;

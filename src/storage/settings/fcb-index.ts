@@ -15,8 +15,14 @@ export interface LastRecord {
 /** By name, oldest first. */
 export type FcbIndex = Map<string, LastRecord>;
 
+interface InUse {
+  readonly sector: number;
+  readonly loaded: LoadedSector;
+}
+
 const recordsByEntry = new WeakMap<EntryPlace, LastRecord>();
 const recordsBySector = new WeakMap<LoadedSector, readonly LastRecord[]>();
+const closedByOldest = new WeakMap<LoadedSector, { readonly sectors: readonly InUse[]; readonly index: FcbIndex }>();
 
 export function moveToEnd(index: FcbIndex, record: LastRecord): void {
   index.delete(record.name);
@@ -51,10 +57,27 @@ function lastRecordsIn(sector: number, loaded: LoadedSector): readonly LastRecor
   return records;
 }
 
-export function readIndex(fcb: Fcb): FcbIndex {
-  const index: FcbIndex = new Map();
-  fcb.eachSectorInUse((sector, loaded) => {
+function indexOf(sectors: readonly InUse[], older?: FcbIndex): FcbIndex {
+  const index: FcbIndex = new Map(older);
+  for (const { sector, loaded } of sectors)
     for (const record of lastRecordsIn(sector, loaded)) moveToEnd(index, record);
-  });
   return index;
+}
+
+/** Of the sectors before the active one. It must not be changed. */
+function closedIndexOf(sectors: readonly InUse[]): FcbIndex | undefined {
+  const oldest = sectors[0]?.loaded;
+  if (!oldest) return undefined;
+  const known = closedByOldest.get(oldest);
+  const isSame = ({ loaded }: InUse, place: number): boolean => loaded === sectors[place]?.loaded;
+  if (known?.sectors.length === sectors.length && known.sectors.every(isSame)) return known.index;
+  const index = indexOf(sectors);
+  closedByOldest.set(oldest, { sectors, index });
+  return index;
+}
+
+export function readIndex(fcb: Fcb): FcbIndex {
+  const sectors: InUse[] = [];
+  fcb.eachSectorInUse((sector, loaded) => sectors.push({ sector, loaded }));
+  return indexOf(sectors.slice(-1), closedIndexOf(sectors.slice(0, -1)));
 }

@@ -60,7 +60,8 @@ export class NvsBackend implements SettingsBackend {
     this.#cachedNames = undefined;
     this.#lastId = this.#storedCounter();
     // In Zephyr a lost counter takes every name with it.
-    if (this.#isSafe) this.#lastId = Math.max(this.#lastId, this.#nvs.ids().findLast(isNameId) ?? 0);
+    if (this.#isSafe)
+      for (const id of this.#nvs.unsortedIds()) if (isNameId(id) && id > this.#lastId) this.#lastId = id;
   }
 
   *load(subtree?: string): Generator<Setting> {

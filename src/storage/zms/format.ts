@@ -8,7 +8,7 @@
 // sector's header, so memory with no erase is recycled by writing a new header.
 import { isFilledWith, NO_BYTES, readU8, readU16, readU32, writeU16, writeU32 } from '../../base/bytes.js';
 import { crc8, crc32 } from '../../base/crc.js';
-import { isBlank } from '../key-value/blank.js';
+import { isBlank } from '../blank.js';
 import {
   Format,
   type Geometry,

@@ -3,10 +3,9 @@
 import { isFilledWith, readU8 } from '../../base/bytes.js';
 import { at, BrownoutError, ifPossible } from '../../base/errors.js';
 import { isValid } from '../key-value/format.js';
-import type { ZephyrView } from '../key-value/parsed-sectors.js';
 import { recycleAsSuperseded } from '../key-value/superseded.js';
 import { type FaultName, isWatched, noteFault } from '../known-faults.js';
-import { CYCLE, ENTRY_BYTES, type ZmsId } from './format.js';
+import { CYCLE, ENTRY_BYTES } from './format.js';
 import { ZmsLog } from './log.js';
 
 export class ZephyrZmsLog extends ZmsLog {
@@ -92,8 +91,7 @@ export class ZephyrZmsLog extends ZmsLog {
   #findActive(): number {
     const { format, sectors, parsed } = this;
     const { sectorCount } = format.geometry;
-    const views: ZephyrView<ZmsId>[] = [];
-    for (let sector = 0; sector < sectorCount; sector++) views.push(parsed.asZephyr(sector));
+    const views = parsed.allAsZephyr();
     const topOf = (sector: number): Uint8Array => at(views, sector).top;
     const isClosed = (sector: number): boolean => at(views, sector).closedTable !== undefined;
     const versionOf = (sector: number): number | undefined => format.versionIn(topOf(sector), format.slotBytes);

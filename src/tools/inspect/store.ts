@@ -10,10 +10,10 @@ import {
   type Range,
   type Region,
 } from '../../images/memory-image.js';
+import { isBlank } from '../../storage/blank.js';
 import type { FcbOptions } from '../../storage/fcb/fcb.js';
 import type { Sector } from '../../storage/flash-area.js';
 import type { LittleFsOptions } from '../../storage/fs/littlefs/littlefs.js';
-import { isBlank } from '../../storage/key-value/blank.js';
 import type { NvsBackendOptions } from '../../storage/settings/nvs-backend.js';
 import type { ZmsBackendOptions } from '../../storage/settings/zms-backend.js';
 import type { ZmsOptions } from '../../storage/zms/zms.js';

@@ -1,5 +1,6 @@
-import { hexNumber, readU8 } from '../../base/bytes.js';
+import { copyOf, hexNumber, readU8 } from '../../base/bytes.js';
 import { at, BrownoutError } from '../../base/errors.js';
+import { longBytesEqual } from '../../base/host.js';
 import type { Flash } from '../../drivers/flash/flash.js';
 import { FlashMemory } from '../../drivers/flash/flash-memory.js';
 import { Random } from '../workload/random.js';
@@ -60,9 +61,16 @@ export class Rig {
     this.rewind();
     this.#base = states;
     for (const [device, { cells, wordWrites }] of states.entries()) {
-      at(this.#live, device).cells.set(cells);
-      at(this.#live, device).wordWrites.set(wordWrites);
-      at(this.flashes, device).markChanged(0, cells.length);
+      const flash = at(this.flashes, device);
+      const live = at(this.#live, device);
+      // What has been parsed of the other pages still holds.
+      for (const { offset, size } of flash.layout.pages()) {
+        const page = cells.subarray(offset, offset + size);
+        if (longBytesEqual(page, live.cells.subarray(offset, offset + size))) continue;
+        live.cells.set(page, offset);
+        flash.markChanged(offset, size);
+      }
+      live.wordWrites.set(wordWrites);
     }
   }
 
@@ -109,15 +117,15 @@ export class Rig {
     const { rewriteUnit, writeBlockSize, eraseValue } = flash.spec;
     const { cells, wordWrites } = at(this.#live, device);
     const firstWord = Math.floor(offset / rewriteUnit);
-    const oldCells = cells.slice(offset, offset + size);
+    const oldCells = copyOf(cells, offset, size);
     const oldWrites = wordWrites.slice(firstWord, Math.ceil((offset + size) / rewriteUnit));
     const oldFlaws = this.#flaws;
     const takeBack = (start: number, end: number): void => {
-      cells.set(oldCells.subarray(start, end), offset + start);
+      copyRange(oldCells, start, end, cells, offset + start);
       flash.markChanged(offset, size);
       const word = start === 0 ? firstWord : Math.ceil((offset + start) / rewriteUnit);
-      const counts = oldWrites.subarray(word - firstWord, Math.ceil((offset + end) / rewriteUnit) - firstWord);
-      if (counts.length > 0) wordWrites.set(counts, word);
+      const endWord = Math.min(Math.ceil((offset + end) / rewriteUnit), wordWrites.length);
+      copyRange(oldWrites, word - firstWord, endWord - firstWord, wordWrites, word);
       this.#flaws = oldFlaws.filter(
         (flaw) => this.#flaws.includes(flaw) || overlaps(flaw, offset + start, end - start),
       );
@@ -171,16 +179,23 @@ export class Rig {
     const end = offset + entry.size;
     const from = at(source, device);
     const to = at(target, device);
-    copyRange(from.cells, to.cells, offset, end);
+    copyRange(from.cells, offset, end, to.cells, offset);
     if (from.wordWrites.length === 0) return;
     const { rewriteUnit } = at(this.flashes, device).spec;
-    copyRange(from.wordWrites, to.wordWrites, Math.floor(offset / rewriteUnit), Math.ceil(end / rewriteUnit));
+    const firstWord = Math.floor(offset / rewriteUnit);
+    copyRange(from.wordWrites, firstWord, Math.ceil(end / rewriteUnit), to.wordWrites, firstWord);
   }
 }
 
-function copyRange<Items extends Uint8Array | Uint32Array>(from: Items, to: Items, start: number, end: number): void {
-  if (end - start > SHORT_RUN) to.set(from.subarray(start, end), start);
-  else for (let index = start; index < end; index++) to[index] = at(from, index);
+function copyRange<Items extends Uint8Array | Uint32Array>(
+  from: Items,
+  start: number,
+  end: number,
+  to: Items,
+  place: number,
+): void {
+  if (end - start > SHORT_RUN) to.set(from.subarray(start, end), place);
+  else for (let index = start; index < end; index++) to[place + index - start] = from[index] ?? 0;
 }
 
 function overlaps(flaw: Flaw, offset: number, size: number): boolean {

@@ -7,6 +7,7 @@ import { CounterNonces } from '../../storage/secure/nonces.js';
 import { SecureStorage } from '../../storage/secure/secure-storage.js';
 import { settingsItsStore, zmsItsStore } from '../../storage/secure/stores.js';
 import { AeadTransform, type AeadTransformOptions } from '../../storage/secure/transform.js';
+import type { Setting } from '../../storage/settings/backend.js';
 import { FcbBackend } from '../../storage/settings/fcb-backend.js';
 import { NvsBackend } from '../../storage/settings/nvs-backend.js';
 import { SettingsStore } from '../../storage/settings/store.js';
@@ -47,6 +48,12 @@ function readEach<Id>(ids: Iterable<readonly [string, Id]>, find: (id: Id) => Ui
   return contents;
 }
 
+function contentsOf(settings: readonly Setting[]): Contents {
+  const contents: Contents = new Map();
+  for (const { name, value } of settings) contents.set(name, value);
+  return contents;
+}
+
 function openSettings(name: SettingsName, area: FlashArea, target: StoreTarget): SettingsStore {
   const { options } = target;
   return new SettingsStore(
@@ -60,7 +67,7 @@ export function settings(target: StoreTarget): Mount {
     const store = openSettings(target.store as SettingsName, area, target);
     store.init();
     return keyed(
-      () => new Map(store.list().map(({ name, value }) => [name, value])),
+      () => contentsOf(store.list()),
       (key, value) => store.save(key, value),
     );
   };

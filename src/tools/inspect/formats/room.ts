@@ -1,7 +1,7 @@
 // Nothing on flash says where a ring of sectors begins or ends, so its erased sectors are a guess.
 
 import { endOf, type Range } from '../../../images/memory-image.js';
-import { isBlank } from '../../../storage/key-value/blank.js';
+import { isBlank } from '../../../storage/blank.js';
 import type { Span } from '../store.js';
 
 /** What Zephyr's settings take by default. */

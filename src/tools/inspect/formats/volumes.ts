@@ -2,9 +2,9 @@
 import { bytesEqual } from '../../../base/bytes.js';
 import { printable } from '../../../base/printable.js';
 import { endOf, type MemoryImage, type Range } from '../../../images/memory-image.js';
+import { isBlank } from '../../../storage/blank.js';
 import { decodeBootSector } from '../../../storage/fs/fat/boot-sector.js';
 import type { Extent, VolumeScan } from '../../../storage/fs/volume.js';
-import { isBlank } from '../../../storage/key-value/blank.js';
 import type { Problem, SectorReport, SectorState } from '../result.js';
 import type { Reading, StoredFile, StorePlan } from '../store.js';
 import { settingsIn } from './settings-file.js';

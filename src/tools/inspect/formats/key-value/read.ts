@@ -3,7 +3,7 @@
 import { hexNumber, NO_BYTES, readU8 } from '../../../../base/bytes.js';
 import { at } from '../../../../base/errors.js';
 import type { MemoryImage, Range } from '../../../../images/memory-image.js';
-import { isBlank } from '../../../../storage/key-value/blank.js';
+import { isBlank } from '../../../../storage/blank.js';
 import {
   isValid,
   type Format as SectorFormat,

@@ -1,7 +1,7 @@
 // Nothing on flash states the data CRC or the need for an erase. Where a plan leaves them open, the content tells.
 import { isFilledWith } from '../../../../base/bytes.js';
 import { at } from '../../../../base/errors.js';
-import { isBlank } from '../../../../storage/key-value/blank.js';
+import { isBlank } from '../../../../storage/blank.js';
 import { isValid, type SectorScan } from '../../../../storage/key-value/format.js';
 import { type ImageScan, scanImage } from '../../../../storage/key-value/scan.js';
 import { checkEntryCount, commonest, type Reading, type StorePlan } from '../../store.js';

@@ -1,4 +1,4 @@
-import { longBytesEqual } from '../../base/host.js';
+import { longBytesEqual } from '../base/host.js';
 
 const blanks = new Map<number, Uint8Array>();
 
