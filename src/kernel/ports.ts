@@ -128,8 +128,6 @@ export class RemotePort implements Port {
         args,
         index === calls.length - 1 ? Delivery.blocking : Delivery.batched,
       );
-      // The first goes at once, so that the actor's thread wakes while the rest are written.
-      if (index === 0) this.#requests.publish();
     }
     this.#requests.publish();
     return () => {

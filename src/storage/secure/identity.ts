@@ -24,17 +24,17 @@ export type UidBytes = 12 | 9 | 4;
 export const uidBytesFor = (zephyr: string | undefined, unpacked: UidBytes = 12): UidBytes =>
   traitsOf(zephyr).itsPacksIdentity ? 4 : unpacked;
 
-const PACKED_UID_BITS = 30;
+const PACKED_UIDS = 2 ** 30;
 
 export const describeEntry = ({ caller, uid }: EntryId): string => `${caller} entry ${hexNumber(uid)}`;
 
 /** The one-word form, which is also an entry's id in the ZMS store. */
 export function packIdentity(id: EntryId): number {
   const uid = Number(id.uid);
-  if (uid >= 2 ** PACKED_UID_BITS) {
+  if (uid >= PACKED_UIDS) {
     throw new BrownoutError('PSA_ERROR_INVALID_ARGUMENT', `the uid of ${describeEntry(id)} must fit in 30 bits here`);
   }
-  return CALLERS.indexOf(id.caller) * 2 ** PACKED_UID_BITS + uid;
+  return CALLERS.indexOf(id.caller) * PACKED_UIDS + uid;
 }
 
 /** `spareBytes` zeros follow the identity. */

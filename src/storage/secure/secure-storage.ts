@@ -136,7 +136,8 @@ export class SecureStorage implements SecureBackend {
     }
     this.#storeEach(changes);
     if (changes.some(({ outcome }) => outcome.failed)) this.#runLength = 1;
-    else if (changes.length > 0) this.#runLength = Math.min(2 * served, LONGEST_RUN);
+    else if (served < jobs.length) this.#runLength = Math.min(2 * served, LONGEST_RUN);
+    else if (changes.length > 0) this.#runLength = Math.min(2 * this.#runLength, LONGEST_RUN);
     return served;
   }
 
