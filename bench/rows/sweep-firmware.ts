@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Result, type Sample, summarise } from '../measure.js';
+import { spawnRate } from '../spawn.js';
 import { sweepRate } from './sweep.js';
 
 const SOURCE = fileURLToPath(new URL('../../test/fixtures/firmware/firmware.c', import.meta.url));
@@ -36,13 +37,20 @@ export async function sweepFirmware(): Promise<Result[]> {
     if (process.platform !== 'linux' || spawnSync('cc', ['-O2', SOURCE, '-o', binary]).status !== 0) return [];
     const single: Sample[] = [];
     const parallel: Sample[] = [];
+    const spawns: Sample[] = [];
     for (let round = 0; round < ROUNDS; round++) {
       const baselineRate = startRate(binary, join(folder, 'flash.bin'));
       const rate = await rateOn(1);
       single.push({ rate, baselineRate });
       parallel.push({ rate: await rateOn(2), baselineRate: rate });
+      spawns.push({ rate: spawnRate(2, 300), baselineRate: spawnRate(1, 300) });
     }
-    return [summarise('sweep-firmware', 1.5, single), summarise('firmware-parallel', 1.6, parallel)];
+    return [
+      summarise('sweep-firmware', 1.5, single),
+      summarise('firmware-parallel', 1.6, parallel),
+      // Each cut is a fork, so the row above can gain little more from a second core than the kernel's forks do.
+      summarise('spawn-parallel', undefined, spawns),
+    ];
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -1,5 +1,10 @@
 import { strictEqual } from 'node:assert';
+import { FcbBackend } from 'brownout/fcb';
+import { Flash, FlashArea } from 'brownout/flash';
+import { NvsBackend } from 'brownout/nvs';
+import { Settings } from 'brownout/settings';
 import { type SweepOptions, sweep } from 'brownout/sweep';
+import { ZmsBackend } from 'brownout/zms';
 import { type Result, type Sample, summarise } from '../measure.js';
 import { spawnRate } from '../spawn.js';
 import { pages } from '../workload.js';
@@ -9,6 +14,7 @@ const FIRST_WRITES = 800;
 /** Later sweeps are sized by the first one's rate, so that a slow machine does not make the run long. */
 const SECONDS_PER_SWEEP = 1.4;
 const CUTS_PER_WRITE = 24;
+const SCALE_WRITES = 2000;
 const TOY: SweepOptions = {
   store: 'settings-nvs',
   board: { flash: { size: 3 * 512, pageSize: 512, writeBlockSize: 4 } },
@@ -47,17 +53,29 @@ export async function sweepPreset(): Promise<Result> {
   return summarise('sweep-preset', undefined, samples);
 }
 
-/** Ten times the sectors, all of them in use. A share of the cuts keeps the larger sweep as short as the smaller. */
+const BACKENDS = { fcb: FcbBackend, nvs: NvsBackend, zms: ZmsBackend };
+
+/** A store that has gone round its flash, under the keys that the sweep goes on to write. */
+function usedStore(backend: keyof typeof BACKENDS, sectorCount: number): SweepOptions {
+  const flash = new Flash(pages(sectorCount));
+  const settings = new Settings(new BACKENDS[backend](new FlashArea(flash), { sectorCount }));
+  settings.init();
+  for (let serial = 0; flash.wear().bytesWritten < 2 * flash.size; serial++) {
+    settings.save(`app/key${1 + (serial % 4)}`, `value ${serial}`);
+  }
+  return { board: { flash: pages(sectorCount), settings: { backend, sectorCount }, image: flash.snapshot() } };
+}
+
+/** Ten times the sectors, all of them in use, and every cut of the same writes. */
 export async function sweepScale(): Promise<Result[]> {
   const results: Result[] = [];
   for (const backend of ['fcb', 'nvs', 'zms'] as const) {
-    const rateOn = (sectorCount: number): Promise<number> =>
-      sweepRate({
-        board: { flash: pages(sectorCount), settings: { backend, sectorCount } },
-        writes: 300 * sectorCount,
-        shard: { index: 1, count: sectorCount / 4 },
-      });
-    results.push(summarise(`sweep-scale-${backend}`, 0.5, [{ baselineRate: await rateOn(8), rate: await rateOn(80) }]));
+    const [usual, large] = [8, 80].map((sectorCount) => ({ ...usedStore(backend, sectorCount), writes: SCALE_WRITES }));
+    const samples: Sample[] = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      samples.push({ baselineRate: await sweepRate(usual), rate: await sweepRate(large) });
+    }
+    results.push(summarise(`sweep-scale-${backend}`, 0.5, samples));
   }
   return results;
 }
