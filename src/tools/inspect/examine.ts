@@ -17,6 +17,7 @@ import type { SealedEntry } from './secrets.js';
 import type { StoredFile } from './store.js';
 import { type Survey, survey } from './survey.js';
 import { missingOf, problemsOfUntriedUpdate, problemsWithoutStore } from './unread.js';
+import { doubtsOfWholeDump } from './whole-dump.js';
 
 export interface Volume {
   /** Its partition's. */
@@ -121,6 +122,14 @@ export async function examine(given: Dump, options: ExamineOptions = {}): Promis
   const { entries, decrypter, ...content } = report(image, stores, { layout, deviceId, securePrefix, history });
   const current = await prospectOf(found, entries, decrypter, now);
   const updated = next && asUpdate(await prospectOf(found, entries, decrypter, next), next.profile.profile);
+  const problems = [
+    ...stores.flatMap((store) => missingOf(store, image, layout, !given.hasAddresses)),
+    ...content.problems,
+    ...current.problems,
+    ...(updated ? [...updated.problems, ...problemsOfUntriedUpdate(next)] : []),
+    ...(options.store ? [] : await problemsWithoutStore(image, stores, now)),
+    ...structureProblems(structures),
+  ];
   const inspection: Inspection = {
     form: dump.form,
     regions: image.regions.map(rangeOf),
@@ -138,18 +147,12 @@ export async function examine(given: Dump, options: ExamineOptions = {}): Promis
       ...found.notes,
       ...stores.flatMap((store) => assumptionsOf(store, image, layout)),
       ...assumptionsOfRest(image, stores),
+      ...(problems.length === 0 ? await doubtsOfWholeDump(stores, now, image) : []),
       ...content.assumptions,
       ...current.assumptions,
       ...(updated?.assumptions ?? []),
     ],
-    problems: [
-      ...stores.flatMap((store) => missingOf(store, image, layout, !given.hasAddresses)),
-      ...content.problems,
-      ...current.problems,
-      ...(updated ? [...updated.problems, ...problemsOfUntriedUpdate(next)] : []),
-      ...(options.store ? [] : await problemsWithoutStore(image, stores, now)),
-      ...structureProblems(structures),
-    ],
+    problems,
   };
   return {
     inspection: ranges ? inspection : withoutRanges(inspection),

@@ -118,6 +118,9 @@ export async function checkVerdicts(subject, seed, trials) {
   // Zephyr itself loses some stores that nothing has damaged.
   assert.is(healthy.problems.length === 0, isIntact, `seed ${seed}, healthy: ${healthy.problems[0]?.message}`);
 
+  const doubt = healthy.assumptions.find((assumption) => assumption.includes('if it is, it has a problem'));
+  assert.not.ok(isIntact && doubt, `seed ${seed}, healthy: ${doubt}`);
+
   const [{ format, parameters }] = healthy.partitions;
   const sectorSize = flash.pageSize * (config.settings?.sectorSizeMultiplier ?? 1);
   const { writeBlockSize, eraseValue = 0xff } = flash;
@@ -139,7 +142,8 @@ export async function checkVerdicts(subject, seed, trials) {
       const isOtherStore = ['magic', 'dataCrc'].some(
         (option) => found.partitions[0] && found.partitions[0].parameters[option] !== parameters[option],
       );
-      if (found.problems.length > 0 || isOtherStore) continue;
+      const isInDoubt = found.assumptions.some((assumption) => assumption.includes('if it is, it has a problem'));
+      if (found.problems.length > 0 || isOtherStore || isInDoubt) continue;
       assert.equal(
         subject.shown(found),
         await loaded(subject, config, image),
