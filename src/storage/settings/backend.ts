@@ -17,3 +17,6 @@ export interface SettingsBackend {
   /** What `load(name)` gives for exactly that name, and all that it writes, where that differs from `get`. */
   getAsLoad?(name: string): Uint8Array | undefined;
 }
+
+/** How many sectors Kconfig gives the settings by default, if that many fit. */
+export const SETTINGS_SECTORS = { nvs: 8, fcb: 9, zms: Infinity } as const;

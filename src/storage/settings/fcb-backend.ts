@@ -6,7 +6,7 @@ import { isHalfRetired } from '../fcb/ring.js';
 import type { FlashArea, Sector } from '../flash-area.js';
 import { isWatched, noteFault } from '../known-faults.js';
 import type { RecoveryOptions } from '../recovery.js';
-import type { Setting, SettingsBackend } from './backend.js';
+import { SETTINGS_SECTORS, type Setting, type SettingsBackend } from './backend.js';
 import { type FcbIndex, type LastRecord, moveToEnd, readIndex } from './fcb-index.js';
 import { isInSubtree } from './names.js';
 import { decodeRecord, encodeRecord, NAME_WINDOW_BYTES } from './record.js';
@@ -33,7 +33,7 @@ export class FcbBackend implements SettingsBackend {
   #index: FcbIndex | undefined;
 
   constructor(area: FlashArea, options: FcbBackendOptions = {}) {
-    const { magic = SETTINGS_FCB_MAGIC, sectorCount = 9, recovery, eraseForeign } = options;
+    const { magic = SETTINGS_FCB_MAGIC, sectorCount = SETTINGS_SECTORS.fcb, recovery, eraseForeign } = options;
     checkInteger('sectorCount', sectorCount, 2, 255);
     this.#area = area;
     this.#sectors = area.sectors().slice(0, sectorCount);

@@ -2,7 +2,7 @@ import { readU16 } from '../../base/bytes.js';
 import { BrownoutError, ifPossible } from '../../base/errors.js';
 import type { FlashArea } from '../flash-area.js';
 import { Nvs, type NvsOptions } from '../nvs/nvs.js';
-import type { Setting, SettingsBackend } from './backend.js';
+import { SETTINGS_SECTORS, type Setting, type SettingsBackend } from './backend.js';
 import {
   aboutSetting,
   findOrReport,
@@ -15,7 +15,6 @@ import {
 import { encodeName, isInSubtree } from './names.js';
 import { isNameId, NAME_COUNTER_ID, VALUE_ID_OFFSET } from './nvs-ids.js';
 
-const DEFAULT_SECTOR_COUNT = 8;
 /** Even in a release whose NVS takes one more. */
 const MAX_SECTOR_BYTES = 0xffff;
 
@@ -51,7 +50,7 @@ export class NvsBackend implements SettingsBackend {
   }
 
   mount(): void {
-    const sectors = settingsSectors(this.#area, this.#options, DEFAULT_SECTOR_COUNT);
+    const sectors = settingsSectors(this.#area, this.#options, SETTINGS_SECTORS.nvs);
     if (sectors.sectorSize > MAX_SECTOR_BYTES) {
       throw new BrownoutError('EDOM', `NVS sectors have up to ${MAX_SECTOR_BYTES} bytes, not ${sectors.sectorSize}`);
     }

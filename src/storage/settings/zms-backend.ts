@@ -4,7 +4,7 @@ import type { FlashArea } from '../flash-area.js';
 import { noteFault } from '../known-faults.js';
 import { traitsOf } from '../releases.js';
 import { Zms, type ZmsOptions } from '../zms/zms.js';
-import type { Setting, SettingsBackend } from './backend.js';
+import { SETTINGS_SECTORS, type Setting, type SettingsBackend } from './backend.js';
 import {
   aboutSetting,
   findOrReport,
@@ -71,7 +71,7 @@ export class ZmsBackend implements SettingsBackend {
   }
 
   mount(): void {
-    this.#zms.mount(settingsSectors(this.#area, this.#options, Infinity));
+    this.#zms.mount(settingsSectors(this.#area, this.#options, SETTINGS_SECTORS.zms));
     this.#openList();
   }
 

@@ -7,6 +7,7 @@ import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { type FlashSpec, resolveFlashSpec } from '../../drivers/flash/spec.js';
 import { DEFAULT_FCB_MAGIC } from '../../storage/fcb/fcb.js';
 import { findPartition, type Partition, type PartitionKey } from '../../storage/flash-map.js';
+import { SETTINGS_SECTORS } from '../../storage/settings/backend.js';
 import { DEFAULT_SETTINGS_PATH } from '../../storage/settings/file-backend.js';
 import type { NamedRange } from './decoders/decoder.js';
 import type { StoreFormat } from './result.js';
@@ -21,8 +22,6 @@ import {
   uniformSectors,
 } from './store.js';
 
-/** What Zephyr's settings take unless told otherwise. */
-export const SETTINGS_SECTORS = { nvs: 8, fcb: 9, zms: Infinity };
 const MAX_SECTORS = { nvs: Infinity, zms: Infinity, fcb: 255 };
 const ESP32_FLASH = { size: 16 * 1024 * 1024, pageSize: 4096, writeBlockSize: 4 };
 

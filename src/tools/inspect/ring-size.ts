@@ -4,8 +4,8 @@
 import { hexNumber } from '../../base/bytes.js';
 import { at } from '../../base/errors.js';
 import { endOf, intersection, type MemoryImage } from '../../images/memory-image.js';
+import { SETTINGS_SECTORS } from '../../storage/settings/backend.js';
 import { asGuess, type Runner, startProblems } from './boot/mounts.js';
-import { SETTINGS_SECTORS } from './layout.js';
 import { counted, isAll, isVolume, partitionAt, type Store, uniformSectors } from './store.js';
 import { readStore } from './stores.js';
 

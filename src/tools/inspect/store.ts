@@ -47,8 +47,6 @@ export interface StorePlan extends Range {
   /** The rest is what a build states. What it leaves out is told from the content. */
   readonly use?: 'settings' | 'secure' | 'entries';
   readonly explicitErase?: boolean;
-  /** Counts where `options` do not say. */
-  readonly dataCrc?: boolean;
   readonly settingsPath?: string;
   readonly options?: MountOptions;
   /** The pages under a volume, and the limits on writing a word again. */

@@ -65,7 +65,10 @@ function refuseMissing(
 export function layoutOf({ partition, spec, stages }: Job, target: Target): DeviceLayout {
   const plans = layoutsOf(target.layout, stages[0]?.sections ?? {}).get(partition.device)?.stores ?? [];
   // Nothing is left to be told from the content.
-  const stores = plans.map((plan) => ({ ...plan, dataCrc: plan.dataCrc ?? false }));
+  const stores = plans.map((plan) => ({
+    ...plan,
+    options: { ...plan.options, dataCrc: plan.options?.dataCrc ?? false },
+  }));
   return {
     spec,
     stores,

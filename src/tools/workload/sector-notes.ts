@@ -1,6 +1,7 @@
 // Zephyr's settings use as many sectors as Kconfig says, however large their partition is.
 import { at } from '../../base/errors.js';
 import { sizeOf } from '../../drivers/flash/spec.js';
+import { SETTINGS_SECTORS } from '../../storage/settings/backend.js';
 import type { SettingsSectorOptions } from '../../storage/settings/key-value-entries.js';
 import type { StoreTarget } from './store.js';
 
@@ -8,9 +9,9 @@ type Place = Omit<StoreTarget, 'keys'>;
 
 /** `spare` sectors come on top of the option's value. */
 const SECTOR_OPTIONS: Readonly<Record<string, { name: string; usual: number; spare: number }>> = {
-  'settings-nvs': { name: 'CONFIG_SETTINGS_NVS_SECTOR_COUNT', usual: 8, spare: 0 },
-  'settings-zms': { name: 'CONFIG_SETTINGS_ZMS_SECTOR_COUNT', usual: Infinity, spare: 0 },
-  'settings-fcb': { name: 'CONFIG_SETTINGS_FCB_NUM_AREAS', usual: 9, spare: 1 },
+  'settings-nvs': { name: 'CONFIG_SETTINGS_NVS_SECTOR_COUNT', usual: SETTINGS_SECTORS.nvs, spare: 0 },
+  'settings-zms': { name: 'CONFIG_SETTINGS_ZMS_SECTOR_COUNT', usual: SETTINGS_SECTORS.zms, spare: 0 },
+  'settings-fcb': { name: 'CONFIG_SETTINGS_FCB_NUM_AREAS', usual: SETTINGS_SECTORS.fcb, spare: 1 },
 };
 
 function sectorsIn({ spec, options }: Place): number {

@@ -36,7 +36,7 @@ export function scanPlan(
     .map((slot) => trial.valueOf(slot))
     .filter(({ value, isIntact }) => !isIntact || value.length > 4 || !isFilledWith(value, 0xff));
   const mostPass = samples.filter(({ isIntact }) => isIntact).length * 2 > samples.length;
-  const dataCrc = idBits === 32 && (plan.options?.dataCrc ?? plan.dataCrc ?? mostPass);
+  const dataCrc = idBits === 32 && (plan.options?.dataCrc ?? mostPass);
   // An erase resets a sector's cycle, and leaves nothing of what was there.
   const showsNoErase = ({
     sector,
