@@ -111,4 +111,5 @@ export class FlashArea {
   }
 }
 
+/** To tell when a subclass or a spy has replaced them. */
 const OWN = { read: FlashArea.prototype.read, write: FlashArea.prototype.write };

@@ -337,6 +337,7 @@ export class Flash implements FlashDevice {
   }
 }
 
+/** To tell when a subclass or a spy has replaced them. */
 const OWN = { read: Flash.prototype.read, write: Flash.prototype.write };
 
 function powerLoss(verb: string, offset: number, size: number): BrownoutError {

@@ -1,5 +1,5 @@
 import { alignUp, copyOf, readU8 } from '../../base/bytes.js';
-import { at, BrownoutError, deviceFailure, ifPossible } from '../../base/errors.js';
+import { BrownoutError, deviceFailure, ifPossible } from '../../base/errors.js';
 import { longBytesEqual } from '../../base/host.js';
 import { isBlank } from '../blank.js';
 import type { FlashArea, Sector } from '../flash-area.js';
@@ -81,13 +81,15 @@ export class FcbSectors {
 
   scan(sector: number): LoadedSector {
     this.#sector(sector);
-    return at(this.#scanRange(sector, sector + 1), 0);
+    return this.#withScans((scans) => scans.of(sector, this.#load));
   }
 
   /** From one sector to another, round the ring if need be. By default all. */
   scanEach(first = 0, last = this.count - 1): LoadedSector[] {
-    if (first <= last) return this.#scanRange(first, last + 1);
-    return this.#scanRange(first, this.count).concat(this.#scanRange(0, last + 1));
+    return this.#withScans((scans) => {
+      if (first <= last) return scans.range(this.#load, first, last + 1);
+      return scans.range(this.#load, first).concat(scans.range(this.#load, 0, last + 1));
+    });
   }
 
   isBlank(sector: number): boolean {
@@ -177,10 +179,10 @@ export class FcbSectors {
     return earlier.entries.slice(0, earlier.entries.findLastIndex((entry) => this.format.endOf(entry) <= same) + 1);
   }
 
-  #scanRange(start: number, end: number): LoadedSector[] {
+  #withScans<Result>(use: (scans: SectorMemo<LoadedSector>) => Result): Result {
     this.#scans ??= this.#keptScans();
     try {
-      return this.#scans.range(this.#load, start, end);
+      return use(this.#scans);
     } catch (error) {
       throw asIoError(error);
     }
