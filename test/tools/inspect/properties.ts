@@ -108,6 +108,8 @@ export async function loaded(subject, config, image) {
   }
 }
 
+const isInDoubt = ({ assumptions }) => assumptions.some((each) => each.includes('if it is, it has a problem'));
+
 export async function checkVerdicts(subject, seed, trials) {
   const random = new Random(seed);
   const config = { ...subject.part(random), zephyr: random.pick([undefined, undefined, '4.3', '4.4', 'main']) };
@@ -117,9 +119,6 @@ export async function checkVerdicts(subject, seed, trials) {
   const isIntact = isDeepStrictEqual(subject.shown(healthy), await loaded(subject, config, bytes));
   // Zephyr itself loses some stores that nothing has damaged.
   assert.is(healthy.problems.length === 0, isIntact, `seed ${seed}, healthy: ${healthy.problems[0]?.message}`);
-
-  const doubt = healthy.assumptions.find((assumption) => assumption.includes('if it is, it has a problem'));
-  assert.not.ok(isIntact && doubt, `seed ${seed}, healthy: ${doubt}`);
 
   const [{ format, parameters }] = healthy.partitions;
   const sectorSize = flash.pageSize * (config.settings?.sectorSizeMultiplier ?? 1);
@@ -133,6 +132,9 @@ export async function checkVerdicts(subject, seed, trials) {
     eraseValue,
     magic: (config.fcb ?? config.settings)?.magic,
   };
+  // Of a lone sector even the size is a guess, and a wrong one is rightly doubted.
+  if (isIntact && parameters.sectorSize === store.sectorSize)
+    assert.not.ok(isInDoubt(healthy), `seed ${seed}, healthy`);
   for (let trial = 0; trial < trials; trial++) {
     const image = bytes.slice();
     const what = `seed ${seed}, ${damage(image, random, store.sectorSize, eraseValue)}`;
@@ -142,8 +144,7 @@ export async function checkVerdicts(subject, seed, trials) {
       const isOtherStore = ['magic', 'dataCrc'].some(
         (option) => found.partitions[0] && found.partitions[0].parameters[option] !== parameters[option],
       );
-      const isInDoubt = found.assumptions.some((assumption) => assumption.includes('if it is, it has a problem'));
-      if (found.problems.length > 0 || isOtherStore || isInDoubt) continue;
+      if (found.problems.length > 0 || isOtherStore || isInDoubt(found)) continue;
       assert.equal(
         subject.shown(found),
         await loaded(subject, config, image),
