@@ -110,7 +110,8 @@ export async function loaded(subject, config, image) {
 
 const isInDoubt = ({ assumptions }) => assumptions.some((each) => each.includes('if it is, it has a problem'));
 
-export async function checkVerdicts(subject, seed, trials) {
+/** With `isAmbiguous`, the damage leaves a dump that could also be sound, so a doubt will do in place of a problem. */
+export async function checkVerdicts(subject, seed, trials, isAmbiguous = false) {
   const random = new Random(seed);
   const config = { ...subject.part(random), zephyr: random.pick([undefined, undefined, '4.3', '4.4', 'main']) };
   const { zephyr, flash } = config;
@@ -144,7 +145,7 @@ export async function checkVerdicts(subject, seed, trials) {
       const isOtherStore = ['magic', 'dataCrc'].some(
         (option) => found.partitions[0] && found.partitions[0].parameters[option] !== parameters[option],
       );
-      if (found.problems.length > 0 || isOtherStore || isInDoubt(found)) continue;
+      if (found.problems.length > 0 || isOtherStore || (isAmbiguous && isInDoubt(found))) continue;
       assert.equal(
         subject.shown(found),
         await loaded(subject, config, image),

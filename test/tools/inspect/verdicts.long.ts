@@ -16,13 +16,20 @@ for (const [what, name, seeds] of [
   ['a damaged name does not hide that NVS holds settings', 'settings on NVS', [320]],
   ['a damaged name does not hide that a file holds settings', 'settings in a file', [317]],
   ['an erased first sector is not left out of the store', 'settings on ZMS', [317]],
+]) {
+  test(what, async () => {
+    for (const seed of seeds) await checkVerdicts(SUBJECTS[name], seed, 8);
+  });
+}
+
+for (const [what, name, seeds] of [
   ['an FCB that damage has shrunk or split is put in doubt', 'FCB', [374, 427, 451, 463]],
   ['an NVS that has lost its last sector is put in doubt', 'NVS', [357]],
   ['a ZMS that has lost its last sector is put in doubt', 'ZMS', [421, 446]],
   ['settings that have lost their last sectors are put in doubt', 'settings on NVS', [409, 781]],
 ]) {
   test(what, async () => {
-    for (const seed of seeds) await checkVerdicts(SUBJECTS[name], seed, 8);
+    for (const seed of seeds) await checkVerdicts(SUBJECTS[name], seed, 8, true);
   });
 }
 
