@@ -22,7 +22,7 @@ import {
   uniformSectors,
 } from './store.js';
 
-const MAX_SECTORS = { nvs: Infinity, zms: Infinity, fcb: 255 };
+export const MAX_SECTORS = { nvs: Infinity, zms: Infinity, fcb: 255 };
 const ESP32_FLASH = { size: 16 * 1024 * 1024, pageSize: 4096, writeBlockSize: 4 };
 
 /** What a build folder, a preset or a release says, as `targetOf` gives it. */

@@ -9,7 +9,7 @@ import { asGuess, type Runner, startProblems } from './boot/mounts.js';
 import { counted, isAll, isVolume, partitionAt, type Store, uniformSectors } from './store.js';
 import { readStore } from './stores.js';
 
-function withSectors(store: Store, count: number, image: MemoryImage): Promise<Store> {
+export function withSectors(store: Store, count: number, image: MemoryImage): Promise<Store> {
   const { size } = at(store.plan.sectors, 0);
   return readStore({ ...store.plan, sectors: uniformSectors(count, size), size: count * size }, image, true);
 }

@@ -1,10 +1,11 @@
 // Damage can make a store look like a smaller one that is sound, or like two. Nothing on flash tells that from a dump
 // which really holds those, so where a search leaves the doubt, the other reading is tried and named.
-import { at } from '../../base/errors.js';
+import { at, hasCode } from '../../base/errors.js';
 import type { MemoryImage } from '../../images/memory-image.js';
 import { type Runner, startProblems } from './boot/mounts.js';
-import { counted, isVolume, type Store, uniformSectors } from './store.js';
-import { readStore } from './stores.js';
+import { MAX_SECTORS } from './layout.js';
+import { withSectors } from './ring-size.js';
+import { counted, isVolume, type Store } from './store.js';
 
 /** A dump of more sectors is taken for that of a chip, unless the stores fill half of it. */
 const SMALL_DUMP_SECTORS = 16;
@@ -25,9 +26,12 @@ export async function doubtsOfWholeDump(
   const mayBePartition =
     count <= SMALL_DUMP_SECTORS || 2 * stores.reduce((sum, { plan }) => sum + plan.size, 0) >= size;
   const linesUp = Number.isInteger(count) && (first.plan.address - address) % sectorSize === 0;
-  if (!isOfOneKind || !mayBePartition || !linesUp) return [];
-  const plan = { ...first.plan, address, size, sectors: uniformSectors(count, sectorSize) };
-  const whole = await readStore(plan, image, true);
+  if (!isOfOneKind || !mayBePartition || !linesUp || count > MAX_SECTORS[format]) return [];
+  const whole = await withSectors({ ...first, plan: { ...first.plan, address } }, count, image).catch((error) => {
+    // Stores that are each within the limit of entries may pass it together.
+    if (!hasCode(error, 'BAD_INPUT')) throw error;
+  });
+  if (!whole) return [];
   const problems = [...whole.reading.problems, ...(await startProblems(whole, [whole], runner, image))];
   if (problems.length === 0) return [];
   const one = `one ${format} of ${counted(count, 'sector')}`;

@@ -108,7 +108,7 @@ export async function loaded(subject, config, image) {
   }
 }
 
-const isInDoubt = ({ assumptions }) => assumptions.some((each) => each.includes('if it is, it has a problem'));
+export const isInDoubt = ({ assumptions }) => assumptions.some((each) => each.includes('if it is, it has a problem'));
 
 /** With `isAmbiguous`, the damage leaves a dump that could also be sound, so a doubt will do in place of a problem. */
 export async function checkVerdicts(subject, seed, trials, isAmbiguous = false) {
