@@ -93,6 +93,7 @@ export function padded(bytes: Uint8Array, block: number, fill: number): Uint8Arr
 
 // Little-endian fields. A DataView would force each small array off the heap, which costs more than the access.
 
+/** The hottest loops index for themselves, which is measurably faster than calling this. */
 export function readU8(bytes: Uint8Array, offset: number): number {
   return bytes[offset] ?? 0;
 }

@@ -16,6 +16,9 @@ export interface Sector {
   readonly size: number;
 }
 
+export const uniformSectors = (count: number, size: number): Sector[] =>
+  Array.from({ length: count }, (_, index) => ({ offset: index * size, size }));
+
 /** A range of a flash device with its own offsets and bounds: Zephyr's `flash_area`. All stores stand on one. */
 export class FlashArea {
   readonly device: FlashDevice;

@@ -1,5 +1,5 @@
 // What the mounts of NVS and ZMS make of each sector. It outlives a mount: see sector-memo.ts.
-import type { FlashArea } from '../flash-area.js';
+import { type FlashArea, uniformSectors } from '../flash-area.js';
 import { SectorMemo } from '../sector-memo.js';
 import { ActiveSector } from './active-sector.js';
 import type { Format, Slot } from './format.js';
@@ -37,8 +37,7 @@ interface Kept<Id> {
 const keptByArea = new WeakMap<FlashArea, Kept<unknown>>();
 
 function keepAfresh<Id>(area: FlashArea, format: Format<Id>): Kept<Id> {
-  const { sectorSize: size, sectorCount: length } = format.geometry;
-  const sectors = Array.from({ length }, (_, sector) => ({ offset: sector * size, size }));
+  const sectors = uniformSectors(format.geometry.sectorCount, format.geometry.sectorSize);
   const kept = { format, notes: new SectorMemo<Notes<Id>>(area, sectors), active: new ActiveSector(format) };
   keptByArea.set(area, kept);
   return kept;

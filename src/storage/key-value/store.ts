@@ -133,7 +133,7 @@ export abstract class KeyValueStore<Id extends number | bigint, Key, OwnLog exte
     return this.unsortedIds().sort((a, b) => (a < b ? -1 : 1));
   }
 
-  /** @internal For a mount, of which a sort would take a tenth. */
+  /** @internal For a mount, which needs no order and is repeated for every cut. */
   unsortedIds(): Id[] {
     const ids: Id[] = [];
     for (const { id, length } of this.mounted().index.current()) if (length > 0) ids.push(id);

@@ -6,6 +6,7 @@ import { type LayoutConfig, presetOf, resolveLayout, STORAGE_PARTITION } from '.
 import { PageLayout } from '../../drivers/flash/page-layout.js';
 import { type FlashSpec, resolveFlashSpec } from '../../drivers/flash/spec.js';
 import { DEFAULT_FCB_MAGIC } from '../../storage/fcb/fcb.js';
+import { uniformSectors } from '../../storage/flash-area.js';
 import { findPartition, type Partition, type PartitionKey } from '../../storage/flash-map.js';
 import { SETTINGS_SECTORS } from '../../storage/settings/backend.js';
 import { DEFAULT_SETTINGS_PATH } from '../../storage/settings/file-backend.js';
@@ -19,7 +20,6 @@ import {
   pageRuns,
   type StorePlan,
   USUAL_SECTOR_BYTES,
-  uniformSectors,
 } from './store.js';
 
 export const MAX_SECTORS = { nvs: Infinity, zms: Infinity, fcb: 255 };

@@ -4,9 +4,10 @@
 import { hexNumber } from '../../base/bytes.js';
 import { at } from '../../base/errors.js';
 import { endOf, intersection, type MemoryImage } from '../../images/memory-image.js';
+import { uniformSectors } from '../../storage/flash-area.js';
 import { SETTINGS_SECTORS } from '../../storage/settings/backend.js';
 import { asGuess, type Runner, startProblems } from './boot/mounts.js';
-import { counted, isAll, isVolume, partitionAt, type Store, uniformSectors } from './store.js';
+import { counted, isAll, isVolume, partitionAt, type Store } from './store.js';
 import { readStore } from './stores.js';
 
 export function withSectors(store: Store, count: number, image: MemoryImage): Promise<Store> {

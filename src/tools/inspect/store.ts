@@ -153,9 +153,6 @@ export function checkEntryCount(plan: StorePlan, count: number): void {
   throw new BrownoutError('BAD_INPUT', problem);
 }
 
-export const uniformSectors = (count: number, size: number): Sector[] =>
-  Array.from({ length: count }, (_, index) => ({ offset: index * size, size }));
-
 export function pageRuns(pages: readonly Sector[]): PageRun[] {
   const runs: { count: number; size: number }[] = [];
   for (const { size } of pages) {

@@ -1,7 +1,9 @@
 // Decides which stores a dump holds, from what the layout expects, what the user says, and what a search finds.
+
 import { hexNumber } from '../../base/bytes.js';
 import { BrownoutError, hasCode } from '../../base/errors.js';
 import { describeRange, endOf, intersection, type MemoryImage } from '../../images/memory-image.js';
+import { uniformSectors } from '../../storage/flash-area.js';
 import { type DeviceLayout, figuresOf } from './layout.js';
 import type { Problem, StoreFormat } from './result.js';
 import { FORMATS, type Found } from './search.js';
@@ -14,7 +16,6 @@ import {
   type Store,
   type StorePlan,
   USUAL_SECTOR_BYTES,
-  uniformSectors,
 } from './store.js';
 
 const MAX_STORES = 256;

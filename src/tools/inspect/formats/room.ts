@@ -2,10 +2,9 @@
 
 import { endOf, type Range } from '../../../images/memory-image.js';
 import { isBlank } from '../../../storage/blank.js';
+import { SETTINGS_SECTORS } from '../../../storage/settings/backend.js';
 import type { Span } from '../store.js';
 
-/** What Zephyr's settings take by default. */
-const USUAL_SECTOR_COUNT = 8;
 const LARGE_SECTOR_BYTES = 8192;
 const MAX_SECTOR_COUNT = 0xffff;
 /** So a sector counts if the dump has a quarter of it. */
@@ -61,7 +60,7 @@ export function widened(ring: Ring, span: Span, room: Range): Range {
     if (isOwn) return grown(roomBefore, !isComplete || (roomAfter === 1 && !isErased(count)) ? roomAfter : 0);
   }
   if (hasWrapped) return ring;
-  const wanted = Math.min(roomAfter, Math.max(1, USUAL_SECTOR_COUNT - count));
+  const wanted = Math.min(roomAfter, Math.max(1, SETTINGS_SECTORS.nvs - count));
   let after = 0;
   while (after < wanted && isErased(count + after)) after++;
   const hasSpareBefore = after === 0 && Math.min(roomBefore, maxBefore) >= 1 && isErased(-1);

@@ -1,7 +1,9 @@
 // Finds NVS and ZMS. Neither stores its geometry, so each likely sector size is tried on the sector ends that were found.
+
 import { alignUp, isFilledWith } from '../../../../base/bytes.js';
 import { at } from '../../../../base/errors.js';
 import { endOf, intersection, type Region } from '../../../../images/memory-image.js';
+import { uniformSectors } from '../../../../storage/flash-area.js';
 import { type Format, isValid, type SectorScan } from '../../../../storage/key-value/format.js';
 import { holdsData } from '../../../../storage/key-value/scan.js';
 import {
@@ -11,7 +13,6 @@ import {
   type Sighting,
   type Span,
   USUAL_SECTOR_BYTES,
-  uniformSectors,
 } from '../../store.js';
 import { widened } from '../room.js';
 import { isClosedRightly, sectorFit, writeBlockOf } from './geometry.js';
